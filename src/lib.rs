@@ -1,0 +1,1 @@
+//! DEVS simulation.
