@@ -1,0 +1,240 @@
+//! Probability distributions.
+
+mod family;
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use devs_core::Stream;
+
+use crate::datum::exact_integer;
+use crate::expression::Expression;
+use family::Family;
+
+/// The incomplete gamma function takes time in proportion to the root of its shape.
+const LARGEST_SHAPE: f64 = 1e9;
+/// Inversion cannot resolve a range that holds less probability than this.
+const LEAST_MASS: f64 = 1e-9;
+
+/// A probability distribution over numbers, with parameters that have been checked.
+///
+/// A draw takes one uniform number and grows with it (inversion), which keeps paired and
+/// antithetic runs in step. The exceptions are the gamma, the Erlang, and the Poisson with a mean
+/// above 50.
+///
+/// ```
+/// use devs_core::{Replication, Stream};
+/// use devs_models::Distribution;
+///
+/// let flight = Distribution::normal(45.0, 12.0)?.truncate(0.0, f64::INFINITY)?;
+/// let mut stream = Stream::new(1, Replication::new(0), "base", "flight");
+/// assert!(flight.sample(&mut stream) >= 0.0);
+/// assert_eq!(flight, "truncate(normal(45, 12), 0)".parse()?);
+/// assert!(Distribution::exponential(-1.0).is_err());
+/// # Ok::<(), devs_models::DistributionError>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+pub struct Distribution {
+    family: Family,
+    truncation: Option<Arc<Truncation>>,
+}
+
+#[derive(Debug, PartialEq)]
+struct Truncation {
+    min: f64,
+    max: f64,
+    /// The family's probability below `min`.
+    below: f64,
+    /// The family's probability from `min` to `max`.
+    mass: f64,
+}
+
+/// A distribution was given parameters that it cannot have.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct DistributionError(String);
+
+type Checked = Result<Distribution, DistributionError>;
+
+fn is_positive(number: f64) -> bool {
+    number > 0.0 && number.is_finite()
+}
+
+impl Distribution {
+    fn checked(family: Family, is_valid: bool, need: &str) -> Checked {
+        if is_valid {
+            Ok(Distribution { family, truncation: None })
+        } else {
+            Err(DistributionError(format!("`{family}` needs {need}")))
+        }
+    }
+
+    /// Always the same value. `From<f64>` does the same.
+    pub fn constant(value: f64) -> Distribution {
+        Distribution { family: Family::Constant(value), truncation: None }
+    }
+
+    /// The exponential with this mean, which is one over the rate.
+    pub fn exponential(mean: f64) -> Checked {
+        Self::checked(Family::Exponential(mean), is_positive(mean), "a finite mean above 0")
+    }
+
+    /// Every number from `min` to `max` is as likely as any other.
+    pub fn uniform(min: f64, max: f64) -> Checked {
+        let is_valid = min <= max && (max - min).is_finite();
+        Self::checked(Family::Uniform(min, max), is_valid, "finite bounds with min <= max")
+    }
+
+    /// The density rises in a line from `min` to `mode`, and falls to `max`.
+    pub fn triangular(min: f64, mode: f64, max: f64) -> Checked {
+        let is_valid = min <= mode && mode <= max && (max - min).is_finite();
+        let need = "finite values in the order min <= mode <= max";
+        Self::checked(Family::Triangular(min, mode, max), is_valid, need)
+    }
+
+    /// The normal with this mean and standard deviation.
+    pub fn normal(mean: f64, sd: f64) -> Checked {
+        let is_valid = mean.is_finite() && sd.is_finite() && sd >= 0.0;
+        Self::checked(Family::Normal(mean, sd), is_valid, "a finite mean and an sd of 0 or more")
+    }
+
+    /// The distribution whose logarithm is normal with mean `mu` and standard deviation `sigma`.
+    pub fn lognormal(mu: f64, sigma: f64) -> Checked {
+        let is_valid = mu.is_finite() && sigma.is_finite() && sigma >= 0.0;
+        let need = "a finite mu and a sigma of 0 or more";
+        Self::checked(Family::Lognormal(mu, sigma), is_valid, need)
+    }
+
+    /// The gamma, whose mean is `shape` × `scale`.
+    pub fn gamma(shape: f64, scale: f64) -> Checked {
+        let is_valid = is_positive(shape) && shape <= LARGEST_SHAPE && is_positive(scale);
+        let need = "a shape above 0 and at most 1e9, and a finite scale above 0";
+        Self::checked(Family::Gamma(shape, scale), is_valid, need)
+    }
+
+    /// The Weibull, with P(X > x) = exp(−(x / `scale`)^`shape`).
+    pub fn weibull(shape: f64, scale: f64) -> Checked {
+        let is_valid = is_positive(shape) && is_positive(scale);
+        Self::checked(Family::Weibull(shape, scale), is_valid, "a finite shape and scale above 0")
+    }
+
+    /// The sum of `k` exponentials, each with the mean `scale`.
+    pub fn erlang(k: u32, scale: f64) -> Checked {
+        Self::erlang_of(k.into(), scale)
+    }
+
+    pub(crate) fn erlang_of(k: f64, scale: f64) -> Checked {
+        let is_valid = k.fract() == 0.0 && (1.0..=LARGEST_SHAPE).contains(&k) && is_positive(scale);
+        let need = "a whole number k from 1 to 1e9, and a finite scale above 0";
+        Self::checked(Family::Erlang(k, scale), is_valid, need)
+    }
+
+    /// 1 with probability `p`, and otherwise 0.
+    pub fn bernoulli(p: f64) -> Checked {
+        Self::checked(Family::Bernoulli(p), (0.0..=1.0).contains(&p), "a probability from 0 to 1")
+    }
+
+    /// Every whole number from `min` to `max`, both included, is as likely as any other.
+    pub fn discrete_uniform(min: i64, max: i64) -> Checked {
+        Self::discrete_uniform_of(min as f64, max as f64)
+    }
+
+    pub(crate) fn discrete_uniform_of(min: f64, max: f64) -> Checked {
+        let is_valid = min <= max && exact_integer(min).and(exact_integer(max)).is_some();
+        Self::checked(Family::DiscreteUniform(min, max), is_valid, "whole numbers with min <= max")
+    }
+
+    /// The Poisson count with this mean.
+    pub fn poisson(mean: f64) -> Checked {
+        let is_valid = (0.0..=LARGEST_SHAPE).contains(&mean);
+        Self::checked(Family::Poisson(mean), is_valid, "a mean from 0 to 1e9")
+    }
+
+    /// This distribution, given that its value is from `min` to `max`. Either may be infinite.
+    ///
+    /// Values outside the range never come up: they are not moved to its ends.
+    pub fn truncate(&self, min: f64, max: f64) -> Checked {
+        let refuse = |why| Err(DistributionError(format!("`{self}` from {min} to {max} {why}")));
+        if min.is_nan() || max.is_nan() || min > max {
+            return refuse("is empty: truncation needs min <= max");
+        }
+        let (min, max) = match &self.truncation {
+            Some(earlier) => (min.max(earlier.min), max.min(earlier.max)),
+            None => (min, max),
+        };
+        let (min, max) =
+            if self.family.is_whole() { (min.ceil(), max.floor()) } else { (min, max) };
+        let below = self.family.cdf(min.next_down());
+        let mass = self.family.cdf(max) - below;
+        if mass.is_nan() || mass < LEAST_MASS {
+            return refuse("has next to no probability: widen the range");
+        }
+        let truncation = Some(Arc::new(Truncation { min, max, below, mass }));
+        Ok(Distribution { family: self.family, truncation })
+    }
+
+    /// Draws a value.
+    #[inline]
+    pub fn sample(&self, stream: &mut Stream) -> f64 {
+        match (&self.truncation, &self.family) {
+            (None, &Family::Exponential(mean)) => stream.exponential(mean),
+            (None, &Family::Constant(value)) => value,
+            (None, family) => family.sample(stream),
+            (Some(range), family) => range.sample(family, stream),
+        }
+    }
+
+    /// The least and the greatest value that can come up.
+    pub(crate) fn support(&self) -> (f64, f64) {
+        let (min, max) = self.family.support();
+        self.truncation
+            .as_ref()
+            .map_or((min, max), |range| (min.max(range.min), max.min(range.max)))
+    }
+}
+
+impl Truncation {
+    fn sample(&self, family: &Family, stream: &mut Stream) -> f64 {
+        let p = (self.below + self.mass * stream.uniform()).min(1.0f64.next_down());
+        family.quantile(p).clamp(self.min, self.max)
+    }
+}
+
+impl From<f64> for Distribution {
+    fn from(value: f64) -> Distribution {
+        Distribution::constant(value)
+    }
+}
+
+/// The distribution as a model file spells it.
+impl fmt::Display for Distribution {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.truncation.as_deref() {
+            None => self.family.fmt(f),
+            Some(Truncation { min, max: f64::INFINITY, .. }) => {
+                write!(f, "truncate({}, {min})", self.family)
+            }
+            Some(Truncation { min, max, .. }) => {
+                write!(f, "truncate({}, {min}, {max})", self.family)
+            }
+        }
+    }
+}
+
+/// Reads a distribution as a model file spells it, or a number.
+impl FromStr for Distribution {
+    type Err = DistributionError;
+
+    fn from_str(text: &str) -> Checked {
+        Expression::parse(text)
+            .and_then(|expression| expression.compile(|name| Err(format!("unknown name `{name}`"))))
+            .map_err(|error| DistributionError(error.to_string()))?
+            .as_distribution()
+            .ok_or_else(|| {
+                DistributionError(format!(
+                    "`{text}` is not one distribution, such as `uniform(1, 2)`"
+                ))
+            })
+    }
+}

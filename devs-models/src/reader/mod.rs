@@ -1,0 +1,12 @@
+//! Reads users' files: decodes the text, parses TOML, and says where a fault is.
+
+mod place;
+mod syntax;
+mod table;
+mod text;
+mod written;
+
+pub use place::{FileError, Place};
+pub use table::{Item, Table};
+pub use text::{decode, read_text};
+pub use written::Written;
