@@ -88,6 +88,11 @@ impl Stream {
         names.fold(StreamKey::root(seed, replication), StreamKey::child).stream(purpose)
     }
 
+    /// Fills a place until the real stream is derived.
+    pub(crate) fn placeholder() -> Stream {
+        Stream { generator: Xoroshiro128PlusPlus::from_seed([1; 16]), mirror: 0 }
+    }
+
     /// A uniform number strictly between 0 and 1.
     #[inline]
     pub fn uniform(&mut self) -> f64 {

@@ -1,0 +1,209 @@
+//! The simulators: the only code that calls an atomic model.
+//!
+//! Models of one type lie together in a vector. A coordinator pays for one dynamic call per run of
+//! such models, and their functions are inlined into the loops here.
+
+use std::any::Any;
+
+use super::kernel::{Fault, Kernel, Node};
+use super::layout::Layout;
+use super::log::Change;
+use crate::{Atomic, Context, Data, Inputs, Outputs, Time, TransitionKind};
+
+pub(crate) trait Group: Any + Send {
+    fn len(&self) -> usize;
+    fn set_layout(&mut self, layout: Layout);
+    /// Appends the models of another group of the same type.
+    fn absorb(&mut self, other: Box<dyn Group>);
+    fn try_clone(&self) -> Option<Box<dyn Group>>;
+    fn state(&self, slot: u32) -> Data<'_>;
+    fn state_mut(&mut self, slot: u32) -> &mut dyn Any;
+
+    /// Runs `init`, and sets the first t_last and t_next.
+    fn init(&mut self, id: u32, elapsed: Time, kernel: &mut Kernel);
+    /// λ and δint of the only imminent model. It cannot receive its own output, so nothing can
+    /// come between the two.
+    fn fire(&mut self, id: u32, kernel: &mut Kernel);
+    /// δext of one receiver.
+    fn receive(&mut self, id: u32, kernel: &mut Kernel);
+    /// λ of the leading `ids` that are in this group. Returns how many that is.
+    fn outputs(&self, ids: &[u32], kernel: &mut Kernel) -> usize;
+    /// The transitions that the flags call for, likewise.
+    fn transitions(&mut self, ids: &[u32], kernel: &mut Kernel) -> usize;
+}
+
+pub(crate) type Groups = [Box<dyn Group>];
+
+pub(crate) fn try_clone_all(groups: &Groups) -> Option<Vec<Box<dyn Group>>> {
+    groups.iter().map(|group| group.try_clone()).collect()
+}
+
+#[inline]
+pub(crate) fn group_of<'a>(groups: &'a mut Groups, kernel: &Kernel, id: u32) -> &'a mut dyn Group {
+    &mut *groups[kernel.nodes[id as usize].group as usize]
+}
+
+pub(crate) fn outputs(groups: &mut Groups, mut ids: &[u32], kernel: &mut Kernel) {
+    while let Some(&first) = ids.first() {
+        ids = &ids[group_of(groups, kernel, first).outputs(ids, kernel)..];
+    }
+}
+
+pub(crate) fn transitions(groups: &mut Groups, mut ids: &[u32], kernel: &mut Kernel) {
+    kernel.transitions += ids.len() as u64;
+    while let Some(&first) = ids.first() {
+        ids = &ids[group_of(groups, kernel, first).transitions(ids, kernel)..];
+    }
+}
+
+/// Makes one model's transition, and records it.
+pub(crate) fn recorded_transition(groups: &mut Groups, id: u32, kernel: &mut Kernel) {
+    let (node, now) = (kernel.nodes[id as usize], kernel.services.now);
+    let kind = match node.flags {
+        Node::IMMINENT => TransitionKind::Internal,
+        Node::RECEIVED => TransitionKind::External,
+        _ => TransitionKind::Confluent,
+    };
+    transitions(groups, &[id], kernel);
+    let change = Change { id, kind, elapsed: now - node.t_last, was_due: node.t_next == now };
+    kernel.log.changes.push(change);
+}
+
+pub(crate) struct Simulators<M> {
+    models: Vec<M>,
+    layout: Layout,
+}
+
+impl<M> Default for Simulators<M> {
+    fn default() -> Self {
+        Simulators { models: Vec::new(), layout: Layout::default() }
+    }
+}
+
+impl<M> Simulators<M> {
+    pub(crate) fn push(&mut self, model: M) -> u32 {
+        self.models.push(model);
+        self.models.len() as u32 - 1
+    }
+}
+
+/// Notes that a model's code is about to run, and returns its node.
+#[inline(always)]
+fn enter(kernel: &mut Kernel, id: u32) -> Node {
+    kernel.services.current = id;
+    kernel.nodes[id as usize]
+}
+
+impl<M: Atomic> Group for Simulators<M> {
+    fn len(&self) -> usize {
+        self.models.len()
+    }
+
+    fn set_layout(&mut self, layout: Layout) {
+        self.layout = layout;
+    }
+
+    fn absorb(&mut self, other: Box<dyn Group>) {
+        let other = (other as Box<dyn Any>).downcast::<Self>();
+        self.models.append(&mut other.expect("equal interfaces have one owner").models);
+    }
+
+    fn try_clone(&self) -> Option<Box<dyn Group>> {
+        let mut models = Vec::with_capacity(self.models.len());
+        for model in &self.models {
+            models.push(model.duplicate()?);
+        }
+        Some(Box::new(Simulators { models, layout: self.layout.clone() }))
+    }
+
+    fn state(&self, slot: u32) -> Data<'_> {
+        Data(&self.models[slot as usize])
+    }
+
+    fn state_mut(&mut self, slot: u32) -> &mut dyn Any {
+        &mut self.models[slot as usize]
+    }
+
+    fn init(&mut self, id: u32, elapsed: Time, kernel: &mut Kernel) {
+        let slot = enter(kernel, id).slot as usize;
+        let (model, services) = (&mut self.models[slot], &mut kernel.services);
+        let (start, t_last) = (services.now, services.now - elapsed);
+        services.now = t_last;
+        model.init(&mut Context::new(services, &self.layout, slot));
+        services.now = start;
+        let advance = model.time_advance();
+        if advance < Time::ZERO {
+            services.fail(Fault::BadDuration(advance.as_f64()));
+        } else if advance < elapsed {
+            services.fail(Fault::Failed(format!(
+                "its initial elapsed time, {elapsed}, is longer than its initial state lasts, \
+                 {advance}: shorten it"
+            )));
+        } else {
+            let node = &mut kernel.nodes[id as usize];
+            (node.t_last, node.t_next) = (t_last, t_last + advance);
+        }
+    }
+
+    fn fire(&mut self, id: u32, kernel: &mut Kernel) {
+        let slot = enter(kernel, id).slot as usize;
+        let model = &mut self.models[slot];
+        model.output(&mut Outputs::new(kernel, &self.layout, slot));
+        model.internal(&mut Context::new(&mut kernel.services, &self.layout, slot));
+        kernel.reschedule(id, model.time_advance());
+    }
+
+    fn receive(&mut self, id: u32, kernel: &mut Kernel) {
+        let node = enter(kernel, id);
+        let (slot, layout) = (node.slot as usize, &self.layout);
+        let model = &mut self.models[slot];
+        // The clock is never behind t_last, so only an initial elapsed time can overflow this.
+        let elapsed = kernel.services.now.raw().saturating_sub(node.t_last.raw());
+        let x = Inputs::new(&kernel.post, layout, slot);
+        let cx = &mut Context::new(&mut kernel.services, layout, slot);
+        model.external(Time::from_raw(elapsed), &x, cx);
+        kernel.post.empty_bags(layout.inputs.range(slot));
+        kernel.reschedule(id, model.time_advance());
+    }
+
+    fn outputs(&self, ids: &[u32], kernel: &mut Kernel) -> usize {
+        let group = kernel.nodes[ids[0] as usize].group;
+        for (done, &id) in ids.iter().enumerate() {
+            let node = enter(kernel, id);
+            if node.group != group {
+                return done;
+            }
+            let slot = node.slot as usize;
+            self.models[slot].output(&mut Outputs::new(kernel, &self.layout, slot));
+        }
+        ids.len()
+    }
+
+    fn transitions(&mut self, ids: &[u32], kernel: &mut Kernel) -> usize {
+        let group = kernel.nodes[ids[0] as usize].group;
+        for (done, &id) in ids.iter().enumerate() {
+            let node = enter(kernel, id);
+            if node.group != group {
+                return done;
+            }
+            let (slot, layout) = (node.slot as usize, &self.layout);
+            let model = &mut self.models[slot];
+            let now = kernel.services.now;
+            let cx = &mut Context::new(&mut kernel.services, layout, slot);
+            if node.flags == Node::IMMINENT {
+                model.internal(cx);
+            } else {
+                let x = Inputs::new(&kernel.post, layout, slot);
+                if node.flags == Node::RECEIVED {
+                    let elapsed = now.raw().saturating_sub(node.t_last.raw());
+                    model.external(Time::from_raw(elapsed), &x, cx);
+                } else {
+                    model.confluent(&x, cx);
+                }
+                kernel.post.empty_bags(layout.inputs.range(slot));
+            }
+            kernel.reschedule(id, model.time_advance());
+        }
+        ids.len()
+    }
+}

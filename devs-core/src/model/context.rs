@@ -1,0 +1,131 @@
+//! What a transition may use besides its state.
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use crate::engine::kernel::{Fault, Services};
+use crate::engine::layout::{Layout, undeclared};
+use crate::run::meter::Meter;
+use crate::{Count, Formalism, Level, Purpose, Share, Stream, Tally, Time};
+
+/// The clock, the random streams and the measures of a model of type `M`, during a transition.
+///
+/// ```
+/// # use devs_core::*;
+/// #[derive(Clone, serde::Serialize)]
+/// struct Geiger { gap: Time }
+/// ports!(Geiger { stream DECAY; count CLICKS });
+///
+/// impl Atomic for Geiger {
+///     fn init(&mut self, cx: &mut Context<Self>) {
+///         let gap = cx.stream(Self::DECAY).exponential(0.5);
+///         self.gap = cx.duration(gap);
+///     }
+///     fn internal(&mut self, cx: &mut Context<Self>) {
+///         cx.count(Self::CLICKS);
+///         self.init(cx);
+///     }
+///     // ...
+/// #   fn time_advance(&self) -> Time { self.gap }
+/// #   fn output(&self, _: &mut Outputs<Self>) {}
+/// #   fn external(&mut self, _: Time, _: &Inputs<Self>, _: &mut Context<Self>) {}
+/// }
+/// ```
+pub struct Context<'a, M> {
+    services: &'a mut Services,
+    layout: &'a Layout,
+    slot: usize,
+    model: PhantomData<fn(M)>,
+}
+
+impl<'a, M> Context<'a, M> {
+    #[inline]
+    pub(crate) fn new(services: &'a mut Services, layout: &'a Layout, slot: usize) -> Self {
+        Context { services, layout, slot, model: PhantomData }
+    }
+
+    /// The time of this transition. In [`init`](crate::Atomic::init) it is the time at which the
+    /// initial state began: the start of the run, less the model's initial elapsed time.
+    #[inline]
+    pub fn now(&self) -> Time {
+        self.services.now
+    }
+
+    /// The formalism of the run. Under Classic DEVS a receiver takes one value in each step.
+    #[inline]
+    pub fn formalism(&self) -> Formalism {
+        self.services.formalism
+    }
+
+    /// This component's stream for one purpose.
+    #[inline]
+    pub fn stream(&mut self, purpose: Purpose<M>) -> &mut Stream {
+        match self.layout.streams.locate(self.slot, purpose.0) {
+            Some(index) => &mut self.services.streams[index],
+            None => undeclared("stream"),
+        }
+    }
+
+    /// Turns a computed number into a duration. A negative number or NaN fails the run, with an
+    /// error that names the component, the time, the value and the seed.
+    #[inline]
+    pub fn duration(&mut self, units: f64) -> Time {
+        Time::from_ordinary(units).unwrap_or_else(|| self.services.unusual_duration(units))
+    }
+
+    /// Adds one to a count.
+    #[inline]
+    pub fn count(&mut self, count: Count<M>) {
+        self.add(count, 1.0);
+    }
+
+    /// Adds an amount to a count.
+    #[inline]
+    pub fn add(&mut self, count: Count<M>, amount: f64) {
+        self.record(count.0, amount, |meter, _| meter.add(amount));
+    }
+
+    /// Gives a tally one observation.
+    #[inline]
+    pub fn tally(&mut self, tally: Tally<M>, observation: f64) {
+        self.record(tally.0, observation, |meter, _| meter.add(observation));
+    }
+
+    /// Sets a level, which holds from now until it is set again.
+    #[inline]
+    pub fn level(&mut self, level: Level<M>, value: f64) {
+        self.record(level.0, value, |meter, now| meter.hold(now, value, 1.0));
+    }
+
+    /// Sets a share, which holds from now until it is set again. The measure is the integral of
+    /// `part` over the integral of `whole`: for utilisation, busy servers over servers on duty.
+    #[inline]
+    pub fn share(&mut self, share: Share<M>, part: f64, whole: f64) {
+        self.record(share.0, part, |meter, now| meter.hold(now, part, whole));
+    }
+
+    /// Ends the run once this step is complete.
+    pub fn stop(&mut self) {
+        self.services.stop();
+    }
+
+    /// Fails the run once this step is complete. The error adds the component and the time.
+    pub fn fail(&mut self, message: impl fmt::Display) {
+        self.services.fail(Fault::Failed(message.to_string()));
+    }
+
+    #[inline]
+    fn record(&mut self, measure: u32, value: f64, update: impl FnOnce(&mut Meter, Time)) {
+        let Some(index) = self.layout.meters.locate(self.slot, measure) else {
+            undeclared("measure")
+        };
+        let now = self.services.now;
+        self.services.meters.record(index, now, value, |meter| update(meter, now));
+    }
+}
+
+impl<M> fmt::Debug for Context<'_, M> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Context").field("now", &self.now()).finish_non_exhaustive()
+    }
+}

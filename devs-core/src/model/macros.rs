@@ -1,0 +1,196 @@
+//! The `ports!` macro, and what it expands to.
+
+/// Declares a model's ports, random streams and measures, each as a typed constant of the model.
+///
+/// | Line | Constant | Used with |
+/// |---|---|---|
+/// | `in JOB: Job` | [`Input`](crate::Input) | [`Inputs::get`](crate::Inputs::get) |
+/// | `out DONE: Job` | [`Output`](crate::Output) | [`Outputs::send`](crate::Outputs::send) |
+/// | `out LANE[\|m\| m.lanes]: Job` | [`OutputArray`](crate::OutputArray); `in` likewise | `Self::LANE.at(i)` |
+/// | `stream SERVICE` | [`Purpose`](crate::Purpose) | [`Context::stream`](crate::Context::stream) |
+/// | `count SERVED` | [`Count`](crate::Count) | [`Context::count`](crate::Context::count) |
+/// | `tally WAIT` | [`Tally`](crate::Tally) | [`Context::tally`](crate::Context::tally) |
+/// | `level QUEUE` | [`Level`](crate::Level) | [`Context::level`](crate::Context::level) |
+/// | `share BUSY` | [`Share`](crate::Share) | [`Context::share`](crate::Context::share) |
+///
+/// Traces and reports show the names in lower case. A doc comment becomes the description.
+/// A generic model puts its parameters first, in square brackets.
+///
+/// ```
+/// use devs_core::{Interface, Message, ports};
+///
+/// struct Switch { lanes: usize }
+/// ports!(Switch {
+///     in CAR: u32;
+///     out LANE[|switch| switch.lanes]: u32;
+///     stream CHOICE;
+///     /// Cars that went through.
+///     count CARS;
+/// });
+///
+/// struct Buffer<T>(Vec<T>);
+/// ports!([T: Message] Buffer<T> { in PUT: T; out TAKEN: T });
+///
+/// let switch = Interface::of(&Switch { lanes: 2 });
+/// assert_eq!(switch.outputs()[1].name(), "lane2");
+/// assert_eq!(switch.measures()[0].description(), "Cars that went through.");
+/// ```
+#[macro_export]
+macro_rules! ports {
+    ([$($generics:tt)*] $model:ty {
+        $($(#[doc = $doc:literal])* $kind:ident $name:ident $([$len:expr])? $(: $message:ty)?);*
+        $(;)?
+    }) => {
+        #[allow(dead_code, missing_docs, unreachable_pub)]
+        impl<$($generics)*> $model {
+            #[doc(hidden)]
+            const __DECLARED: &'static [(&'static str, &'static str)] =
+                &[$((stringify!($kind), stringify!($name))),*];
+            $(
+                $(#[doc = $doc])*
+                pub const $name: $crate::__port!(type $kind $([$len])? $($message)?) =
+                    <$crate::__port!(type $kind $([$len])? $($message)?)>::nth(
+                        $crate::__private::position(Self::__DECLARED, stringify!($name)),
+                    );
+            )*
+        }
+
+        impl<$($generics)*> $crate::Ports for $model {
+            const UNIFORM: bool = true $($(&& stringify!($len).is_empty())?)*;
+
+            #[allow(unused_imports, unused_variables)]
+            fn declare(&self, declaration: &mut $crate::Declaration<Self>) {
+                use $crate::__private::Fallback as _;
+                $(
+                    let name = stringify!($name).to_lowercase();
+                    let len: Option<usize> =
+                        None$(.or(Some($crate::__private::length(self, $len))))?;
+                    $crate::__port!(declare declaration, &name, len, $kind $($message)?);
+                    declaration.describe(concat!($($doc),*));
+                )*
+            }
+
+            #[allow(unused_imports)]
+            fn duplicate(&self) -> Option<Self> {
+                use $crate::__private::Fallback as _;
+                $crate::__private::Probe::<Self>::NEW.duplicate(self)
+            }
+        }
+    };
+    ($model:ty { $($body:tt)* }) => {
+        $crate::ports!([] $model { $($body)* });
+    };
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __port {
+    (type in [$len:expr] $message:ty) => { $crate::InputArray<Self, $message> };
+    (type out [$len:expr] $message:ty) => { $crate::OutputArray<Self, $message> };
+    (type in $message:ty) => { $crate::Input<Self, $message> };
+    (type out $message:ty) => { $crate::Output<Self, $message> };
+    (type stream) => { $crate::Purpose<Self> };
+    (type count) => { $crate::Count<Self> };
+    (type tally) => { $crate::Tally<Self> };
+    (type level) => { $crate::Level<Self> };
+    (type share) => { $crate::Share<Self> };
+    (type $($other:tt)*) => {
+        compile_error!(
+            "each line of `ports!` is `in NAME: Type`, `out NAME: Type`, `stream NAME`, \
+             `count NAME`, `tally NAME`, `level NAME` or `share NAME`"
+        )
+    };
+    (declare $to:ident, $name:expr, $len:ident, in $message:ty) => {
+        $crate::__private::Probe::<$message>::NEW.input($to, $name, $len)
+    };
+    (declare $to:ident, $name:expr, $len:ident, out $message:ty) => {
+        $crate::__private::output::<Self, $message>($to, $name, $len)
+    };
+    (declare $to:ident, $name:expr, $len:ident, $kind:ident $($message:ty)?) => {
+        $to.$kind($name)
+    };
+}
+
+/// Support for `ports!`. It is no part of the API.
+#[doc(hidden)]
+pub mod __private {
+    use std::marker::PhantomData;
+
+    use serde::de::DeserializeOwned;
+
+    use crate::model::message::MessageType;
+    use crate::{Declaration, Message};
+
+    /// The position of `name` among the declarations of its family.
+    pub const fn position(declared: &[(&str, &str)], name: &str) -> usize {
+        let mut seen = [0; 4];
+        let mut line = 0;
+        loop {
+            let family = match declared[line].0.as_bytes() {
+                b"in" => 0,
+                b"out" => 1,
+                b"stream" => 2,
+                _ => 3,
+            };
+            if same(declared[line].1.as_bytes(), name.as_bytes()) {
+                return seen[family];
+            }
+            seen[family] += 1;
+            line += 1;
+        }
+    }
+
+    const fn same(left: &[u8], right: &[u8]) -> bool {
+        match (left, right) {
+            ([a, left @ ..], [b, right @ ..]) => *a == *b && same(left, right),
+            _ => left.len() == right.len(),
+        }
+    }
+
+    /// Gives the closure's argument its type.
+    pub fn length<M>(model: &M, len: impl FnOnce(&M) -> usize) -> usize {
+        len(model)
+    }
+
+    pub fn output<M, T: Message>(to: &mut Declaration<M>, name: &str, len: Option<usize>) {
+        match len {
+            Some(len) => _ = to.output_array::<T>(name, len),
+            None => _ = to.output::<T>(name),
+        }
+    }
+
+    /// Finds out which traits `T` has: an inherent method is chosen when its bounds hold, and
+    /// the method of [`Fallback`] when they do not.
+    pub struct Probe<T>(PhantomData<T>);
+
+    impl<T> Probe<T> {
+        pub const NEW: Probe<T> = Probe(PhantomData);
+    }
+
+    impl<T: Clone> Probe<T> {
+        pub fn duplicate(self, model: &T) -> Option<T> {
+            Some(model.clone())
+        }
+    }
+
+    impl<T: Message + DeserializeOwned> Probe<T> {
+        pub fn input<M>(self, to: &mut Declaration<M>, name: &str, len: Option<usize>) {
+            to.add_input(name, len, MessageType::injectable::<T>());
+        }
+    }
+
+    pub trait Fallback<T>: Sized {
+        fn duplicate(self, _: &T) -> Option<T> {
+            None
+        }
+
+        fn input<M>(self, to: &mut Declaration<M>, name: &str, len: Option<usize>)
+        where
+            T: Message,
+        {
+            to.add_input(name, len, MessageType::of::<T>());
+        }
+    }
+
+    impl<T> Fallback<T> for Probe<T> {}
+}

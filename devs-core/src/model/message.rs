@@ -1,0 +1,115 @@
+//! The values that travel along couplings, and a type-erased view of them.
+
+use std::any::{Any, TypeId};
+use std::fmt;
+
+use serde::de::DeserializeOwned;
+use serde::{Serialize, Serializer};
+
+use crate::engine::pool::Pool;
+
+/// A type that ports can carry. Any type with `#[derive(Clone, Serialize)]` is one.
+#[diagnostic::on_unimplemented(
+    message = "a port cannot carry `{Self}`",
+    note = "add `#[derive(Clone, Serialize)]` to it; it must also be `Send` and borrow nothing"
+)]
+pub trait Message: Clone + Serialize + Send + 'static {}
+
+impl<T: Clone + Serialize + Send + 'static> Message for T {}
+
+/// Any serialisable value, with its type erased.
+pub(crate) trait AnyData: erased_serde::Serialize + Any {}
+
+impl<T: Serialize + 'static> AnyData for T {}
+
+/// A borrowed state or message, whatever its type. It serialises as the value does, and displays
+/// as JSON.
+#[derive(Clone, Copy)]
+pub struct Data<'a>(pub(crate) &'a dyn AnyData);
+
+impl<'a> Data<'a> {
+    /// The value itself, if it is a `T`.
+    pub fn get<T: 'static>(self) -> Option<&'a T> {
+        (self.0 as &dyn Any).downcast_ref()
+    }
+
+    /// The value as JSON. One that JSON cannot hold, such as a map with tuples for keys, gives a
+    /// string that says why.
+    pub fn to_json(self) -> serde_json::Value {
+        serde_json::to_value(self).unwrap_or_else(|error| format!("<not shown: {error}>").into())
+    }
+}
+
+impl Serialize for Data<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        erased_serde::serialize(self.0, serializer)
+    }
+}
+
+impl fmt::Display for Data<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&serde_json::to_string(self).unwrap_or_else(|_| self.to_json().to_string()))
+    }
+}
+
+impl fmt::Debug for Data<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// An owned message outside a step: an injected input or a collected output.
+pub(crate) trait Parcel: Any + Send {
+    fn boxed_clone(&self) -> Box<dyn Parcel>;
+    fn store(&self, pool: &mut Pool) -> u32;
+}
+
+impl<T: Message> Parcel for T {
+    fn boxed_clone(&self) -> Box<dyn Parcel> {
+        Box::new(self.clone())
+    }
+
+    fn store(&self, pool: &mut Pool) -> u32 {
+        pool.push(self.clone())
+    }
+}
+
+impl Clone for Box<dyn Parcel> {
+    fn clone(&self) -> Self {
+        (**self).boxed_clone()
+    }
+}
+
+pub(crate) type Decoder = fn(&serde_json::Value) -> Result<Box<dyn Parcel>, serde_json::Error>;
+
+/// What the engine knows of a port's type.
+#[derive(Clone, Copy)]
+pub(crate) struct MessageType {
+    pub(crate) id: TypeId,
+    pub(crate) name: &'static str,
+    pub(crate) new_pool: fn() -> Pool,
+    pub(crate) decode: Option<Decoder>,
+}
+
+impl MessageType {
+    pub(crate) fn of<T: Message>() -> MessageType {
+        MessageType {
+            id: TypeId::of::<T>(),
+            name: std::any::type_name::<T>(),
+            new_pool: Pool::of::<T>,
+            decode: None,
+        }
+    }
+
+    pub(crate) fn injectable<T: Message + DeserializeOwned>() -> MessageType {
+        let decode: Decoder = |json| Ok(Box::new(T::deserialize(json)?));
+        MessageType { decode: Some(decode), ..MessageType::of::<T>() }
+    }
+}
+
+/// A type's name without its module paths: `Vec<Job>` for `alloc::vec::Vec<shop::Job>`.
+pub(crate) fn short_type_name(name: &str) -> String {
+    name.split_inclusive(|c: char| !(c.is_alphanumeric() || c == '_' || c == ':'))
+        .map(|part| part.rsplit("::").next().unwrap_or(part))
+        .collect()
+}

@@ -1,0 +1,11 @@
+//! One run: the experiment, the root coordinator, and what is measured.
+
+mod advance;
+pub(crate) mod experiment;
+mod failure;
+mod inject;
+pub(crate) mod meter;
+pub(crate) mod outcome;
+pub(crate) mod panics;
+pub(crate) mod root;
+mod start;

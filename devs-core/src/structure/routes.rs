@@ -1,0 +1,212 @@
+//! Closure under coupling: where a value ends up, with the levels in between left out.
+
+use std::sync::Arc;
+
+use petgraph::visit::EdgeRef;
+
+use super::Structure;
+use crate::Error;
+use crate::engine::kernel::Place;
+use crate::engine::pool::Translation;
+use crate::model::network::Wire;
+
+/// The last stop of a route.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Stop {
+    /// The bag of an atomic model's input port, or `Stop::DETOUR`.
+    pub(crate) bag: u32,
+    /// That model's id, or an index into the detours.
+    pub(crate) owner: u32,
+}
+
+impl Stop {
+    const DETOUR: u32 = u32::MAX;
+}
+
+/// A route that translates the value or leaves the root.
+pub(crate) struct Detour {
+    pub(crate) translations: Vec<(Translation, u32)>,
+    /// If the owner is the root, the bag is the number of its output port.
+    pub(crate) stop: Stop,
+}
+
+/// The routes from every outlet: each atomic model's outputs, and then the root's inputs.
+/// An outlet's routes are in the order of a depth-first walk along the couplings as they were
+/// made, which is also the order in which the nested coordinators deliver.
+#[derive(Clone)]
+pub(crate) struct Routes {
+    /// Each outlet's range of stops.
+    pub(crate) spans: Arc<[(u32, u32)]>,
+    pub(crate) stops: Arc<[Stop]>,
+    pub(crate) detours: Arc<[Detour]>,
+    pub(crate) first_root_input: usize,
+}
+
+/// A coupling, seen from its start.
+#[derive(Clone, Copy, Default)]
+struct Hop {
+    component: u32,
+    port: u32,
+    translation: u32,
+    /// The coupled model that made it.
+    within: u32,
+}
+
+/// The couplings from each pin: a component's outputs, followed by a coupled one's inputs.
+struct Hops<'a> {
+    structure: &'a Structure,
+    first_pins: Vec<u32>,
+    starts: Vec<u32>,
+    hops: Vec<Hop>,
+}
+
+impl<'a> Hops<'a> {
+    fn of(structure: &'a Structure) -> Hops<'a> {
+        let mut pins = 0;
+        let first_pins = (0..structure.len()).map(|id| {
+            let interface = structure.interface(id);
+            let inputs = structure.wiring(id).map_or(0, |_| interface.inputs().len());
+            let first = pins;
+            pins += (interface.outputs().len() + inputs) as u32;
+            first
+        });
+        let first_pins = first_pins.collect();
+        let mut this = Hops { structure, first_pins, starts: Vec::new(), hops: Vec::new() };
+        // A counting sort by pin, which keeps each pin's couplings in order.
+        let mut starts = vec![0; pins as usize + 2];
+        this.for_each_coupling(|pin, _| starts[pin + 2] += 1);
+        (2..starts.len()).for_each(|pin| starts[pin] += starts[pin - 1]);
+        let mut hops = vec![Hop::default(); starts[pins as usize + 1] as usize];
+        this.for_each_coupling(|pin, hop| {
+            hops[starts[pin + 1] as usize] = hop;
+            starts[pin + 1] += 1;
+        });
+        (this.starts, this.hops) = (starts, hops);
+        this
+    }
+
+    fn for_each_coupling(&self, mut visit: impl FnMut(usize, Hop)) {
+        for within in 0..self.structure.len() {
+            let Some(wiring) = self.structure.wiring(within) else { continue };
+            for edge in wiring.graph.edge_references() {
+                let (Wire { from, to, translation }, source) =
+                    (*edge.weight(), wiring.id(edge.source()));
+                let hop =
+                    Hop { component: wiring.id(edge.target()), port: to, translation, within };
+                visit(self.pin(source, source == within, from), hop);
+            }
+        }
+    }
+
+    fn pin(&self, id: u32, is_input: bool, port: u32) -> usize {
+        let outputs = if is_input { self.structure.interface(id).outputs().len() } else { 0 };
+        (self.first_pins[id as usize] + port) as usize + outputs
+    }
+
+    fn from(&self, id: u32, is_input: bool, port: u32) -> &[Hop] {
+        let pin = self.pin(id, is_input, port);
+        &self.hops[self.starts[pin] as usize..self.starts[pin + 1] as usize]
+    }
+}
+
+struct Walk<'a> {
+    hops: &'a Hops<'a>,
+    places: &'a [Place],
+    /// For each level of the walk: the couplings left, and the translations met on the way there.
+    stack: Vec<(&'a [Hop], usize)>,
+    translations: Vec<(Translation, u32)>,
+    stops: Vec<Stop>,
+    detours: Vec<Detour>,
+    effort: usize,
+}
+
+impl Walk<'_> {
+    /// Ports that fan out at every level multiply routes, so a small model can have too many.
+    const MOST_ROUTES: usize = 100_000_000;
+    const MOST_HOPS: usize = 1_000_000_000;
+    /// A detour takes as much memory as this many plain routes.
+    const DETOUR_WEIGHT: usize = 32;
+
+    fn routes_from(&mut self, id: u32, is_input: bool, port: u32) -> Result<(u32, u32), Error> {
+        let structure = self.hops.structure;
+        let start = self.stops.len() as u32;
+        self.stack.push((self.hops.from(id, is_input, port), 0));
+        while let Some((left, translated)) = self.stack.last_mut() {
+            let Some(hop) = left.split_off_first() else {
+                self.stack.pop();
+                continue;
+            };
+            self.translations.truncate(*translated);
+            if hop.translation != Wire::PLAIN {
+                let wiring = structure.wiring(hop.within).expect("a coupled model made it");
+                self.translations.push(wiring.translations[hop.translation as usize].clone());
+            }
+            if let Some(layout) = structure.layout(hop.component) {
+                let bags = layout.inputs.range(self.places[hop.component as usize].slot as usize);
+                self.arrive(Stop { bag: bags.start as u32 + hop.port, owner: hop.component });
+            } else if hop.component == 0 {
+                self.arrive(Stop { bag: hop.port, owner: 0 });
+            } else {
+                let onward = self.hops.from(hop.component, hop.component != hop.within, hop.port);
+                self.stack.push((onward, self.translations.len()));
+            }
+            self.effort += 1;
+            let size = self.stops.len() + self.detours.len() * Walk::DETOUR_WEIGHT;
+            if size > Walk::MOST_ROUTES || self.effort > Walk::MOST_HOPS {
+                return Err(Error::invalid(format_args!(
+                    "the couplings from `{}` multiply into too many routes: look for ports that \
+                     fan out again at every level",
+                    structure.component(id).end(is_input, port)
+                )));
+            }
+        }
+        Ok((start, self.stops.len() as u32))
+    }
+
+    fn arrive(&mut self, stop: Stop) {
+        if self.translations.is_empty() && stop.owner != 0 {
+            self.stops.push(stop);
+        } else {
+            self.effort += self.translations.len() * Walk::DETOUR_WEIGHT;
+            self.stops.push(Stop { bag: Stop::DETOUR, owner: self.detours.len() as u32 });
+            self.detours.push(Detour { translations: self.translations.clone(), stop });
+        }
+    }
+}
+
+impl Routes {
+    pub(super) fn of(
+        structure: &Structure,
+        places: &[Place],
+        outlets: usize,
+    ) -> Result<Routes, Error> {
+        let hops = Hops::of(structure);
+        let mut walk = Walk {
+            hops: &hops,
+            places,
+            stack: Vec::new(),
+            translations: Vec::new(),
+            stops: Vec::new(),
+            detours: Vec::new(),
+            effort: 0,
+        };
+        let mut spans = vec![(0, 0); outlets];
+        for (id, place) in (0..).zip(places) {
+            let Some(layout) = structure.layout(id) else { continue };
+            for (port, outlet) in (0..).zip(layout.outputs.range(place.slot as usize)) {
+                spans[outlet] = walk.routes_from(id, false, port)?;
+            }
+        }
+        for port in 0..structure.interface(0).inputs().len() as u32 {
+            spans.push(walk.routes_from(0, true, port)?);
+        }
+        let Walk { stops, detours, .. } = walk;
+        drop(hops);
+        Ok(Routes {
+            spans: spans.into(),
+            stops: stops.into(),
+            detours: detours.into(),
+            first_root_input: outlets,
+        })
+    }
+}
