@@ -1,1 +1,50 @@
-//! Many runs.
+//! Many runs of a DEVS model: replications with confidence intervals, and optimisation.
+//!
+//! An [`Objective`] maps a [`Point`] and a replication to measures. A model is one by way of
+//! [`Simulation`], and a closure by way of [`Function`]. The [`Driver`] runs replications on its
+//! threads, within a budget. It gives a [`Summary`] of one point, or lets a [`Solver`] search a
+//! [`Problem`] and gives an [`Answer`]. Results depend on the seed alone.
+//!
+//! ```
+//! use devs_opt::{Auto, Driver, Function, Point, Problem, Variable};
+//!
+//! // A stall buys papers at 3 and sells them at 10. Demand is exponential with mean 50.
+//! let profit = Function::new(|trial| {
+//!     let stock = trial.point().numbers()[0];
+//!     10.0 * trial.stream("demand").exponential(50.0).min(stock) - 3.0 * stock
+//! });
+//! let mut driver = Driver::new(profit).with_seed(1).with_budget(20_000);
+//!
+//! let today = driver.replicate(&Point::new([("stock", 20)]), 100)?;
+//! println!("20 papers earn {}", today.measure("objective").unwrap());
+//!
+//! let stock = Variable::integer("stock").with_bounds(0.0, 200.0).with_start(20.0);
+//! let answer = driver.optimize(&Problem::maximize("objective").with_variable(stock), &Auto::new())?;
+//! println!("{} earns {}", answer.x(), answer.objective().unwrap());
+//!
+//! // The best stock is 50·ln(10/3), or 60.
+//! assert!((50.0..=70.0).contains(&answer.x().numbers()[0]));
+//! # Ok::<(), devs_opt::Error>(())
+//! ```
+
+mod driver;
+mod error;
+mod estimate;
+mod objective;
+mod point;
+mod problem;
+mod search;
+mod simulation;
+mod solvers;
+mod summary;
+
+pub use driver::{Driver, Phase, Progress};
+pub use error::{Cause, Error, Failure, Stop, Warning, WarningKind};
+pub use estimate::Estimate;
+pub use objective::{Evaluator, Function, Objective, Observation, Trial};
+pub use point::Point;
+pub use problem::{Constraint, Problem, Relation, Response, Sense, Variable};
+pub use search::{Answer, Candidate, Search, Solver};
+pub use simulation::Simulation;
+pub use solvers::{Auto, NelderMead, SolverOption, SolverType};
+pub use summary::Summary;

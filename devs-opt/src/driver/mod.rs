@@ -1,0 +1,274 @@
+//! The one place through which every replication passes.
+
+mod pool;
+mod progress;
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
+
+use devs_core::Replication;
+
+use self::pool::{Batch, Interrupts, Pool};
+use self::progress::Reporter;
+pub use self::progress::{Phase, Progress};
+use crate::summary::Totals;
+use crate::{Error, Objective, Observation, Point, Stop, Summary, Trial, Warning, WarningKind};
+
+/// The cache is emptied when it has grown to about this size.
+const CACHE_BYTES: usize = 128 << 20;
+const MOST_THREADS: usize = 1024;
+
+/// Runs an objective's replications, and owns the budget, the cache, the threads and the progress
+/// events.
+///
+/// Results depend on the seed alone, never on the number of threads. Work stops at the first
+/// replication that fails, in the order asked for.
+///
+/// ```
+/// use devs_core::Replication;
+/// use devs_opt::{Driver, Function, Point};
+///
+/// let die = Function::new(|trial| (6.0 * trial.stream("die").uniform()).ceil());
+/// let mut driver = Driver::new(die).with_seed(7).with_threads(2).with_budget(10);
+/// let throw = (Point::default(), Replication::new(3));
+/// let seen = driver.evaluate(&[throw.clone(), throw])?;
+/// assert_eq!(seen[0], seen[1]);
+/// assert_eq!(driver.replications(), 1);
+/// # Ok::<(), devs_opt::Error>(())
+/// ```
+pub struct Driver {
+    pool: Pool,
+    cache: HashMap<Trial, Observation>,
+    cached_bytes: usize,
+    interrupts: Interrupts,
+    time_limit: Option<Duration>,
+    replications: u64,
+    pub(crate) reporter: Reporter,
+    pub(crate) seed: u64,
+    pub(crate) budget: Option<u64>,
+    pub(crate) confidence: f64,
+    pub(crate) confirm: u64,
+}
+
+impl Driver {
+    /// A driver with a thread for each core, and the objective's own seed.
+    pub fn new(objective: impl Objective) -> Driver {
+        Driver {
+            seed: objective.seed(),
+            pool: Pool::new(Arc::new(objective)),
+            cache: HashMap::new(),
+            cached_bytes: 0,
+            interrupts: Interrupts::default(),
+            time_limit: None,
+            replications: 0,
+            reporter: Reporter::default(),
+            budget: None,
+            confidence: 0.95,
+            confirm: 30,
+        }
+    }
+
+    /// Sets the seed from which every stream derives.
+    #[must_use]
+    pub fn with_seed(self, seed: u64) -> Driver {
+        Driver { seed, ..self }
+    }
+
+    /// Sets the number of threads, the caller's included. 0 leaves it as it is.
+    #[must_use]
+    pub fn with_threads(mut self, threads: usize) -> Driver {
+        if threads > 0 {
+            self.pool.threads = threads.min(MOST_THREADS);
+        }
+        self
+    }
+
+    /// Caps the replications that this driver will ever run, apart from those that confirm an
+    /// answer. With no budget a search takes at most 1,000, and other work has no cap.
+    #[must_use]
+    pub fn with_budget(self, replications: u64) -> Driver {
+        Driver { budget: Some(replications), ..self }
+    }
+
+    /// Sets the confidence level of intervals: 0.95 by default.
+    #[must_use]
+    pub fn with_confidence(self, confidence: f64) -> Driver {
+        Driver { confidence, ..self }
+    }
+
+    /// Sets how many fresh replications estimate a search's answer: 30 by default.
+    #[must_use]
+    pub fn with_confirm(self, replications: u64) -> Driver {
+        Driver { confirm: replications, ..self }
+    }
+
+    /// Starts no replication later than this after the first. An answer is still confirmed.
+    #[must_use]
+    pub fn with_time_limit(self, limit: Duration) -> Driver {
+        Driver { time_limit: Some(limit), ..self }
+    }
+
+    /// Starts no replication once this flag is set, by any thread or a signal handler.
+    #[must_use]
+    pub fn with_cancel(mut self, flag: Arc<AtomicBool>) -> Driver {
+        self.interrupts.cancel = flag;
+        self
+    }
+
+    /// Calls `listener` as each phase begins and ends, and up to 20 times a second between.
+    #[must_use]
+    pub fn with_progress(mut self, listener: impl FnMut(&Progress) + Send + 'static) -> Driver {
+        self.reporter.listener = Some(Box::new(listener));
+        self
+    }
+
+    /// The replications charged to the budget so far.
+    pub fn replications(&self) -> u64 {
+        self.replications
+    }
+
+    /// Observes each point in its replication. What was observed before comes from the cache,
+    /// and costs nothing.
+    ///
+    /// # Errors
+    ///
+    /// A replication failed, or [`Error::Stopped`]. As much of the batch runs as the budget allows.
+    pub fn evaluate(&mut self, batch: &[(Point, Replication)]) -> Result<Vec<Observation>, Error> {
+        let trials: Vec<Trial> = batch.iter().map(|(point, key)| self.trial(point, *key)).collect();
+        let mut observations = Vec::with_capacity(trials.len());
+        self.reporter.begin(Phase::Replicating, trials.len() as u64);
+        let result = self.observe(&trials, |_, observation| {
+            observations.push(observation.clone());
+            Ok(())
+        });
+        self.reporter.report();
+        result.map(|()| observations)
+    }
+
+    /// Estimates every measure at a point from replications 0 to `count` − 1, in constant memory.
+    ///
+    /// # Errors
+    ///
+    /// A setting is wrong, or a replication failed. Work that is stopped after its first
+    /// replication gives what it has, with a warning.
+    pub fn replicate(&mut self, point: &Point, count: u64) -> Result<Summary, Error> {
+        self.replicate_from(point, Replication::new(0), count)
+    }
+
+    /// As [`Driver::replicate`], numbering on from `first`. A count of 1 replays that replication.
+    pub fn replicate_from(
+        &mut self,
+        point: &Point,
+        first: Replication,
+        count: u64,
+    ) -> Result<Summary, Error> {
+        self.check_confidence()?;
+        if count == 0 {
+            return Err(Error::Invalid("the number of replications must be at least 1".into()));
+        }
+        let _span = tracing::info_span!("study", seed = self.seed, replications = count).entered();
+        let allowed = count.min(self.remaining());
+        let (interrupts, mut totals, mut done) = (self.interrupts(), Totals::default(), 0);
+        self.reporter.begin(Phase::Replicating, allowed);
+        let batch = Batch::Series(self.trial(point, first), allowed);
+        let result = self.pool.run(batch, interrupts, |_, observation| {
+            totals.add(&observation);
+            done += 1;
+            self.reporter.advance();
+            Ok(())
+        });
+        self.replications += done;
+        self.reporter.report();
+        let mut summary = totals.finish(self.seed, self.confidence);
+        match result.and_then(|()| within_budget(allowed, count)) {
+            Err(Error::Stopped(stop)) if done > 0 => {
+                let message = format!("only {done} of {count} replications ran: {stop}");
+                summary.warnings.push(Warning::new(WarningKind::Incomplete, message));
+                Ok(summary)
+            }
+            result => result.map(|()| summary),
+        }
+    }
+
+    /// Gives `deliver` each trial's index and observation, in order, for as many as can be had.
+    pub(crate) fn observe(
+        &mut self,
+        trials: &[Trial],
+        mut deliver: impl FnMut(usize, &Observation) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let interrupts = self.interrupts();
+        interrupts.check()?;
+        if self.cached_bytes > CACHE_BYTES {
+            self.cache.clear();
+            self.cached_bytes = 0;
+        }
+        let mut seen = HashSet::new();
+        let new =
+            trials.iter().filter(|&trial| !self.cache.contains_key(trial) && seen.insert(trial));
+        let mut new: Vec<Trial> = new.cloned().collect();
+        let wanted = new.len() as u64;
+        let allowed = wanted.min(self.remaining());
+        new.truncate(allowed as usize);
+        let result = self.pool.run(Batch::List(new), interrupts, |trial, mut observation| {
+            observation.quarters = Vec::new();
+            self.cached_bytes += 256 + size_of_val(&observation.values[..]);
+            self.cache.insert(trial.clone(), observation);
+            self.replications += 1;
+            self.reporter.advance();
+            Ok(())
+        });
+        let observations = trials.iter().map_while(|trial| self.cache.get(trial));
+        observations
+            .enumerate()
+            .try_for_each(|(index, observation)| deliver(index, observation))?;
+        result.and_then(|()| within_budget(allowed, wanted))
+    }
+
+    /// Replicates an answer outside the budget, the cache and the time limit.
+    pub(crate) fn observe_afresh(
+        &mut self,
+        first: Trial,
+        mut deliver: impl FnMut(&Trial, &Observation) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let interrupts = Interrupts { deadline: None, ..self.interrupts.clone() };
+        self.reporter.begin(Phase::Confirming, self.confirm);
+        let result =
+            self.pool.run(Batch::Series(first, self.confirm), interrupts, |trial, seen| {
+                self.reporter.advance();
+                deliver(trial, &seen)
+            });
+        self.reporter.report();
+        result
+    }
+
+    pub(crate) fn trial(&self, point: &Point, replication: Replication) -> Trial {
+        Trial { point: point.clone(), replication, seed: self.seed }
+    }
+
+    pub(crate) fn remaining(&self) -> u64 {
+        self.budget.map_or(u64::MAX, |budget| budget.saturating_sub(self.replications))
+    }
+
+    pub(crate) fn check_confidence(&self) -> Result<(), Error> {
+        match self.confidence {
+            level if level > 0.0 && level < 1.0 => Ok(()),
+            level => Err(Error::Invalid(format!(
+                "the confidence must lie strictly between 0 and 1, such as 0.95, not {level}"
+            ))),
+        }
+    }
+
+    /// The interrupts, with the clock started on the first call.
+    fn interrupts(&mut self) -> Interrupts {
+        if let Some(limit) = self.time_limit.take() {
+            self.interrupts.deadline = Instant::now().checked_add(limit);
+        }
+        self.interrupts.clone()
+    }
+}
+
+fn within_budget(allowed: u64, wanted: u64) -> Result<(), Error> {
+    if allowed < wanted { Err(Error::Stopped(Stop::Budget)) } else { Ok(()) }
+}

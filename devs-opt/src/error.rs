@@ -1,0 +1,163 @@
+//! What can go wrong, and what is merely doubtful.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use crate::Trial;
+
+/// Why a replication failed: any error, or a message by way of `.into()`.
+pub type Cause = Box<dyn std::error::Error + Send + Sync>;
+
+/// Why replications or a search gave no result.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A setting, the problem or a solver's option is wrong.
+    #[error("{0}")]
+    Invalid(String),
+    /// No point meets the bounds and the constraints on variables.
+    #[error("{0}")]
+    Infeasible(String),
+    /// A replication gave an error, panicked, or measured NaN or infinity.
+    #[error(transparent)]
+    Failed(#[from] Failure),
+    /// The work stopped before it had anything to report.
+    #[error("stopped without a result: {0}")]
+    Stopped(Stop),
+    /// The objective was missing in every replication of the search.
+    #[error(
+        "`{0}` had no value in any replication: a tally with no observations is missing, so make the runs longer"
+    )]
+    NeverObserved(String),
+}
+
+impl Error {
+    /// Whether the input was wrong, as opposed to a run that failed.
+    pub fn is_input(&self) -> bool {
+        match self {
+            Error::Invalid(_) | Error::Infeasible(_) => true,
+            Error::Failed(failure) => failure.is_input(),
+            Error::Stopped(_) | Error::NeverObserved(_) => false,
+        }
+    }
+}
+
+/// A replication that failed, with all that is needed to replay it.
+#[derive(Debug)]
+pub struct Failure {
+    trial: Trial,
+    cause: Cause,
+}
+
+impl Failure {
+    pub(crate) fn new(trial: &Trial, cause: impl Into<Cause>) -> Failure {
+        Failure { trial: trial.clone(), cause: cause.into() }
+    }
+
+    /// Whether the model refused the point or the experiment, in which case no run began.
+    fn is_input(&self) -> bool {
+        self.cause.downcast_ref().is_some_and(devs_core::Error::is_input)
+    }
+
+    /// The point, the replication and the seed.
+    pub fn trial(&self) -> &Trial {
+        &self.trial
+    }
+
+    /// What went wrong. A model's error downcasts to [`devs_core::Error`].
+    pub fn cause(&self) -> &(dyn std::error::Error + Send + Sync + 'static) {
+        &*self.cause
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Trial { point, replication, seed } = &self.trial;
+        match (self.is_input(), point.numbers()) {
+            (true, []) => return self.cause.fmt(f),
+            (true, _) => return write!(f, "at {point}: {}", self.cause),
+            (false, _) => {}
+        }
+        write!(f, "replication {} (seed {seed}", replication.number())?;
+        if replication.family() != 0 {
+            write!(f, ", family {}", replication.family())?;
+        }
+        f.write_str(if replication.is_antithetic() { ", antithetic) failed" } else { ") failed" })?;
+        if !point.numbers().is_empty() {
+            write!(f, " at {point}")?;
+        }
+        write!(f, ": {}", self.cause)
+    }
+}
+
+impl std::error::Error for Failure {}
+
+/// Why work ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Stop {
+    /// The solver expects nothing more from going on.
+    Converged,
+    /// The budget allows no further step.
+    Budget,
+    /// The time limit passed.
+    TimeLimit,
+    /// The cancel flag was set.
+    Cancelled,
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Stop::Converged => "the search converged",
+            Stop::Budget => "the budget is spent",
+            Stop::TimeLimit => "the time limit passed",
+            Stop::Cancelled => "the work was cancelled",
+        })
+    }
+}
+
+/// A reason to doubt a result.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub struct Warning {
+    kind: WarningKind,
+    message: String,
+}
+
+/// What a [`Warning`] is about.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum WarningKind {
+    /// A measure keeps growing through the run, as an unstable queue's does.
+    Unsettled,
+    /// A measure had no value in some replications.
+    Missing,
+    /// Fewer replications ran than were asked for.
+    Incomplete,
+    /// The start broke a bound or a constraint, so the search began elsewhere.
+    StartMoved,
+    /// The answer may break a constraint on a measure's mean.
+    Constraint,
+    /// The objective seems to improve without limit.
+    Unbounded,
+}
+
+impl Warning {
+    pub(crate) fn new(kind: WarningKind, message: String) -> Warning {
+        Warning { kind, message }
+    }
+
+    /// What the warning is about.
+    pub fn kind(&self) -> WarningKind {
+        self.kind
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}

@@ -1,0 +1,140 @@
+//! Means and their confidence intervals.
+
+use std::fmt;
+
+use serde::Serialize;
+use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
+
+/// A mean over independent replications, with the interval Ȳ ± t(n−1)·S/√n.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+pub struct Estimate {
+    mean: Option<f64>,
+    half_width: Option<f64>,
+    n: u64,
+    sd: Option<f64>,
+}
+
+impl Estimate {
+    /// The mean, unless no replication had a value.
+    pub fn mean(&self) -> Option<f64> {
+        self.mean
+    }
+
+    /// Half the interval's width. It takes two values.
+    pub fn half_width(&self) -> Option<f64> {
+        self.half_width
+    }
+
+    /// The number of replications that had a value.
+    pub fn n(&self) -> u64 {
+        self.n
+    }
+
+    /// The sample standard deviation S. It takes two values.
+    pub fn sd(&self) -> Option<f64> {
+        self.sd
+    }
+
+    /// Whether there is an interval, and it holds `value`.
+    pub fn covers(&self, value: f64) -> bool {
+        self.mean.zip(self.half_width).is_some_and(|(mean, half)| (value - mean).abs() <= half)
+    }
+}
+
+/// `mean ± half-width`, to the half-width's second significant digit.
+impl fmt::Display for Estimate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let decimals = |size: f64, digits: f64| (digits - 1.0 - size.log10().floor()).max(0.0);
+        let text = match (self.mean, self.half_width) {
+            (None, _) => "missing".to_owned(),
+            (Some(mean), Some(half)) if half > 1e-9 * mean.abs() => {
+                match decimals(half, 2.0) as usize {
+                    places @ ..=9 => format!("{mean:.places$} ± {half:.places$}"),
+                    _ => format!("{} ± {half:.1e}", short(mean)),
+                }
+            }
+            (Some(mean), Some(_)) => format!("{} ± 0", short(mean)),
+            (Some(mean), None) => short(mean),
+        };
+        f.pad(&text)
+    }
+}
+
+/// A number to six significant digits, or to the unit if it has more whole digits.
+pub(crate) fn short(number: f64) -> String {
+    let rounded: f64 = format!("{number:.5e}").parse().unwrap_or(number);
+    match rounded.abs() {
+        0.0 | 1e-5..1e6 => rounded.to_string(),
+        1e6..1e15 => number.round().to_string(),
+        _ => format!("{rounded:e}"),
+    }
+}
+
+/// Welford's running mean and variance.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Moments {
+    pub(crate) n: u64,
+    pub(crate) mean: f64,
+    squares: f64,
+}
+
+impl Moments {
+    pub(crate) fn add(&mut self, value: f64) {
+        self.n += 1;
+        let deviation = value - self.mean;
+        self.mean += deviation / self.n as f64;
+        self.squares += deviation * (value - self.mean);
+    }
+
+    /// The sample variance, taken as 0 below two values.
+    pub(crate) fn variance(&self) -> f64 {
+        if self.n < 2 { 0.0 } else { self.squares / (self.n - 1) as f64 }
+    }
+
+    pub(crate) fn standard_error(&self) -> f64 {
+        (self.variance() / self.n.max(1) as f64).sqrt()
+    }
+
+    /// Whether a one-sided t-test finds the mean above 0.
+    pub(crate) fn is_positive(&self, confidence: f64) -> bool {
+        self.n > 1
+            && self.mean > 0.0
+            && self.mean > t_quantile(confidence, self.n - 1) * self.standard_error()
+    }
+
+    /// The estimate, given the quantile of t for a number of degrees of freedom.
+    pub(crate) fn estimate(&self, quantile: impl FnOnce(u64) -> f64) -> Estimate {
+        Estimate {
+            mean: (self.n > 0).then_some(self.mean),
+            half_width: (self.n > 1).then(|| quantile(self.n - 1) * self.standard_error()),
+            n: self.n,
+            sd: (self.n > 1).then(|| self.variance().sqrt()),
+        }
+    }
+}
+
+impl FromIterator<f64> for Moments {
+    /// Leaves out NaN, which stands for a missing value.
+    fn from_iter<I: IntoIterator<Item = f64>>(values: I) -> Moments {
+        let mut moments = Moments::default();
+        values.into_iter().filter(|value| !value.is_nan()).for_each(|value| moments.add(value));
+        moments
+    }
+}
+
+/// The quantile of Student's t at a probability strictly between 0 and 1.
+pub(crate) fn t_quantile(probability: f64, freedom: u64) -> f64 {
+    let probability = probability.min(1.0 - f64::EPSILON);
+    let v = freedom as f64;
+    match StudentsT::new(0.0, 1.0, v) {
+        Ok(t) if freedom < 1000 => t.inverse_cdf(probability),
+        // Inverting the beta function loses digits out here, where Fisher's series has them all.
+        _ => {
+            let z = Normal::standard().inverse_cdf(probability);
+            let s = z * z;
+            let second = ((5.0 * s + 16.0) * s + 3.0) / 96.0;
+            let third = (((3.0 * s + 19.0) * s + 17.0) * s - 15.0) / 384.0;
+            z * (1.0 + ((s + 1.0) / 4.0 + (second + third / v) / v) / v)
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! What the driver evaluates: a point and a replication go in, and measures come out.
+
+use std::sync::Arc;
+
+use devs_core::{Replication, Stream};
+
+use crate::{Cause, Point};
+
+/// Maps a point and a replication to measures.
+///
+/// [`Simulation`](crate::Simulation) does so for a model, and [`Function`] for a closure. The
+/// measures must depend on the [`Trial`] alone, or results will vary with the number of threads.
+pub trait Objective: Send + Sync + 'static {
+    /// The state of one worker. It is made when the worker gets its first trial.
+    fn evaluator(&self) -> Box<dyn Evaluator>;
+
+    /// The seed of a driver that is given none.
+    fn seed(&self) -> u64 {
+        1
+    }
+}
+
+impl<O: Objective + ?Sized> Objective for Arc<O> {
+    fn evaluator(&self) -> Box<dyn Evaluator> {
+        O::evaluator(self)
+    }
+
+    fn seed(&self) -> u64 {
+        O::seed(self)
+    }
+}
+
+/// One worker's share of an [`Objective`], such as a prepared model.
+pub trait Evaluator: Send {
+    /// Runs one replication.
+    fn evaluate(&mut self, trial: &Trial) -> Result<Observation, Cause>;
+}
+
+/// One replication at one point.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub struct Trial {
+    pub(crate) point: Point,
+    pub(crate) replication: Replication,
+    pub(crate) seed: u64,
+}
+
+impl Trial {
+    /// Where the objective is evaluated.
+    pub fn point(&self) -> &Point {
+        &self.point
+    }
+
+    /// Which random numbers it draws.
+    pub fn replication(&self) -> Replication {
+        self.replication
+    }
+
+    /// The seed of the whole study.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// This replication's stream for a purpose. It is the same at every point.
+    pub fn stream(&self, purpose: &str) -> Stream {
+        Stream::new(self.seed, self.replication, "", purpose)
+    }
+}
+
+/// The measures of one replication.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Observation {
+    pub(crate) names: Arc<[String]>,
+    pub(crate) values: Vec<Option<f64>>,
+    /// Each measure's means over the quarters of the run. Empty if there are none.
+    pub(crate) quarters: Vec<Option<[f64; 4]>>,
+    pub(crate) transitions: u64,
+}
+
+impl Observation {
+    /// Measures from their names, which replications should share, and their values in the same
+    /// order. `None` is a missing value, and so is any that `values` leaves out.
+    pub fn new(names: Arc<[String]>, values: impl IntoIterator<Item = Option<f64>>) -> Observation {
+        let values = values.into_iter().chain(std::iter::repeat(None)).take(names.len()).collect();
+        Observation { names, values, quarters: Vec::new(), transitions: 0 }
+    }
+
+    /// The value of a measure, unless it is missing or unknown.
+    pub fn get(&self, name: &str) -> Option<f64> {
+        self.values[self.position(name)?]
+    }
+
+    /// The measures by name, in the objective's order.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, Option<f64>)> {
+        self.names.iter().map(String::as_str).zip(self.values.iter().copied())
+    }
+
+    /// The transitions that the run took, or 0 if the objective is not a model.
+    pub fn transitions(&self) -> u64 {
+        self.transitions
+    }
+
+    pub(crate) fn position(&self, name: &str) -> Option<usize> {
+        self.names.iter().position(|known| known == name)
+    }
+}
+
+type Body = dyn Fn(&Trial, &Arc<[String]>) -> Result<Observation, Cause> + Send + Sync;
+
+/// A Rust closure as an objective.
+///
+/// ```
+/// use devs_opt::{Driver, Function, Point};
+///
+/// let wait = Function::new(|trial| trial.stream("wait").exponential(trial.point().numbers()[0]));
+/// let summary = Driver::new(wait).replicate(&Point::new([("mean", 2.0)]), 1000)?;
+/// assert!(summary.measure("objective").unwrap().covers(2.0));
+/// # Ok::<(), devs_opt::Error>(())
+/// ```
+pub struct Function {
+    names: Arc<[String]>,
+    body: Arc<Body>,
+}
+
+impl Function {
+    /// A closure with one measure, named `objective`.
+    pub fn new(body: impl Fn(&Trial) -> f64 + Send + Sync + 'static) -> Function {
+        Function::measuring(["objective"], move |trial| Ok([Some(body(trial))]))
+    }
+
+    /// A closure that can fail, and gives a value or `None` for each of these measures.
+    pub fn measuring<V: IntoIterator<Item = Option<f64>>>(
+        names: impl IntoIterator<Item = impl Into<String>>,
+        body: impl Fn(&Trial) -> Result<V, Cause> + Send + Sync + 'static,
+    ) -> Function {
+        Function {
+            names: names.into_iter().map(Into::into).collect(),
+            body: Arc::new(move |trial, names| Ok(Observation::new(names.clone(), body(trial)?))),
+        }
+    }
+}
+
+impl Objective for Function {
+    fn evaluator(&self) -> Box<dyn Evaluator> {
+        // A copy of the names for each worker keeps threads off one reference count.
+        Box::new(Function { names: self.names.to_vec().into(), body: self.body.clone() })
+    }
+}
+
+impl Evaluator for Function {
+    fn evaluate(&mut self, trial: &Trial) -> Result<Observation, Cause> {
+        (self.body)(trial, &self.names)
+    }
+}

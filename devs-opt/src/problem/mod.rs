@@ -1,0 +1,179 @@
+//! What is to be optimised, over which variables, and under which constraints.
+
+mod constraint;
+pub(crate) mod geometry;
+pub(crate) mod region;
+mod variable;
+
+use devs_core::suggest;
+use serde::Serialize;
+
+pub(crate) use self::constraint::Side;
+pub use self::constraint::{Constraint, Relation, Response};
+use self::region::Region;
+pub use self::variable::Variable;
+use crate::{Error, Point, Warning, WarningKind};
+
+/// Whether less or more is better.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Sense {
+    /// Less is better.
+    Minimize,
+    /// More is better.
+    Maximize,
+}
+
+/// The search for the point at which a response has its best mean.
+///
+/// ```
+/// use devs_opt::{Constraint, Problem, Relation, Variable};
+///
+/// let problem = Problem::maximize("served")
+///     .with_variable(Variable::integer("day").with_bounds(1.0, 20.0).with_start(4.0))
+///     .with_variable(Variable::integer("night").with_bounds(1.0, 20.0).with_start(2.0))
+///     .with_constraint(Constraint::linear([("day", 1.0), ("night", 1.0)], Relation::Equal, 20.0));
+/// assert_eq!(problem.start()?.numbers().iter().sum::<f64>(), 20.0);
+/// # Ok::<(), devs_opt::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Problem {
+    sense: Sense,
+    response: Response,
+    variables: Vec<Variable>,
+    constraints: Vec<Constraint>,
+    common_random_numbers: bool,
+}
+
+impl Problem {
+    /// Seeks the best mean of a response, in either sense.
+    pub fn new(sense: Sense, response: impl Into<Response>) -> Problem {
+        let (response, variables, constraints) = (response.into(), Vec::new(), Vec::new());
+        Problem { sense, response, variables, constraints, common_random_numbers: true }
+    }
+
+    /// Seeks the least mean of a response.
+    pub fn minimize(response: impl Into<Response>) -> Problem {
+        Problem::new(Sense::Minimize, response)
+    }
+
+    /// Seeks the greatest mean of a response.
+    pub fn maximize(response: impl Into<Response>) -> Problem {
+        Problem::new(Sense::Maximize, response)
+    }
+
+    /// Adds a variable.
+    #[must_use]
+    pub fn with_variable(mut self, variable: Variable) -> Problem {
+        self.variables.push(variable);
+        self
+    }
+
+    /// Adds a constraint.
+    #[must_use]
+    pub fn with_constraint(mut self, constraint: Constraint) -> Problem {
+        self.constraints.push(constraint);
+        self
+    }
+
+    /// Whether all points draw the same random numbers, which sharpens comparisons. They do by
+    /// default; otherwise each point gets its own family of streams.
+    #[must_use]
+    pub fn with_common_random_numbers(self, common_random_numbers: bool) -> Problem {
+        Problem { common_random_numbers, ..self }
+    }
+
+    /// Whether less or more is better.
+    pub fn sense(&self) -> Sense {
+        self.sense
+    }
+
+    /// The response whose mean is optimised.
+    pub fn response(&self) -> &Response {
+        &self.response
+    }
+
+    /// The variables, in the order of a point's values.
+    pub fn variables(&self) -> &[Variable] {
+        &self.variables
+    }
+
+    /// The constraints, beyond the variables' bounds.
+    pub fn constraints(&self) -> &[Constraint] {
+        &self.constraints
+    }
+
+    /// Whether all points draw the same random numbers.
+    pub fn common_random_numbers(&self) -> bool {
+        self.common_random_numbers
+    }
+
+    /// The point at which a search begins: the variables' starts, or a feasible point near them.
+    ///
+    /// # Errors
+    ///
+    /// A variable or a constraint is wrong, or the feasible region is empty. Nothing is simulated.
+    pub fn start(&self) -> Result<Point, Error> {
+        let region = self.region()?;
+        Ok(region.point(&region.unscaled(&region.start()?)))
+    }
+
+    /// Validates the problem as [`Problem::start`] does, and warns if a given start is infeasible.
+    pub fn check(&self) -> Result<Vec<Warning>, Error> {
+        Ok(self.start_warning(&self.start()?).into_iter().collect())
+    }
+
+    pub(crate) fn start_warning(&self, start: &Point) -> Option<Warning> {
+        let moved = |(variable, used): (&Variable, &f64)| {
+            variable.start().is_some_and(|given| (given - used).abs() > 1e-9 * given.abs().max(1.0))
+        };
+        self.variables.iter().zip(start.numbers()).any(moved).then(|| {
+            let message = format!("the start is not feasible, so the search begins at {start}");
+            Warning::new(WarningKind::StartMoved, message)
+        })
+    }
+
+    /// The constraints on means, each with its response.
+    pub(crate) fn means(&self) -> impl Iterator<Item = (&Constraint, &Response)> {
+        self.constraints.iter().filter_map(|constraint| match &constraint.side {
+            Side::Mean(response) => Some((constraint, response)),
+            _ => None,
+        })
+    }
+
+    pub(crate) fn region(&self) -> Result<Region, Error> {
+        if self.variables.is_empty() {
+            return Err(Error::Invalid("there is nothing to optimise: add a variable".into()));
+        }
+        let names: Vec<&str> = self.variables.iter().map(Variable::name).collect();
+        for (index, variable) in self.variables.iter().enumerate() {
+            variable.check()?;
+            if names[..index].contains(&variable.name()) {
+                let message = format!("there are two variables named `{}`", variable.name());
+                return Err(Error::Invalid(message));
+            }
+        }
+        for constraint in &self.constraints {
+            if let Some(fault) = fault(constraint, &names) {
+                return Err(Error::Invalid(format!("constraint `{}` {fault}", constraint.name())));
+            }
+        }
+        Ok(Region::new(&self.variables, &self.constraints))
+    }
+}
+
+fn fault(constraint: &Constraint, names: &[&str]) -> Option<String> {
+    match &constraint.side {
+        _ if !constraint.bound.is_finite() => Some("needs a finite bound".into()),
+        Side::Mean(_) if constraint.relation == Relation::Equal => {
+            Some("asks a noisy mean to be exact: give it a lower and an upper bound".into())
+        }
+        Side::Linear(terms) => terms.iter().find_map(|(name, coefficient)| {
+            if !names.contains(&name.as_str()) {
+                return Some(format!("names no variable `{name}`: {}", suggest(name, names)));
+            }
+            (!coefficient.is_finite()).then(|| format!("needs a finite coefficient for `{name}`"))
+        }),
+        _ => None,
+    }
+}

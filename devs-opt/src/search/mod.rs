@@ -1,0 +1,187 @@
+//! A solver's view of the driver.
+
+mod answer;
+
+use std::collections::HashMap;
+
+use devs_core::{Replication, Stream};
+
+pub use self::answer::Answer;
+use crate::problem::region::Region;
+use crate::{Driver, Error, Point, Problem, Sense, Stop, Trial};
+
+/// A search numbers its replications below this, and the answer is confirmed from here on.
+const FIRST_FRESH: u64 = 1_000_000_000;
+
+/// A method of search.
+///
+/// A solver only asks a [`Search`] for replications and says which point it recommends. The
+/// [`Driver`] does the rest: the budget, the threads, stopping, and the answer's interval.
+///
+/// ```
+/// use devs_opt::{Driver, Error, Function, Problem, Search, Solver, Stop, Variable};
+///
+/// /// Walks the first variable upwards while that helps.
+/// struct Climb;
+///
+/// impl Solver for Climb {
+///     fn name(&self) -> &str {
+///         "climb"
+///     }
+///
+///     fn solve(&self, search: &mut Search) -> Result<Stop, Error> {
+///         let mut here = search.start();
+///         while let Some(next) = search.candidate(&[search.point(here).numbers()[0] + 1.0]) {
+///             search.replicate(&[(here, 1), (next, 1)])?;
+///             if search.costs(next)[0] >= search.costs(here)[0] {
+///                 break;
+///             }
+///             search.recommend(next);
+///             here = next;
+///         }
+///         Ok(Stop::Converged)
+///     }
+/// }
+///
+/// let valley = Function::new(|trial| (trial.point().numbers()[0] - 4.0).abs());
+/// let problem = Problem::minimize("objective").with_variable(Variable::integer("x").with_start(0.0));
+/// assert_eq!(Driver::new(valley).optimize(&problem, &Climb)?.x().numbers(), [4.0]);
+/// # Ok::<(), Error>(())
+/// ```
+pub trait Solver: Send + Sync {
+    /// What results call it.
+    fn name(&self) -> &str;
+
+    /// Searches, and says why it ended. Errors from `search` are to be passed on: when the driver
+    /// stops the work, the answer is the last point recommended.
+    fn solve(&self, search: &mut Search) -> Result<Stop, Error>;
+}
+
+/// A feasible point that a [`Search`] knows.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Candidate(usize);
+
+struct Record {
+    point: Point,
+    /// The cost and then each constraint's slack, by replication.
+    columns: Vec<Vec<f64>>,
+}
+
+/// What a [`Solver`] works with. Only feasible points become candidates, and costs are always to
+/// be minimised.
+pub struct Search<'a> {
+    driver: &'a mut Driver,
+    problem: &'a Problem,
+    pub(crate) region: &'a Region,
+    records: Vec<Record>,
+    known: HashMap<Point, Candidate>,
+    recommended: Candidate,
+}
+
+impl<'a> Search<'a> {
+    fn new(driver: &'a mut Driver, problem: &'a Problem, region: &'a Region, start: Point) -> Self {
+        let (records, known, recommended) = (Vec::new(), HashMap::new(), Candidate(0));
+        let mut search = Search { driver, problem, region, records, known, recommended };
+        search.register(start);
+        search
+    }
+
+    /// The problem to solve.
+    pub fn problem(&self) -> &'a Problem {
+        self.problem
+    }
+
+    /// The replications that the budget still allows.
+    pub fn remaining(&self) -> u64 {
+        self.driver.remaining()
+    }
+
+    /// Random numbers for the solver's own choices, apart from those of any replication.
+    pub fn stream(&self, purpose: &str) -> Stream {
+        Stream::new(self.driver.seed, Replication::new(0).with_family(u64::MAX), "solver", purpose)
+    }
+
+    /// The feasible point at which to begin.
+    pub fn start(&self) -> Candidate {
+        Candidate(0)
+    }
+
+    /// The candidate with these values of the variables, if they are feasible.
+    pub fn candidate(&mut self, x: &[f64]) -> Option<Candidate> {
+        let region = self.region;
+        let is_feasible = x.len() == region.dimension() && region.contains(&region.scaled(x));
+        is_feasible.then(|| self.register(region.point(x)))
+    }
+
+    fn register(&mut self, point: Point) -> Candidate {
+        *self.known.entry(point).or_insert_with_key(|point| {
+            let columns = vec![Vec::new(); 1 + self.problem.means().count()];
+            self.records.push(Record { point: point.clone(), columns });
+            Candidate(self.records.len() - 1)
+        })
+    }
+
+    /// A candidate's point.
+    pub fn point(&self, candidate: Candidate) -> &Point {
+        &self.records[candidate.0].point
+    }
+
+    /// Brings each candidate up to its number of replications, in one parallel batch.
+    ///
+    /// # Errors
+    ///
+    /// A replication failed, or the driver stopped the work. What ran before that is kept.
+    pub fn replicate(&mut self, batch: &[(Candidate, usize)]) -> Result<(), Error> {
+        let (mut trials, mut owners) = (Vec::<Trial>::new(), Vec::new());
+        let mut planned = HashMap::new();
+        // One trial beyond the budget is enough to be told that it is spent.
+        let most = usize::try_from(self.remaining()).map_or(usize::MAX, |n| n.saturating_add(1));
+        let mut is_cut = false;
+        for &(candidate, count) in batch {
+            let have = planned.entry(candidate).or_insert(self.costs(candidate).len());
+            let end = count.min(FIRST_FRESH as usize).min(have.saturating_add(most));
+            is_cut |= end < count;
+            let family = if self.problem.common_random_numbers() { 0 } else { candidate.0 + 1 };
+            for number in *have..end {
+                let key = Replication::new(number as u64).with_family(family as u64);
+                trials.push(self.driver.trial(self.point(candidate), key));
+                owners.push(candidate);
+            }
+            *have = end.max(*have);
+        }
+        let problem = self.problem;
+        let sign = if problem.sense() == Sense::Maximize { -1.0 } else { 1.0 };
+        self.driver.observe(&trials, |index, observation| {
+            let (trial, columns) = (&trials[index], &mut self.records[owners[index].0].columns);
+            columns[0].push(sign * problem.response().read(trial, observation)?);
+            for ((constraint, response), column) in problem.means().zip(&mut columns[1..]) {
+                column.push(constraint.slack(response.read(trial, observation)?));
+            }
+            Ok(())
+        })?;
+        if is_cut { Err(Error::Stopped(Stop::Budget)) } else { Ok(()) }
+    }
+
+    /// A candidate's cost in each replication so far: the response, negated when maximising.
+    /// NaN stands for a missing value.
+    pub fn costs(&self, candidate: Candidate) -> &[f64] {
+        &self.records[candidate.0].columns[0]
+    }
+
+    /// For each constraint on a mean, the candidate's slack in each replication so far. The
+    /// constraint holds if the mean slack is not negative.
+    pub fn slacks(&self, candidate: Candidate) -> impl Iterator<Item = &[f64]> {
+        self.records[candidate.0].columns[1..].iter().map(Vec::as_slice)
+    }
+
+    /// Makes this the answer, should the search end now. At first the start is.
+    pub fn recommend(&mut self, candidate: Candidate) {
+        self.recommended = candidate;
+        self.driver.reporter.set_best(&self.records[candidate.0].point);
+    }
+
+    /// The candidate that was last recommended.
+    pub fn recommended(&self) -> Candidate {
+        self.recommended
+    }
+}

@@ -1,0 +1,108 @@
+//! A model as an objective.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use devs_core::{Experiment, Measure, MeasureKind, Model, Prepared};
+
+use crate::{Cause, Evaluator, Objective, Observation, Point, Trial};
+
+/// A worker keeps the models of this many points, or fewer if they are large.
+const KEPT_POINTS: usize = 32;
+const KEPT_COMPONENTS: usize = 100_000;
+
+/// A model under an experiment, as an objective. A point sets the model's parameters.
+///
+/// Each worker builds and validates the model once for a point, and copies it for each replication.
+/// The driver's seed is the experiment's, unless it is given another.
+///
+/// ```
+/// use devs_core::{Coupled, Experiment, Model};
+/// use devs_opt::{Driver, Point, Simulation};
+///
+/// let model = Model::new("empty", |_| Ok(Coupled::new("empty")));
+/// let simulation = Simulation::new(model, Experiment::new().with_until(480).with_seed(7));
+/// let summary = Driver::new(simulation).replicate(&Point::default(), 30)?;
+/// assert_eq!((summary.replications(), summary.seed()), (30, 7));
+/// # Ok::<(), devs_opt::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Simulation {
+    model: Model,
+    experiment: Experiment,
+}
+
+impl Simulation {
+    /// The model, with `experiment` over its own.
+    pub fn new(model: Model, experiment: Experiment) -> Simulation {
+        Simulation { model, experiment }
+    }
+}
+
+impl Objective for Simulation {
+    fn evaluator(&self) -> Box<dyn Evaluator> {
+        Box::new(Runner { simulation: self.clone(), recent: VecDeque::new() })
+    }
+
+    fn seed(&self) -> u64 {
+        // A wrong experiment is reported by the first replication.
+        self.model.experiment(&self.experiment).map_or(self.experiment.seed(), |full| full.seed())
+    }
+}
+
+struct Runner {
+    simulation: Simulation,
+    /// The latest first.
+    recent: VecDeque<Ready>,
+}
+
+struct Ready {
+    point: Point,
+    prepared: Prepared,
+    names: Arc<[String]>,
+}
+
+impl Runner {
+    fn ready(&mut self, trial: &Trial) -> Result<&Ready, devs_core::Error> {
+        let fits = |ready: &Ready| {
+            ready.point == trial.point && ready.prepared.experiment().seed() == trial.seed
+        };
+        if let Some(index) = self.recent.iter().position(fits) {
+            return Ok(&self.recent[index]);
+        }
+        let last = self.recent.front();
+        let size = last.map_or(1, |ready| ready.prepared.structure().components().len());
+        let last_names = last.map(|ready| ready.names.clone());
+        self.recent.truncate((KEPT_COMPONENTS / size).min(KEPT_POINTS - 1));
+        let Simulation { model, experiment } = &self.simulation;
+        let set = |experiment: Experiment, (name, value): (&str, &devs_core::Value)| {
+            experiment.with_parameter(name, value.clone())
+        };
+        let experiment = trial.point.iter().fold(experiment.clone().with_seed(trial.seed), set);
+        let prepared = model.prepare(&experiment)?;
+        let names = || prepared.structure().measures().iter().map(|measure| measure.name());
+        let names = (last_names.filter(|last| last.iter().eq(names())))
+            .unwrap_or_else(|| names().map(str::to_owned).collect());
+        self.recent.push_front(Ready { point: trial.point.clone(), prepared, names });
+        Ok(&self.recent[0])
+    }
+}
+
+impl Evaluator for Runner {
+    fn evaluate(&mut self, trial: &Trial) -> Result<Observation, Cause> {
+        let ready = self.ready(trial)?;
+        let outcome = ready.prepared.start(trial.replication)?.run()?;
+        Ok(Observation {
+            names: ready.names.clone(),
+            values: outcome.measures().map(Measure::value).collect(),
+            quarters: outcome.measures().map(quarters).collect(),
+            transitions: outcome.transitions(),
+        })
+    }
+}
+
+/// A mean's quarters. A count is a total, which is not expected to settle.
+fn quarters(measure: Measure) -> Option<[f64; 4]> {
+    let [a, b, c, d] = measure.quarters().filter(|_| measure.kind() != MeasureKind::Count)?;
+    Some([a?, b?, c?, d?])
+}

@@ -1,0 +1,129 @@
+//! Building a feasible simplex, in the whole region or on a face of it.
+
+use super::run::{Run, Vertex};
+use crate::Error;
+use crate::problem::geometry::{Basis, Row, along, axis, dot, minus, norm};
+
+/// An edge shows its slope when the difference along it is this many standard errors.
+const VISIBLE: f64 = 3.0;
+
+impl Run<'_, '_> {
+    /// max{1, τ·|xᵢ|} in scaled coordinates, within half the variable's range.
+    pub(super) fn first_step(&self, i: usize, z: &[f64]) -> f64 {
+        let (variable, scale) = (&self.region.variables[i], self.region.scales[i]);
+        let range = variable.max() - variable.min();
+        let mut step = (self.settings.step * (z[i] * scale).abs()).max(1.0);
+        if self.settings.spans_bounds && range.is_finite() {
+            // Bounds far wider than the start stand for "any value", and say nothing of scale.
+            step = step.max((range / 5.0).min(100.0 * step));
+        }
+        (if range > 0.0 { step.min(range / 2.0) } else { step }) / scale
+    }
+
+    /// A scored simplex that has `base` as its first vertex and spans all that `face` leaves of
+    /// the region.
+    pub(super) fn simplex(
+        &mut self,
+        base: &Vertex,
+        steps: &[f64],
+        face: &[Row],
+    ) -> Result<Vec<Vertex>, Error> {
+        let mut simplex = vec![base.clone()];
+        for z in self.corners(&base.z, steps, face) {
+            simplex.push(self.place(&z, face));
+        }
+        self.evaluate(&mut simplex)?;
+        if self.noisy.is_none() && self.affords(1, 8) {
+            let field: Vec<_> = simplex.iter().filter_map(|vertex| vertex.candidate).collect();
+            self.finalists.extend(&field[1..]);
+            self.probe(&field[..field.len().min(6)], 2)?;
+            self.evaluate(&mut simplex)?;
+        }
+        self.stretch(&mut simplex, face)?;
+        Ok(simplex)
+    }
+
+    /// The other vertices: a step along each axis, turned or shortened where it leaves the region.
+    fn corners(&self, base: &[f64], steps: &[f64], face: &[Row]) -> Vec<Vec<f64>> {
+        let mut steps = steps.to_vec();
+        self.region.integers().for_each(|i| steps[i] = steps[i].max(1.0 / self.region.scales[i]));
+        // The directions that an edge covers, or in which the region has no extent.
+        let mut covered = Basis::spanning(face.iter().map(|row| &row.normal));
+        let mut corners = Vec::new();
+        for i in (0..base.len()).cycle().take(2 * base.len()) {
+            let (_, rest) = covered.split(&axis(base.len(), i));
+            if norm(&rest) < 0.5 / (base.len() as f64).sqrt() {
+                continue;
+            }
+            let direction: Vec<f64> = rest.iter().map(|entry| entry / norm(&rest)).collect();
+            let length =
+                direction.iter().zip(&steps).map(|(d, s)| (d * s).powi(2)).sum::<f64>().sqrt();
+            // In a sharp corner both signs leave the region, but the nearest point still moves.
+            let [forward, backward] = [length, -length].map(|step| {
+                let mut tries = [1.0, 0.25, 0.01].into_iter();
+                let z = tries.find_map(|cut| {
+                    self.region.relaxed(&along(base, cut * step, &direction), face)
+                });
+                z.map(|z| (dot(&minus(&z, base), &direction).abs(), z)).unwrap_or_default()
+            });
+            let (reach, z) = if backward.0 > 1.001 * forward.0 { backward } else { forward };
+            if reach > 1e-8 * length && covered.add(&minus(&z, base)) {
+                corners.push(z);
+            } else {
+                covered.add(&direction);
+            }
+        }
+        corners
+    }
+
+    /// Lengthens the edges whose ends the noise hides from each other.
+    fn stretch(&mut self, simplex: &mut [Vertex], face: &[Row]) -> Result<(), Error> {
+        let base = simplex[0].clone();
+        for _ in 0..2 {
+            if !self.is_noisy() || !self.affords(self.level, 4) {
+                break;
+            }
+            let noise = self.noise(simplex);
+            let mut longer = simplex.to_vec();
+            for vertex in &mut longer[1..] {
+                if (vertex.score.cost - base.score.cost).abs() < VISIBLE * noise {
+                    let edge = minus(&vertex.z, &base.z);
+                    let step = self.room(&base.z, &edge).min(2.5);
+                    if step > 1.5 {
+                        *vertex = self.place(&along(&base.z, step, &edge), face);
+                    }
+                }
+            }
+            self.evaluate(&mut longer)?;
+            simplex.clone_from_slice(&longer);
+        }
+        Ok(())
+    }
+
+    /// The longest step from `from` along `direction` that meets the linear constraints.
+    pub(super) fn room(&self, from: &[f64], direction: &[f64]) -> f64 {
+        // Rounding tilts a direction that runs along a constraint.
+        let least = 1e-9 * norm(direction) + 1e-14 * norm(from);
+        let limit = |row: &Row| match -dot(&row.normal, direction) {
+            approach if approach > least => row.slack(from).max(0.0) / approach,
+            _ => f64::INFINITY,
+        };
+        self.region.rows.iter().map(limit).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The reverses of the rows that are active at a simplex's first vertex and have ∇f·a > 0,
+    /// for the gradient of the plane through its vertices.
+    pub(super) fn pressed_rows(&self, simplex: &[Vertex]) -> Vec<Row> {
+        let base = &simplex[0];
+        let (mut edges, mut rises) = (Basis::default(), Vec::new());
+        for vertex in &simplex[1..] {
+            let rise = vertex.score.cost - base.score.cost;
+            if rise.is_finite() && edges.add(&minus(&vertex.z, &base.z)) {
+                rises.push(rise);
+            }
+        }
+        let gradient = edges.solve(base.z.len(), &rises);
+        let is_pressed = |row: &&Row| row.is_active(&base.z) && dot(&gradient, &row.normal) > 0.0;
+        self.region.rows.iter().filter(is_pressed).map(Row::reversed).collect()
+    }
+}
