@@ -193,12 +193,12 @@ impl Sub for Time {
 
     #[inline]
     fn sub(self, other: Time) -> Time {
-        if !other.is_ordinary() || self.0 < 0 {
-            self.sub_unusual(other)
-        } else if self > Time::MAX {
+        if self.is_ordinary() && other.is_ordinary() {
+            Time(self.0 - other.0)
+        } else if self == Time::INFINITY && other.is_ordinary() {
             self
         } else {
-            Time(self.0 - other.0)
+            self.sub_unusual(other)
         }
     }
 }

@@ -1,7 +1,9 @@
 //! Classic DEVS on the flat coordinator: select over the whole tree, and one value per receiver.
 
+use super::group::Groups;
 use super::id_set::IdSet;
 use super::kernel::{Fault, Kernel};
+use super::layout::INPUTS;
 use super::pool::Letter;
 use crate::{Structure, Time};
 
@@ -78,8 +80,13 @@ impl Contest {
         self.children.sort_unstable();
     }
 
-    pub(super) fn next_time(&mut self, structure: &Structure, kernel: &mut Kernel) -> Time {
-        let later = kernel.next_in_wheel();
+    pub(super) fn next_time(
+        &mut self,
+        structure: &Structure,
+        groups: &Groups,
+        kernel: &mut Kernel,
+    ) -> Time {
+        let later = kernel.next_in_wheel(groups);
         if kernel.due.is_empty() && self.first(structure, kernel, 0).is_none() {
             later
         } else {
@@ -90,20 +97,22 @@ impl Contest {
 
 /// Checks that a receiver has one value. If it has more, that is a fault and it makes no transition.
 pub(super) fn has_one_value(structure: &Structure, kernel: &mut Kernel, id: u32) -> bool {
-    let inputs = &structure.layout(id).expect("receivers are atomic").inputs;
-    let bags = inputs.range(kernel.nodes[id as usize].slot as usize);
+    let layout = structure.layout(id).expect("receivers are atomic");
+    let bags = layout.range(INPUTS, kernel.nodes[id as usize].slot);
     let post = &kernel.post;
     if post.bags[bags.clone()].iter().map(|bag| bag.len).sum::<u32>() == 1 {
         return true;
     }
     const MOST_NAMED: usize = 10;
-    let values =
-        (0..).zip(bags).zip(structure.interface(id).inputs()).flat_map(|((port, bag), info)| {
-            (0..post.bags[bag].len).map(move |n| {
-                let letter = Letter { pool: inputs.pool(port), index: post.nth_in_bag(bag, n) };
-                format!("{} on `{}`", post.data(letter), info.name())
-            })
-        });
+    let inputs = &structure.interface(id).inputs;
+    let values = post.bags[bags].iter().enumerate().flat_map(|(port, bag)| {
+        (0..bag.len).map(move |n| {
+            let pool = layout.pool(INPUTS, inputs.key(port).entry);
+            let value =
+                post.data(Letter { pool, index: post.nth_in_bag(bag, n).expect("n is in range") });
+            format!("{value} on `{}`", inputs.ports[port].name())
+        })
+    });
     let mut values: Vec<String> = values.take(MOST_NAMED + 1).collect();
     if let Some(last) = values.get_mut(MOST_NAMED) {
         "and more".clone_into(last);

@@ -6,6 +6,7 @@ use super::classic::{Contest, has_one_value};
 use super::group::{self, Groups, group_of};
 use super::id_set::IdSet;
 use super::kernel::{Kernel, Node};
+use super::layout::{INPUTS, OUTPUTS};
 use crate::{Formalism, Structure, Time};
 
 /// Up to this many components, reading every t_next is quicker than keeping a queue.
@@ -36,11 +37,16 @@ impl Flat {
         }
     }
 
-    pub(crate) fn next_time(&mut self, structure: &Structure, kernel: &mut Kernel) -> Time {
+    pub(crate) fn next_time(
+        &mut self,
+        structure: &Structure,
+        groups: &Groups,
+        kernel: &mut Kernel,
+    ) -> Time {
         match &mut self.contest {
-            Some(contest) => contest.next_time(structure, kernel),
-            None if kernel.is_queued => next_queued(kernel),
-            None => scan(&kernel.nodes).time,
+            Some(contest) => contest.next_time(structure, groups, kernel),
+            None if kernel.is_queued => next_queued(groups, kernel),
+            None => kernel.nodes.iter().map(|node| node.t_next).fold(Time::INFINITY, Time::min),
         }
     }
 
@@ -57,29 +63,53 @@ impl Flat {
         } else if kernel.is_queued {
             steps(kernel, most, |kernel| self.queued_step(groups, kernel, horizon));
         } else {
-            steps(kernel, most, |kernel| self.scanned_step(groups, kernel, horizon));
+            macro_rules! unrolled {
+                ($($size:literal)*) => { match kernel.nodes.len() {
+                    $($size => self.run_scanned::<$size>(groups, kernel, horizon, most),)*
+                    _ => unreachable!("larger models are queued"),
+                } };
+            }
+            unrolled!(1 2 3 4 5 6 7 8 9 10);
         }
     }
 
-    #[inline(always)]
-    fn scanned_step(&mut self, groups: &mut Groups, kernel: &mut Kernel, horizon: Time) -> bool {
-        let Earliest { time, id, is_tied } = scan(&kernel.nodes);
-        if time > horizon {
-            return false;
-        }
-        kernel.begin_step(time);
-        if is_tied {
-            collect_by_scan(kernel);
-            self.fire_all(groups, kernel);
-        } else {
-            fire_one(groups, kernel, id);
-        }
-        true
+    /// The loop for a model of `SIZE` components, so that the scan is straight-line code.
+    #[inline(never)]
+    fn run_scanned<const SIZE: usize>(
+        &mut self,
+        groups: &mut Groups,
+        kernel: &mut Kernel,
+        horizon: Time,
+        most: u64,
+    ) {
+        steps(kernel, most, |kernel| {
+            let nodes: &[Node; SIZE] = kernel.nodes.first_chunk().expect("it is the model's size");
+            let times = nodes.each_ref().map(|node| node.t_next);
+            let time = times[1..].iter().copied().fold(Time::INFINITY, Time::min);
+            if time > horizon {
+                return false;
+            }
+            kernel.begin_step(time);
+            // A branch for each component lets the processor guess which is next and carry on,
+            // where a computed index would make it wait for the latest random draw.
+            for id in 1..SIZE {
+                if times[id] == time {
+                    if times[id + 1..].contains(&time) {
+                        collect_by_scan(kernel);
+                        self.fire_all(groups, kernel);
+                    } else {
+                        fire_one(groups, kernel, id as u32);
+                    }
+                    break;
+                }
+            }
+            true
+        });
     }
 
     #[inline(always)]
     fn queued_step(&mut self, groups: &mut Groups, kernel: &mut Kernel, horizon: Time) -> bool {
-        let time = next_queued(kernel);
+        let time = next_queued(groups, kernel);
         if time > horizon {
             return false;
         }
@@ -102,7 +132,7 @@ impl Flat {
         horizon: Time,
     ) -> bool {
         let contest = self.contest.as_mut().expect("the formalism is Classic");
-        let time = contest.next_time(structure, kernel);
+        let time = contest.next_time(structure, groups, kernel);
         if time > horizon {
             return false;
         }
@@ -199,27 +229,9 @@ fn fire_one(groups: &mut Groups, kernel: &mut Kernel, id: u32) {
 }
 
 #[inline(always)]
-fn next_queued(kernel: &mut Kernel) -> Time {
-    let later = kernel.next_in_wheel();
+fn next_queued(groups: &Groups, kernel: &mut Kernel) -> Time {
+    let later = kernel.next_in_wheel(groups);
     if kernel.due.is_empty() { later } else { kernel.services.now }
-}
-
-struct Earliest {
-    time: Time,
-    id: u32,
-    is_tied: bool,
-}
-
-#[inline(always)]
-fn scan(nodes: &[Node]) -> Earliest {
-    let (mut time, mut runner_up, mut id) = (Time::INFINITY, Time::INFINITY, 0);
-    for (at, node) in (0..).zip(nodes).skip(1) {
-        // Which model is next is a coin toss, so this must not branch.
-        id = std::hint::select_unpredictable(node.t_next < time, at, id);
-        runner_up = runner_up.min(time.max(node.t_next));
-        time = time.min(node.t_next);
-    }
-    Earliest { time, id, is_tied: runner_up == time }
 }
 
 fn collect_by_scan(kernel: &mut Kernel) {
@@ -234,19 +246,15 @@ fn collect_by_scan(kernel: &mut Kernel) {
 /// Delivers the values in the log.
 fn route_sent(structure: &Structure, kernel: &mut Kernel) {
     let first_bag = |id: u32, node: &Node| {
-        structure
-            .layout(id)
-            .map_or(0, |layout| layout.inputs.range(node.slot as usize).start as u32)
+        structure.layout(id).map_or(0, |layout| layout.range(INPUTS, node.slot).start as u32)
     };
     for index in 0..kernel.log.sent.len() {
         let sent = kernel.log.sent[index];
         let first_outlet = match structure.layout(sent.from) {
-            Some(layout) => {
-                layout.outputs.range(kernel.nodes[sent.from as usize].slot as usize).start
-            }
+            Some(layout) => layout.range(OUTPUTS, kernel.nodes[sent.from as usize].slot).start,
             None => kernel.routes.first_root_input,
         };
         kernel.services.current = sent.from;
-        kernel.route_recorded(first_outlet + sent.port as usize, index as u32, first_bag);
+        kernel.route_logged(first_outlet + sent.port as usize, index as u32, first_bag);
     }
 }

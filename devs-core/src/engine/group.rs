@@ -6,8 +6,10 @@
 use std::any::Any;
 
 use super::kernel::{Fault, Kernel, Node};
-use super::layout::Layout;
+use super::layout::{INPUTS, Layout, METERS, OUTPUTS, STREAMS};
 use super::log::Change;
+use super::prefetch::prefetch;
+use crate::structure::routes::Stop;
 use crate::{Atomic, Context, Data, Inputs, Outputs, Time, TransitionKind};
 
 pub(crate) trait Group: Any + Send {
@@ -18,6 +20,9 @@ pub(crate) trait Group: Any + Send {
     fn try_clone(&self) -> Option<Box<dyn Group>>;
     fn state(&self, slot: u32) -> Data<'_>;
     fn state_mut(&mut self, slot: u32) -> &mut dyn Any;
+
+    /// Starts loading a model's data into the cache. Returns where its first output goes.
+    fn warm(&self, slot: u32, kernel: &Kernel) -> Stop;
 
     /// Runs `init`, and sets the first t_last and t_next.
     fn init(&mut self, id: u32, elapsed: Time, kernel: &mut Kernel);
@@ -124,9 +129,17 @@ impl<M: Atomic> Group for Simulators<M> {
         &mut self.models[slot as usize]
     }
 
+    fn warm(&self, slot: u32, kernel: &Kernel) -> Stop {
+        let own = |family| self.layout.range_of::<M>(family, slot);
+        prefetch(&self.models[slot as usize]);
+        kernel.services.streams[own(STREAMS)].first().map(prefetch);
+        kernel.services.meters.meters[own(METERS)].first().map(prefetch);
+        kernel.routes.outlets[own(OUTPUTS)].first().copied().unwrap_or(Stop::NOWHERE)
+    }
+
     fn init(&mut self, id: u32, elapsed: Time, kernel: &mut Kernel) {
-        let slot = enter(kernel, id).slot as usize;
-        let (model, services) = (&mut self.models[slot], &mut kernel.services);
+        let slot = enter(kernel, id).slot;
+        let (model, services) = (&mut self.models[slot as usize], &mut kernel.services);
         let (start, t_last) = (services.now, services.now - elapsed);
         services.now = t_last;
         model.init(&mut Context::new(services, &self.layout, slot));
@@ -146,8 +159,8 @@ impl<M: Atomic> Group for Simulators<M> {
     }
 
     fn fire(&mut self, id: u32, kernel: &mut Kernel) {
-        let slot = enter(kernel, id).slot as usize;
-        let model = &mut self.models[slot];
+        let slot = enter(kernel, id).slot;
+        let model = &mut self.models[slot as usize];
         model.output(&mut Outputs::new(kernel, &self.layout, slot));
         model.internal(&mut Context::new(&mut kernel.services, &self.layout, slot));
         kernel.reschedule(id, model.time_advance());
@@ -155,14 +168,14 @@ impl<M: Atomic> Group for Simulators<M> {
 
     fn receive(&mut self, id: u32, kernel: &mut Kernel) {
         let node = enter(kernel, id);
-        let (slot, layout) = (node.slot as usize, &self.layout);
-        let model = &mut self.models[slot];
+        let (slot, layout) = (node.slot, &self.layout);
+        let model = &mut self.models[slot as usize];
         // The clock is never behind t_last, so only an initial elapsed time can overflow this.
         let elapsed = kernel.services.now.raw().saturating_sub(node.t_last.raw());
         let x = Inputs::new(&kernel.post, layout, slot);
         let cx = &mut Context::new(&mut kernel.services, layout, slot);
         model.external(Time::from_raw(elapsed), &x, cx);
-        kernel.post.empty_bags(layout.inputs.range(slot));
+        kernel.post.empty_bags(layout.range_of::<M>(INPUTS, slot));
         kernel.reschedule(id, model.time_advance());
     }
 
@@ -173,8 +186,8 @@ impl<M: Atomic> Group for Simulators<M> {
             if node.group != group {
                 return done;
             }
-            let slot = node.slot as usize;
-            self.models[slot].output(&mut Outputs::new(kernel, &self.layout, slot));
+            let slot = node.slot;
+            self.models[slot as usize].output(&mut Outputs::new(kernel, &self.layout, slot));
         }
         ids.len()
     }
@@ -186,8 +199,8 @@ impl<M: Atomic> Group for Simulators<M> {
             if node.group != group {
                 return done;
             }
-            let (slot, layout) = (node.slot as usize, &self.layout);
-            let model = &mut self.models[slot];
+            let (slot, layout) = (node.slot, &self.layout);
+            let model = &mut self.models[slot as usize];
             let now = kernel.services.now;
             let cx = &mut Context::new(&mut kernel.services, layout, slot);
             if node.flags == Node::IMMINENT {
@@ -200,7 +213,7 @@ impl<M: Atomic> Group for Simulators<M> {
                 } else {
                     model.confluent(&x, cx);
                 }
-                kernel.post.empty_bags(layout.inputs.range(slot));
+                kernel.post.empty_bags(layout.range_of::<M>(INPUTS, slot));
             }
             kernel.reschedule(id, model.time_advance());
         }

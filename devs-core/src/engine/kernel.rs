@@ -1,12 +1,19 @@
 //! The running state that both coordinators share.
 
-use super::log::{Arrival, Envelope, Log, Sent};
+use std::sync::Arc;
+
+use super::group::Groups;
+use super::log::Log;
 use super::pool::Letter;
 use super::post::Post;
+use super::prefetch::prefetch;
 use super::wheel::Wheel;
 use crate::run::meter::Meters;
 use crate::structure::routes::{Routes, Stop};
 use crate::{Formalism, Stream, Time};
+
+/// The state of a model with more components than this outgrows the nearer caches.
+const MOST_CACHED: usize = 20_000;
 
 /// Where an atomic model is kept.
 #[derive(Debug, Clone, Copy)]
@@ -102,7 +109,8 @@ pub(crate) struct Kernel {
     pub(crate) due: Vec<u32>,
     /// Later events. An entry is stale once its model's t_next differs from it.
     pub(crate) wheel: Wheel,
-    pub(crate) is_recording: bool,
+    /// `routes.outlets`, or nothing while outputs are recorded, so that one test covers both.
+    pub(super) shortcuts: Arc<[Stop]>,
     pub(crate) log: Log,
     pub(crate) steps: u64,
     /// How many steps had been made when the clock last moved.
@@ -124,7 +132,7 @@ impl Kernel {
             is_queued: false,
             due: Vec::new(),
             wheel: Wheel::default(),
-            is_recording: false,
+            shortcuts: Arc::default(),
             log: Log::default(),
             steps: 0,
             steps_before_instant: 0,
@@ -174,7 +182,7 @@ impl Kernel {
     pub(crate) fn requeue(&mut self) {
         self.is_queued = true;
         self.due.clear();
-        self.wheel.reset(self.services.now);
+        self.wheel.reset(self.services.now, self.nodes.len());
         for (id, node) in (0..).zip(&mut self.nodes) {
             if node.t_next == self.services.now {
                 node.flags = Node::IMMINENT;
@@ -186,19 +194,54 @@ impl Kernel {
     }
 
     /// The time of the wheel's first entry that is not stale.
-    #[inline]
-    pub(crate) fn next_in_wheel(&mut self) -> Time {
+    #[inline(always)]
+    pub(crate) fn next_in_wheel(&mut self, groups: &Groups) -> Time {
         // A timer that is reset again and again would otherwise fill the wheel with stale entries.
         if self.wheel.len() > 2 * self.nodes.len() + 1024 {
             self.requeue();
         }
-        while let Some(event) = self.wheel.peek() {
-            if self.nodes[event.id as usize].t_next == event.time {
-                return event.time;
+        loop {
+            match self.wheel.peek() {
+                Some(event) if self.nodes[event.id as usize].t_next == event.time() => {
+                    return event.time();
+                }
+                Some(_) => self.wheel.pop(),
+                None if self.refill_wheel(groups) => {}
+                None => return Time::INFINITY,
             }
-            self.wheel.pop();
         }
-        Time::INFINITY
+    }
+
+    #[inline(never)]
+    fn refill_wheel(&mut self, groups: &Groups) -> bool {
+        let has_more = self.wheel.refill();
+        if self.nodes.len() > MOST_CACHED {
+            self.warm_near_events(groups);
+        }
+        has_more
+    }
+
+    /// Reads what the next events will need. In a large model each of these reads misses the
+    /// cache. Here the misses overlap, where the steps would wait for them one after another.
+    fn warm_near_events(&self, groups: &Groups) {
+        const BATCH: usize = 64;
+        for events in self.wheel.near().rchunks(BATCH).take(4) {
+            let mut senders = [self.nodes[0]; BATCH];
+            for (sender, event) in senders.iter_mut().zip(events) {
+                *sender = self.nodes[event.id as usize];
+            }
+            let mut stops = [Stop::NOWHERE; BATCH];
+            for (stop, sender) in stops.iter_mut().zip(&senders[..events.len()]) {
+                *stop = groups[sender.group as usize].warm(sender.slot, self);
+            }
+            for stop in &stops[..events.len()] {
+                if let Some(bag) = self.post.bags.get(stop.bag as usize) {
+                    let receiver = &self.nodes[stop.owner as usize];
+                    prefetch(bag);
+                    groups[receiver.group as usize].warm(receiver.slot, self);
+                }
+            }
+        }
     }
 
     /// Moves the models whose events are at `time` from the wheel to `due`.
@@ -210,74 +253,6 @@ impl Kernel {
                 node.flags = Node::IMMINENT;
                 self.due.push(id);
             }
-        }
-    }
-
-    /// Sends a value along every route from an outlet.
-    #[inline(always)]
-    pub(crate) fn route(&mut self, outlet: usize, letter: Letter) {
-        let (start, end) = self.routes.spans[outlet];
-        for at in start..end {
-            let stop = self.routes.stops[at as usize];
-            if !self.deliver(stop, letter.index) {
-                self.take_detour(stop, letter);
-            }
-        }
-    }
-
-    /// Puts a value in the stop's bag. It is false if the stop is a detour.
-    #[inline(always)]
-    pub(crate) fn deliver(&mut self, stop: Stop, index: u32) -> bool {
-        let Some(is_first) = self.post.put(stop.bag, index) else { return false };
-        if is_first {
-            let node = &mut self.nodes[stop.owner as usize];
-            let before = node.flags;
-            node.flags = before | Node::RECEIVED;
-            if before == 0 {
-                self.receivers.push(stop.owner);
-            }
-        }
-        true
-    }
-
-    /// Returns where the detour ends, and the value as it arrives.
-    #[inline(never)]
-    fn take_detour(&mut self, stop: Stop, mut letter: Letter) -> (Stop, Letter) {
-        let detour = &self.routes.detours[stop.owner as usize];
-        for (translation, pool) in &detour.translations {
-            letter = translation.apply(&mut self.post.pools, letter, *pool);
-        }
-        let stop = detour.stop;
-        if stop.owner == 0 {
-            self.exits.push((self.services.now, stop.bag, letter));
-        } else {
-            self.deliver(stop, letter.index);
-        }
-        (stop, letter)
-    }
-
-    #[cold]
-    pub(crate) fn record_output(&mut self, port: usize, letter: Letter) {
-        self.log.sent.push(Sent { from: self.services.current, port: port as u32, letter });
-    }
-
-    /// Routes a recorded value, and records where it arrives. `first_bag` gives a receiver's.
-    pub(crate) fn route_recorded(
-        &mut self,
-        outlet: usize,
-        sent: u32,
-        first_bag: impl Fn(u32, &Node) -> u32,
-    ) {
-        let (start, end) = self.routes.spans[outlet];
-        for at in start..end {
-            let (mut stop, mut letter) =
-                (self.routes.stops[at as usize], self.log.sent[sent as usize].letter);
-            if !self.deliver(stop, letter.index) {
-                (stop, letter) = self.take_detour(stop, letter);
-            }
-            let port = stop.bag - first_bag(stop.owner, &self.nodes[stop.owner as usize]);
-            let envelope = Envelope { sent, port, letter };
-            self.log.arrivals.push(Arrival { to: stop.owner, envelope });
         }
     }
 }

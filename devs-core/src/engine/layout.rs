@@ -1,39 +1,28 @@
-//! Where the bags, routes, streams and meters of a group's models lie in the kernel's arrays.
+//! Where the bags, outlets, streams and meters of a group's models lie in the kernel's arrays.
 
 use std::any::TypeId;
 use std::collections::HashMap;
 use std::ops::Range;
 
 use super::pool::Pool;
-use crate::Interface;
 use crate::model::handle::PortKey;
 use crate::model::interface::Side;
 use crate::model::message::MessageType;
+use crate::{Interface, Ports};
+
+/// Indices into [`Ports::COUNTS`].
+pub(crate) const INPUTS: usize = 0;
+pub(crate) const OUTPUTS: usize = 1;
+pub(crate) const STREAMS: usize = 2;
+pub(crate) const METERS: usize = 3;
+
+const NO_POOL: u32 = u32::MAX;
 
 /// Each model of a group has `len` consecutive items, starting from `base`.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Stride {
+struct Stride {
     base: usize,
     len: usize,
-}
-
-impl Stride {
-    fn allot(total: &mut usize, len: usize, models: usize) -> Stride {
-        let base = *total;
-        *total += len * models;
-        Stride { base, len }
-    }
-
-    #[inline]
-    pub(crate) fn range(self, slot: usize) -> Range<usize> {
-        let start = self.base + slot * self.len;
-        start..start + self.len
-    }
-
-    #[inline]
-    pub(crate) fn locate(self, slot: usize, item: u32) -> Option<usize> {
-        ((item as usize) < self.len).then(|| self.range(slot).start + item as usize)
-    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -44,38 +33,69 @@ struct PortEntry {
 }
 
 #[derive(Debug, Clone, Default)]
-pub(crate) struct PortTable {
-    stride: Stride,
-    entries: Box<[PortEntry]>,
+pub(crate) struct Layout {
+    strides: [Stride; 4],
+    ports: [Box<[PortEntry]>; 2],
+    /// A copy of the first entries' pools, one pointer nearer.
+    first_pools: [[u32; 4]; 2],
 }
 
-impl PortTable {
-    #[inline]
-    pub(crate) fn range(&self, slot: usize) -> Range<usize> {
-        self.stride.range(slot)
+impl Layout {
+    /// The items of one family that belong to the model in a slot.
+    pub(crate) fn range(&self, family: usize, slot: u32) -> Range<usize> {
+        self.range_of::<()>(family, slot)
     }
 
-    /// The port's bag or outlet, and the pool of its values.
+    /// As `range`, but the arithmetic folds away where `M` has constant counts.
     #[inline(always)]
-    pub(crate) fn locate(&self, slot: usize, key: PortKey) -> (usize, u32) {
-        let Some(entry) = self.entries.get(key.entry as usize) else { undeclared("port") };
-        let element = match key.element {
-            PortKey::SINGLE => 0,
-            element if element < entry.len => element,
-            element => outside_array(element, entry.len),
-        };
-        (self.range(slot).start + (entry.first + element) as usize, entry.pool)
+    pub(crate) fn range_of<M: Ports>(&self, family: usize, slot: u32) -> Range<usize> {
+        let len = self.len::<M>(family);
+        let start = if len == 0 { 0 } else { self.strides[family].base + slot as usize * len };
+        start..start + len
     }
 
-    /// The pool of the port at a position.
-    pub(crate) fn pool(&self, port: u32) -> u32 {
-        self.entries[self.entries.partition_point(|entry| entry.first + entry.len <= port)].pool
+    #[inline(always)]
+    fn len<M: Ports>(&self, family: usize) -> usize {
+        M::COUNTS.map_or(self.strides[family].len, |counts| counts[family])
+    }
+
+    /// The position of a stream or a measure among the model's own.
+    #[inline(always)]
+    pub(crate) fn item<M: Ports>(&self, family: usize, item: u32) -> usize {
+        if item as usize >= self.len::<M>(family) {
+            undeclared(family)
+        }
+        item as usize
+    }
+
+    /// The position of a port among the model's own.
+    #[inline(always)]
+    pub(crate) fn port<M: Ports>(&self, family: usize, key: PortKey) -> usize {
+        if M::COUNTS.is_some() {
+            return self.item::<M>(family, key.entry);
+        }
+        let Some(entry) = self.ports[family].get(key.entry as usize) else { undeclared(family) };
+        match key.element {
+            PortKey::SINGLE => entry.first as usize,
+            element if element < entry.len => (entry.first + element) as usize,
+            element => outside_array(element, entry.len),
+        }
+    }
+
+    /// The pool of the ports that one declaration made. With no such declaration, it is no pool.
+    #[inline(always)]
+    pub(crate) fn pool(&self, family: usize, entry: u32) -> u32 {
+        match self.first_pools[family].get(entry as usize) {
+            Some(&pool) => pool,
+            None => self.ports[family].get(entry as usize).map_or(NO_POOL, |entry| entry.pool),
+        }
     }
 }
 
 #[cold]
-pub(crate) fn undeclared(what: &str) -> ! {
-    panic!("it used a {what} that it has not declared")
+fn undeclared(family: usize) -> ! {
+    let what = ["an input port", "an output port", "a stream", "a measure"][family];
+    panic!("it used {what} that it has not declared")
 }
 
 #[cold]
@@ -83,21 +103,11 @@ fn outside_array(index: u32, len: u32) -> ! {
     panic!("it used index {index} of an array of {len} ports")
 }
 
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Layout {
-    pub(crate) inputs: PortTable,
-    pub(crate) outputs: PortTable,
-    pub(crate) streams: Stride,
-    pub(crate) meters: Stride,
-}
-
 /// How much of everything the whole model needs.
 #[derive(Default)]
 pub(crate) struct Extent {
-    pub(crate) bags: usize,
-    pub(crate) outlets: usize,
-    pub(crate) streams: usize,
-    pub(crate) meters: usize,
+    /// By family.
+    pub(crate) totals: [usize; 4],
     pub(crate) pools: Vec<fn() -> Pool>,
     pools_by_type: HashMap<TypeId, u32>,
 }
@@ -111,23 +121,26 @@ impl Extent {
     }
 
     pub(crate) fn allot(&mut self, interface: &Interface, models: usize) -> Layout {
-        let inputs = Stride::allot(&mut self.bags, interface.inputs().len(), models);
-        let outputs = Stride::allot(&mut self.outlets, interface.outputs().len(), models);
-        Layout {
-            inputs: self.table(inputs, &interface.inputs),
-            outputs: self.table(outputs, &interface.outputs),
-            streams: Stride::allot(&mut self.streams, interface.purposes.len(), models),
-            meters: Stride::allot(&mut self.meters, interface.measures.len(), models),
-        }
+        let Interface { inputs, outputs, purposes, measures, .. } = interface;
+        let lens = [inputs.ports.len(), outputs.ports.len(), purposes.len(), measures.len()];
+        let strides = std::array::from_fn(|family| {
+            let base = self.totals[family];
+            self.totals[family] += lens[family] * models;
+            Stride { base, len: lens[family] }
+        });
+        let ports = [self.entries(inputs), self.entries(outputs)];
+        let pool = |side: usize, at: usize| ports[side].get(at).map_or(NO_POOL, |entry| entry.pool);
+        let first_pools = [INPUTS, OUTPUTS].map(|side| std::array::from_fn(|at| pool(side, at)));
+        Layout { strides, ports, first_pools }
     }
 
-    fn table(&mut self, stride: Stride, side: &Side) -> PortTable {
+    fn entries(&mut self, side: &Side) -> Box<[PortEntry]> {
         let entries = side.entries.iter().map(|entry| {
             // An empty array has no values, and so no pool.
             let port = side.ports.get(entry.first as usize).filter(|_| entry.len > 0);
-            let pool = port.map_or(u32::MAX, |port| self.pool(port.message));
+            let pool = port.map_or(NO_POOL, |port| self.pool(port.message));
             PortEntry { first: entry.first, len: entry.len, pool }
         });
-        PortTable { stride, entries: entries.collect() }
+        entries.collect()
     }
 }

@@ -4,6 +4,7 @@
 //! bags, streams and measures, and call the models through [`Group`](group::Group)s.
 
 pub(crate) mod classic;
+mod delivery;
 pub(crate) mod flat;
 pub(crate) mod group;
 mod id_set;
@@ -13,4 +14,5 @@ pub(crate) mod log;
 pub(crate) mod nested;
 pub(crate) mod pool;
 pub(crate) mod post;
+mod prefetch;
 mod wheel;

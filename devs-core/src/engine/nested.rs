@@ -25,6 +25,7 @@ use petgraph::visit::EdgeRef;
 use super::classic::has_one_value;
 use super::group::{self, Groups, group_of};
 use super::kernel::{Kernel, Node};
+use super::layout::INPUTS;
 use super::log::{Arrival, Envelope, Note};
 use crate::model::network::Wire;
 use crate::structure::Wiring;
@@ -150,8 +151,7 @@ impl<'a> Nested<'a> {
                 pending.imminent.iter().for_each(|&child| self.send(id, child, Message::Star));
             }
             Message::Y(bag) => {
-                let position =
-                    self.structure.entry(from.expect("output comes from a child")).position;
+                let position = self.structure.position(from.expect("output comes from a child"));
                 self.couple(wiring, NodeIndex::new(position as usize + 1), bag, &mut pending);
                 if self.is_classic {
                     if !pending.output.is_empty() {
@@ -275,11 +275,10 @@ impl<'a> Nested<'a> {
 
     fn fill_bags(&mut self, id: u32, mut bag: Bag) {
         let layout = self.structure.layout(id).expect("a simulator's model is atomic");
-        let first = layout.inputs.range(self.kernel.nodes[id as usize].slot as usize).start as u32;
+        let first = layout.range(INPUTS, self.kernel.nodes[id as usize].slot).start as u32;
         bag.sort_by_key(|envelope| envelope.sent);
         for envelope in bag {
-            self.kernel
-                .deliver(Stop { bag: first + envelope.port, owner: id }, envelope.letter.index);
+            self.kernel.deliver(Stop { bag: first + envelope.port, owner: id }, envelope.letter);
             self.kernel.log.arrivals.push(Arrival { to: id, envelope });
         }
         self.kernel.receivers.clear();

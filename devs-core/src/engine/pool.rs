@@ -1,6 +1,6 @@
 //! Storage for the messages in flight: one reused buffer for each type.
 
-use std::any::Any;
+use std::any::TypeId;
 use std::sync::Arc;
 
 use crate::model::message::{MessageType, Parcel};
@@ -13,7 +13,7 @@ pub(crate) struct Letter {
     pub(crate) index: u32,
 }
 
-trait Buffer: Any + Send {
+trait Buffer: Send {
     fn clear(&mut self);
     fn data(&self, index: usize) -> Data<'_>;
     fn parcel(&self, index: usize) -> Box<dyn Parcel>;
@@ -39,7 +39,12 @@ impl<T: Message> Buffer for Vec<T> {
 }
 
 /// The values of one type.
+///
+/// This is `Box<dyn Any>` with the type's id kept beside the pointer. `Any` fetches that id by a
+/// dynamic call at every send and every read, which the `mm1` benchmark pays for dearly.
 pub(crate) struct Pool {
+    /// The id of the `T` for which `buffer` is a `Vec<T>`. Only `holding` sets the two.
+    element: TypeId,
     buffer: Box<dyn Buffer>,
 }
 
@@ -49,23 +54,26 @@ impl Pool {
     }
 
     fn holding<T: Message>(values: Vec<T>) -> Pool {
-        Pool { buffer: Box::new(values) }
+        Pool { element: TypeId::of::<T>(), buffer: Box::new(values) }
     }
 
     #[inline(always)]
-    pub(crate) fn values<T: Message>(&self) -> &Vec<T> {
-        (&*self.buffer as &dyn Any).downcast_ref().unwrap_or_else(|| wrong_type::<T>())
+    #[allow(unsafe_code)]
+    pub(crate) fn values<T: Message>(&self) -> Option<&Vec<T>> {
+        // SAFETY: equal ids show that the buffer is a `Vec<T>`, and the result borrows `self`.
+        (self.element == TypeId::of::<T>()).then(|| unsafe { &*(&raw const *self.buffer).cast() })
     }
 
     #[inline(always)]
-    fn values_mut<T: Message>(&mut self) -> &mut Vec<T> {
-        (&mut *self.buffer as &mut dyn Any).downcast_mut().unwrap_or_else(|| wrong_type::<T>())
+    #[allow(unsafe_code)]
+    pub(crate) fn values_mut<T: Message>(&mut self) -> Option<&mut Vec<T>> {
+        // SAFETY: as in `values`.
+        (self.element == TypeId::of::<T>()).then(|| unsafe { &mut *(&raw mut *self.buffer).cast() })
     }
 
     /// Stores a value and returns its index.
-    #[inline(always)]
     pub(crate) fn push<T: Message>(&mut self, value: T) -> u32 {
-        let values = self.values_mut();
+        let values = self.values_mut().unwrap_or_else(|| wrong_type::<T>());
         let index = values.len() as u32;
         values.push(value);
         index
@@ -91,7 +99,7 @@ impl Clone for Pool {
 }
 
 #[cold]
-fn wrong_type<T>() -> ! {
+pub(crate) fn wrong_type<T>() -> ! {
     panic!("it used a port as `{}`, but declared another type", std::any::type_name::<T>())
 }
 
@@ -109,7 +117,8 @@ impl Translation {
         function: impl Fn(&T) -> U + Send + Sync + 'static,
     ) -> Translation {
         let translate = move |pools: &mut [Pool], letter: Letter, into: u32| {
-            let result = function(&pools[letter.pool as usize].values()[letter.index as usize]);
+            let values = pools[letter.pool as usize].values().unwrap_or_else(|| wrong_type::<T>());
+            let result = function(&values[letter.index as usize]);
             pools[into as usize].push(result)
         };
         Translation { translate: Arc::new(translate), result: MessageType::of::<U>() }

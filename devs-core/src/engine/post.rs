@@ -15,11 +15,32 @@ pub(crate) struct BagSlot {
     region_len: u32,
 }
 
+impl BagSlot {
+    #[inline(always)]
+    pub(crate) fn put_first(&mut self, index: u32) {
+        (self.len, self.first) = (1, index);
+    }
+
+    /// Adds a value after the first. It is false if the bag is empty, or must grow.
+    #[inline(always)]
+    pub(crate) fn put_more(&mut self, index: u32, overflow: &mut [u32]) -> bool {
+        let at = self.len.wrapping_sub(1);
+        let Some(place) = overflow.get_mut(self.region.wrapping_add(at) as usize) else {
+            return false;
+        };
+        if at < self.region_len {
+            *place = index;
+            self.len = at + 2;
+        }
+        at < self.region_len
+    }
+}
+
 #[derive(Clone)]
 pub(crate) struct Post {
     pub(crate) pools: Vec<Pool>,
     pub(crate) bags: Vec<BagSlot>,
-    overflow: Vec<u32>,
+    pub(crate) overflow: Vec<u32>,
 }
 
 impl Post {
@@ -31,35 +52,20 @@ impl Post {
         Post { pools, bags: vec![BagSlot::default(); bags], overflow: Vec::new() }
     }
 
-    #[inline]
-    pub(crate) fn nth_in_bag(&self, bag: usize, n: u32) -> u32 {
-        let bag = &self.bags[bag];
-        if n == 0 { bag.first } else { self.overflow[(bag.region + n - 1) as usize] }
-    }
-
-    /// Puts a value in a bag, and tells whether it is the first there. It is `None` if there is
-    /// no such bag.
     #[inline(always)]
-    pub(crate) fn put(&mut self, bag: u32, index: u32) -> Option<bool> {
-        let bag = self.bags.get_mut(bag as usize)?;
-        let before = bag.len;
-        if before == 0 {
-            bag.first = index;
+    pub(crate) fn nth_in_bag(&self, bag: &BagSlot, n: u32) -> Option<u32> {
+        if n == 0 {
+            Some(bag.first)
         } else {
-            if before > bag.region_len {
-                grow(bag, &mut self.overflow);
-            }
-            self.overflow[(bag.region + before - 1) as usize] = index;
+            self.overflow.get((bag.region + n - 1) as usize).copied()
         }
-        bag.len = before + 1;
-        Some(before == 0)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn empty_bags(&mut self, bags: Range<usize>) {
-        match &mut self.bags[bags] {
-            [only] => only.len = 0,
-            several => several.iter_mut().for_each(|bag| bag.len = 0),
+        match bags.len() {
+            1 => self.bags[bags.start].len = 0,
+            _ => self.bags[bags].iter_mut().for_each(|bag| bag.len = 0),
         }
     }
 
@@ -73,7 +79,7 @@ impl Post {
 }
 
 #[cold]
-fn grow(bag: &mut BagSlot, overflow: &mut Vec<u32>) {
+pub(crate) fn grow(bag: &mut BagSlot, overflow: &mut Vec<u32>) {
     let (start, len) = (overflow.len(), (bag.region_len as usize * 2).max(3));
     assert!(
         start + len <= Post::MOST_VALUES,

@@ -15,13 +15,22 @@ const DIGITS: usize = 1 << DIGIT_BITS;
 const LEVELS: usize = 11;
 /// Buckets are chains of chunks from one store, so memory follows the number of events.
 const CHUNK: usize = 16;
-const MOST_SORTED: usize = 8;
-const MOST_INSERTED: usize = 32;
+const MOST_SORTED: usize = 192;
+const MOST_INSERTED: usize = 256;
 
+/// Packed into 12 bytes, since a large model has one for each component.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(C, packed(4))]
 pub(crate) struct Event {
-    pub(crate) time: Time,
+    time: Time,
     pub(crate) id: u32,
+}
+
+impl Event {
+    #[inline(always)]
+    pub(crate) fn time(self) -> Time {
+        self.time
+    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -58,8 +67,8 @@ pub(crate) struct Wheel {
 }
 
 impl Wheel {
-    /// Empties the wheel. No event may come before `now`.
-    pub(crate) fn reset(&mut self, now: Time) {
+    /// Empties the wheel, and makes room for about `events`. None may come before `now`.
+    pub(crate) fn reset(&mut self, now: Time, events: usize) {
         (self.base, self.horizon) = (now, now);
         (self.occupied, self.levels, self.len) = ([0; LEVELS], 0, 0);
         self.near.clear();
@@ -67,6 +76,7 @@ impl Wheel {
         self.buckets.clear();
         self.buckets.resize(LEVELS * DIGITS, Bucket::EMPTY);
         self.chunks.clear();
+        self.chunks.reserve(events / CHUNK + events.min(LEVELS * DIGITS));
         self.links.clear();
         self.free.clear();
     }
@@ -76,26 +86,25 @@ impl Wheel {
         self.len
     }
 
+    #[inline]
     pub(crate) fn push(&mut self, time: Time, id: u32) {
         self.len += 1;
         let event = Event { time, id };
         if time >= self.horizon {
             self.place(event);
         } else if self.near.len() < MOST_INSERTED {
-            self.insert_near(event);
+            let at = self.near.partition_point(|later| later.time() >= time);
+            self.near.insert(at, event);
         } else {
             self.crowd.push(Reverse(event));
         }
     }
 
-    /// One of the earliest events.
+    /// One of the earliest events, unless the wheel must be refilled first.
     #[inline]
-    pub(crate) fn peek(&mut self) -> Option<Event> {
+    pub(crate) fn peek(&self) -> Option<Event> {
         if self.is_crowd_first() {
             return self.crowd.peek().map(|first| first.0);
-        }
-        if self.near.is_empty() {
-            self.refill();
         }
         self.near.last().copied()
     }
@@ -114,9 +123,9 @@ impl Wheel {
     /// Removes an event at `time`, if one is left. `peek` must have given this time or a later one.
     #[inline]
     pub(crate) fn pop_at(&mut self, time: Time) -> Option<u32> {
-        let event = match self.near.pop_if(|event| event.time == time) {
+        let event = match self.near.pop_if(|event| event.time() == time) {
             Some(event) => event,
-            None if self.crowd.peek()?.0.time == time => self.crowd.pop()?.0,
+            None if self.crowd.peek()?.0.time() == time => self.crowd.pop()?.0,
             None => return None,
         };
         self.len -= 1;
@@ -126,23 +135,12 @@ impl Wheel {
     #[inline]
     fn is_crowd_first(&self) -> bool {
         let Some(Reverse(first)) = self.crowd.peek() else { return false };
-        self.near.last().is_none_or(|near| first.time < near.time)
-    }
-
-    #[inline]
-    fn insert_near(&mut self, event: Event) {
-        let mut at = self.near.len();
-        self.near.push(event);
-        while at > 0 && self.near[at - 1].time < event.time {
-            self.near[at] = self.near[at - 1];
-            at -= 1;
-        }
-        self.near[at] = event;
+        self.near.last().is_none_or(|near| first.time() < near.time())
     }
 
     #[inline(always)]
     fn place(&mut self, event: Event) {
-        let ticks = event.time.raw() as u64;
+        let ticks = event.time().raw() as u64;
         let level = ((ticks ^ self.base.raw() as u64) | 1).ilog2() / DIGIT_BITS;
         let digit = (ticks >> (level * DIGIT_BITS)) as usize % DIGITS;
         self.levels |= 1 << level;
@@ -159,13 +157,18 @@ impl Wheel {
         }
         self.chunks[bucket.chunk as usize][at] = event;
         bucket.len += 1;
-        bucket.earliest = bucket.earliest.min(event.time);
+        bucket.earliest = bucket.earliest.min(event.time());
     }
 
-    /// Moves the earliest events to `near`, which is empty.
-    fn refill(&mut self) {
+    /// The events that `refill` made ready, latest first.
+    pub(crate) fn near(&self) -> &[Event] {
+        &self.near
+    }
+
+    /// Makes the earliest events ready, once `peek` gives none. It is false if there are no more.
+    pub(crate) fn refill(&mut self) -> bool {
         if self.levels == 0 {
-            return;
+            return false;
         }
         let level = self.levels.trailing_zeros() as usize;
         let occupied = &mut self.occupied[level];
@@ -176,22 +179,26 @@ impl Wheel {
             std::mem::replace(&mut self.buckets[index], Bucket::EMPTY);
         self.base = earliest;
         let mut left = len as usize;
-        if left <= MOST_SORTED {
-            (0..left).for_each(|at| self.insert_near(self.chunks[chunk as usize][at]));
-            self.free.push(chunk);
-            left = 0;
-        }
+        let is_small = left <= MOST_SORTED;
         while left > 0 {
             let filled = (left - 1) % CHUNK + 1;
-            for at in 0..filled {
-                let event = self.chunks[chunk as usize][at];
-                if event.time == earliest { self.near.push(event) } else { self.place(event) }
+            if is_small {
+                self.near.extend_from_slice(&self.chunks[chunk as usize][..filled]);
+            } else {
+                for at in 0..filled {
+                    let event = self.chunks[chunk as usize][at];
+                    if event.time() == earliest { self.near.push(event) } else { self.place(event) }
+                }
             }
             left -= filled;
             self.free.push(chunk);
             chunk = self.links[chunk as usize];
         }
-        self.horizon = Time::from_raw(self.near[0].time.raw() + 1);
+        if is_small {
+            self.near.sort_unstable_by_key(|event| Reverse(event.time()));
+        }
+        self.horizon = Time::from_raw(self.near[0].time().raw() + 1);
+        true
     }
 }
 
@@ -209,7 +216,7 @@ mod tests {
         let mut random = Stream::new(1, Replication::new(0), "", "wheel");
         for (widest_bits, burst) in [(2, 200), (8, 3), (30, 2), (30, 300), (50, 3), (50, 100)] {
             let (mut wheel, mut tree, mut now) = (Wheel::default(), BTreeSet::new(), Time::ZERO);
-            wheel.reset(now);
+            wheel.reset(now, 0);
             let mut ids = 0..;
             for _ in 0..2000 {
                 for id in ids.by_ref().take(random.random_range(0..=burst)) {
@@ -219,13 +226,13 @@ mod tests {
                     tree.insert((time, id));
                 }
                 for _ in 0..random.random_range(0..=burst) {
-                    let first = wheel.peek();
-                    assert_eq!(first.map(|event| event.time), tree.first().map(|first| first.0));
+                    let first = wheel.peek().or_else(|| wheel.refill().then(|| wheel.peek())?);
+                    assert_eq!(first.map(|event| event.time()), tree.first().map(|first| first.0));
                     // Peeking must leave room for events between now and the one seen.
                     let Some(event) = first.filter(|_| random.random_bool(0.9)) else { break };
                     wheel.pop();
-                    assert!(tree.remove(&(event.time, event.id)));
-                    now = event.time;
+                    assert!(tree.remove(&(event.time(), event.id)));
+                    now = event.time();
                     while let Some(id) = wheel.pop_at(now) {
                         assert!(tree.remove(&(now, id)));
                     }

@@ -4,9 +4,9 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use crate::engine::kernel::{Fault, Services};
-use crate::engine::layout::{Layout, undeclared};
+use crate::engine::layout::{Layout, METERS, STREAMS};
 use crate::run::meter::Meter;
-use crate::{Count, Formalism, Level, Purpose, Share, Stream, Tally, Time};
+use crate::{Count, Formalism, Level, Ports, Purpose, Share, Stream, Tally, Time};
 
 /// The clock, the random streams and the measures of a model of type `M`, during a transition.
 ///
@@ -34,72 +34,72 @@ use crate::{Count, Formalism, Level, Purpose, Share, Stream, Tally, Time};
 pub struct Context<'a, M> {
     services: &'a mut Services,
     layout: &'a Layout,
-    slot: usize,
+    first_stream: usize,
+    first_meter: usize,
     model: PhantomData<fn(M)>,
 }
 
-impl<'a, M> Context<'a, M> {
-    #[inline]
-    pub(crate) fn new(services: &'a mut Services, layout: &'a Layout, slot: usize) -> Self {
-        Context { services, layout, slot, model: PhantomData }
+impl<'a, M: Ports> Context<'a, M> {
+    #[inline(always)]
+    pub(crate) fn new(services: &'a mut Services, layout: &'a Layout, slot: u32) -> Self {
+        let first_stream = layout.range_of::<M>(STREAMS, slot).start;
+        let first_meter = layout.range_of::<M>(METERS, slot).start;
+        Context { services, layout, first_stream, first_meter, model: PhantomData }
     }
 
     /// The time of this transition. In [`init`](crate::Atomic::init) it is the time at which the
     /// initial state began: the start of the run, less the model's initial elapsed time.
-    #[inline]
+    #[inline(always)]
     pub fn now(&self) -> Time {
         self.services.now
     }
 
     /// The formalism of the run. Under Classic DEVS a receiver takes one value in each step.
-    #[inline]
+    #[inline(always)]
     pub fn formalism(&self) -> Formalism {
         self.services.formalism
     }
 
     /// This component's stream for one purpose.
-    #[inline]
+    #[inline(always)]
     pub fn stream(&mut self, purpose: Purpose<M>) -> &mut Stream {
-        match self.layout.streams.locate(self.slot, purpose.0) {
-            Some(index) => &mut self.services.streams[index],
-            None => undeclared("stream"),
-        }
+        &mut self.services.streams[self.first_stream + self.layout.item::<M>(STREAMS, purpose.0)]
     }
 
     /// Turns a computed number into a duration. A negative number or NaN fails the run, with an
     /// error that names the component, the time, the value and the seed.
-    #[inline]
+    #[inline(always)]
     pub fn duration(&mut self, units: f64) -> Time {
         Time::from_ordinary(units).unwrap_or_else(|| self.services.unusual_duration(units))
     }
 
     /// Adds one to a count.
-    #[inline]
+    #[inline(always)]
     pub fn count(&mut self, count: Count<M>) {
         self.add(count, 1.0);
     }
 
     /// Adds an amount to a count.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, count: Count<M>, amount: f64) {
         self.record(count.0, amount, |meter, _| meter.add(amount));
     }
 
     /// Gives a tally one observation.
-    #[inline]
+    #[inline(always)]
     pub fn tally(&mut self, tally: Tally<M>, observation: f64) {
         self.record(tally.0, observation, |meter, _| meter.add(observation));
     }
 
     /// Sets a level, which holds from now until it is set again.
-    #[inline]
+    #[inline(always)]
     pub fn level(&mut self, level: Level<M>, value: f64) {
         self.record(level.0, value, |meter, now| meter.hold(now, value, 1.0));
     }
 
     /// Sets a share, which holds from now until it is set again. The measure is the integral of
     /// `part` over the integral of `whole`: for utilisation, busy servers over servers on duty.
-    #[inline]
+    #[inline(always)]
     pub fn share(&mut self, share: Share<M>, part: f64, whole: f64) {
         self.record(share.0, part, |meter, now| meter.hold(now, part, whole));
     }
@@ -114,11 +114,9 @@ impl<'a, M> Context<'a, M> {
         self.services.fail(Fault::Failed(message.to_string()));
     }
 
-    #[inline]
+    #[inline(always)]
     fn record(&mut self, measure: u32, value: f64, update: impl FnOnce(&mut Meter, Time)) {
-        let Some(index) = self.layout.meters.locate(self.slot, measure) else {
-            undeclared("measure")
-        };
+        let index = self.first_meter + self.layout.item::<M>(METERS, measure);
         let now = self.services.now;
         self.services.meters.record(index, now, value, |meter| update(meter, now));
     }
@@ -126,6 +124,6 @@ impl<'a, M> Context<'a, M> {
 
 impl<M> fmt::Debug for Context<'_, M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Context").field("now", &self.now()).finish_non_exhaustive()
+        f.debug_struct("Context").field("now", &self.services.now).finish_non_exhaustive()
     }
 }

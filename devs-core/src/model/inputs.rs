@@ -4,37 +4,39 @@ use std::fmt;
 use std::iter::FusedIterator;
 use std::marker::PhantomData;
 
-use crate::engine::layout::Layout;
-use crate::engine::pool::Pool;
-use crate::engine::post::Post;
-use crate::{Input, Message};
+use crate::engine::layout::{INPUTS, Layout};
+use crate::engine::pool::wrong_type;
+use crate::engine::post::{BagSlot, Post};
+use crate::{Input, Message, Ports};
 
 /// The bag x: what reached the input ports of a model of type `M` in this step.
 pub struct Inputs<'a, M> {
     post: &'a Post,
     layout: &'a Layout,
-    slot: usize,
+    first_bag: usize,
     model: PhantomData<fn(M)>,
 }
 
-impl<'a, M> Inputs<'a, M> {
-    #[inline]
-    pub(crate) fn new(post: &'a Post, layout: &'a Layout, slot: usize) -> Self {
-        Inputs { post, layout, slot, model: PhantomData }
+impl<'a, M: Ports> Inputs<'a, M> {
+    #[inline(always)]
+    pub(crate) fn new(post: &'a Post, layout: &'a Layout, slot: u32) -> Self {
+        let first_bag = layout.range_of::<M>(INPUTS, slot).start;
+        Inputs { post, layout, first_bag, model: PhantomData }
     }
 
     /// The values on one port, ordered by their senders' depth-first position in the model, and
     /// then as they were sent.
-    #[inline]
+    #[inline(always)]
     pub fn get<T: Message>(&self, port: Input<M, T>) -> Bag<'a, T> {
-        let (bag, pool) = self.layout.inputs.locate(self.slot, port.0);
-        Bag { post: self.post, bag, pool, next: 0, len: self.post.bags[bag].len, of: PhantomData }
+        let Inputs { post, layout, .. } = *self;
+        let slot = &post.bags[self.first_bag + layout.port::<M>(INPUTS, port.0)];
+        Bag { post, layout, slot, entry: port.0.entry, next: 0, of: PhantomData }
     }
 
     /// Whether any value reached this port.
-    #[inline]
+    #[inline(always)]
     pub fn has<T: Message>(&self, port: Input<M, T>) -> bool {
-        !self.get(port).is_empty()
+        self.get(port).slot.len > 0
     }
 }
 
@@ -47,41 +49,35 @@ impl<M> fmt::Debug for Inputs<'_, M> {
 /// An iterator over the values on one input port.
 pub struct Bag<'a, T> {
     post: &'a Post,
-    bag: usize,
-    pool: u32,
+    layout: &'a Layout,
+    slot: &'a BagSlot,
+    entry: u32,
     next: u32,
-    len: u32,
     of: PhantomData<&'a T>,
-}
-
-impl<T> Bag<'_, T> {
-    /// Whether no value is left.
-    #[inline]
-    pub fn is_empty(&self) -> bool {
-        self.next == self.len
-    }
 }
 
 impl<'a, T: Message> Iterator for Bag<'a, T> {
     type Item = &'a T;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<&'a T> {
-        if self.next == self.len {
+        if self.next == self.slot.len {
             return None;
         }
-        let index = self.post.nth_in_bag(self.bag, self.next);
+        let index = self.post.nth_in_bag(self.slot, self.next);
         self.next += 1;
-        Some(&Pool::values(&self.post.pools[self.pool as usize])[index as usize])
+        let pool = self.post.pools.get(self.layout.pool(INPUTS, self.entry) as usize);
+        let value = pool.and_then(|pool| pool.values()?.get(index? as usize));
+        Some(value.unwrap_or_else(|| wrong_type::<T>()))
     }
 
-    #[inline]
+    #[inline(always)]
     fn size_hint(&self) -> (usize, Option<usize>) {
-        let left = (self.len - self.next) as usize;
+        let left = (self.slot.len - self.next) as usize;
         (left, Some(left))
     }
 
-    #[inline]
+    #[inline(always)]
     fn count(self) -> usize {
         self.len()
     }

@@ -41,6 +41,10 @@ pub trait Ports: Sized + 'static {
     /// Whether every value of the type declares the same things, so that one can speak for all.
     const UNIFORM: bool = false;
 
+    /// The numbers of inputs, outputs, streams and measures, when `ports!` sees no array.
+    #[doc(hidden)]
+    const COUNTS: Option<[usize; 4]> = None;
+
     /// Declares the ports, streams and measures. It is called when the model is added.
     fn declare(&self, declaration: &mut Declaration<Self>);
 

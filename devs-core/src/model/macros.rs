@@ -57,6 +57,10 @@ macro_rules! ports {
 
         impl<$($generics)*> $crate::Ports for $model {
             const UNIFORM: bool = true $($(&& stringify!($len).is_empty())?)*;
+            const COUNTS: Option<[usize; 4]> = match <Self as $crate::Ports>::UNIFORM {
+                true => Some($crate::__private::counts(Self::__DECLARED)),
+                false => None,
+            };
 
             #[allow(unused_imports, unused_variables)]
             fn declare(&self, declaration: &mut $crate::Declaration<Self>) {
@@ -118,25 +122,34 @@ pub mod __private {
 
     use serde::de::DeserializeOwned;
 
+    use crate::engine::layout::{INPUTS, METERS, OUTPUTS, STREAMS};
     use crate::model::message::MessageType;
     use crate::{Declaration, Message};
 
     /// The position of `name` among the declarations of its family.
     pub const fn position(declared: &[(&str, &str)], name: &str) -> usize {
-        let mut seen = [0; 4];
         let mut line = 0;
-        loop {
-            let family = match declared[line].0.as_bytes() {
-                b"in" => 0,
-                b"out" => 1,
-                b"stream" => 2,
-                _ => 3,
-            };
-            if same(declared[line].1.as_bytes(), name.as_bytes()) {
-                return seen[family];
-            }
-            seen[family] += 1;
+        while !same(declared[line].1.as_bytes(), name.as_bytes()) {
             line += 1;
+        }
+        counts(declared.split_at(line).0)[family(declared[line].0)]
+    }
+
+    pub const fn counts(mut declared: &[(&str, &str)]) -> [usize; 4] {
+        let mut counts = [0; 4];
+        while let [(kind, _), rest @ ..] = declared {
+            counts[family(kind)] += 1;
+            declared = rest;
+        }
+        counts
+    }
+
+    const fn family(kind: &str) -> usize {
+        match kind.as_bytes() {
+            b"in" => INPUTS,
+            b"out" => OUTPUTS,
+            b"stream" => STREAMS,
+            _ => METERS,
         }
     }
 

@@ -40,7 +40,7 @@ impl Imminent<'_> {
     /// Where a child stands among the imminent ones, if it is imminent.
     pub fn position(&self, child: impl Into<ChildId>) -> Option<usize> {
         let child = child.into();
-        let is_child = |&id: &u32| self.structure.entry(id).position == child.position;
+        let is_child = |&id: &u32| self.structure.position(id) == child.position;
         self.ids.iter().position(is_child).filter(|_| child.network == self.network)
     }
 }

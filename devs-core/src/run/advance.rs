@@ -83,7 +83,7 @@ impl RootCoordinator {
     pub(super) fn next_event(&mut self) -> Time {
         let Run { structure, kernel, flat, .. } = &mut self.run;
         match flat {
-            Some(flat) => flat.next_time(structure, kernel),
+            Some(flat) => flat.next_time(structure, &self.groups, kernel),
             None => kernel.nodes[0].t_next,
         }
     }
@@ -104,7 +104,8 @@ impl RootCoordinator {
         let Run { structure, kernel, flat, milestones, .. } = &mut self.run;
         let horizon = target.min(milestones.next()).min(before_input).min(Time::MAX);
         let flat = flat.as_mut().expect("the nested coordinators record every step");
-        (kernel.is_recording, kernel.log.is_current) = (false, false);
+        kernel.set_recording(false);
+        kernel.log.is_current = false;
         kernel.post.clear_pools();
         guard(|| flat.run(structure, &mut self.groups, kernel, (horizon, most)))
             .map_err(|message| self.panicked(message))
@@ -113,7 +114,7 @@ impl RootCoordinator {
     fn recorded_step(&mut self, time: Time) -> Result<(), Error> {
         let kernel = &mut self.run.kernel;
         kernel.begin_step(time);
-        kernel.is_recording = true;
+        kernel.set_recording(true);
         kernel.log.begin(time);
         kernel.post.clear_pools();
         let result = guard(|| {

@@ -11,6 +11,7 @@ use super::root::Run;
 use crate::engine::flat::Flat;
 use crate::engine::group::group_of;
 use crate::engine::kernel::{Kernel, Services};
+use crate::engine::layout::{INPUTS, STREAMS};
 use crate::engine::nested::{Nested, initial_elapsed};
 use crate::engine::post::Post;
 use crate::random::StreamKey;
@@ -50,8 +51,10 @@ impl Blueprint {
             streams: streams(&structure, &start, StreamKey::root(experiment.seed(), replication)),
             meters: meters(&structure, experiment)?,
         };
-        let post =
-            Post::new(start.extent.pools.iter().map(|new| new()).collect(), start.extent.bags);
+        let post = Post::new(
+            start.extent.pools.iter().map(|new| new()).collect(),
+            start.extent.totals[INPUTS],
+        );
         let default_limit = (1000 * u64::from(structure.len())).max(1_000_000);
         let run = Run {
             kernel: Kernel::new(&start.places, services, post, routes),
@@ -151,7 +154,7 @@ impl RootCoordinator {
 }
 
 fn streams(structure: &Structure, start: &Start, root: StreamKey) -> Vec<Stream> {
-    let mut streams = vec![Stream::placeholder(); start.extent.streams];
+    let mut streams = vec![Stream::placeholder(); start.extent.totals[STREAMS]];
     // The coupled models above the present component, each with its key.
     let mut above = Vec::new();
     for id in (1..structure.len()).filter(|&id| structure.has_streams[id as usize]) {
@@ -162,7 +165,7 @@ fn streams(structure: &Structure, start: &Start, root: StreamKey) -> Vec<Stream>
             above.push((id, key));
             continue;
         };
-        let own = &mut streams[layout.streams.range(start.places[id as usize].slot as usize)];
+        let own = &mut streams[layout.range(STREAMS, start.places[id as usize].slot)];
         for (stream, purpose) in own.iter_mut().zip(&structure.interface(id).purposes) {
             *stream = key.stream(purpose);
         }

@@ -8,7 +8,7 @@ use petgraph::graph::NodeIndex;
 use super::{Inside, MeasureTable, Shape, Structure, TreeEntry, Wiring, validate};
 use crate::engine::group::Group;
 use crate::engine::kernel::Place;
-use crate::engine::layout::{Extent, Layout};
+use crate::engine::layout::{Extent, Layout, METERS};
 use crate::model::network::{Member, Mistake, Network};
 use crate::model::select::Select;
 use crate::{Error, Interface, Time};
@@ -41,7 +41,7 @@ struct Level {
 pub(super) fn assemble(root: Network) -> Result<Assembly, Error> {
     let mut assembly = Assembly::empty();
     let name = root.name.clone();
-    let mut stack = vec![assembly.enter(root, &name, 0, 0)?];
+    let mut stack = vec![assembly.enter(root, &name, 0)?];
     while let Some(level) = stack.last_mut() {
         let position = level.next_child;
         let Some(&member) = level.network.members.get(position) else {
@@ -55,12 +55,12 @@ pub(super) fn assemble(root: Network) -> Result<Assembly, Error> {
         graph[NodeIndex::new(position + 1)] = assembly.structure.len();
         if member.group == Member::COUPLED {
             let network = level.subnetworks.next().expect("each coupled member has a network");
-            let inner = assembly.enter(network, name, level.id, position as u32)?;
+            let inner = assembly.enter(network, name, level.id)?;
             stack.push(inner);
         } else {
             let (shape, first) = level.groups[member.group as usize];
             let place = Place { slot: first.slot + member.slot, ..first };
-            assembly.add_component(name, level.id, position as u32, shape, place)?;
+            assembly.add_component(name, level.id, shape, place)?;
         }
     }
     assembly.validate()?;
@@ -90,16 +90,10 @@ impl Assembly {
         }
     }
 
-    fn enter(
-        &mut self,
-        mut network: Network,
-        name: &str,
-        parent: u32,
-        position: u32,
-    ) -> Result<Level, Error> {
+    fn enter(&mut self, mut network: Network, name: &str, parent: u32) -> Result<Level, Error> {
         let id = self.structure.len();
         // A coupled model gets its shape on leaving, when its children have their ids.
-        self.add_component(name, parent, position, u32::MAX, Place::COUPLED)?;
+        self.add_component(name, parent, u32::MAX, Place::COUPLED)?;
         self.structure.tree.reserve(network.members.len());
         self.places.reserve(network.members.len());
         network.graph[NodeIndex::new(0)] = id;
@@ -125,13 +119,16 @@ impl Assembly {
             let pool = self.extent.pool(translation.result);
             (translation, pool)
         });
-        let wiring =
-            Wiring { network: network.id, graph, translations: translations.collect(), select };
+        let wiring = Wiring {
+            network: network.id,
+            end: self.structure.len(),
+            graph,
+            translations: translations.collect(),
+            select,
+        };
         let shape = self.add_shape(interface, Inside::Coupled(wiring));
         self.examples[shape as usize] = id;
-        let end = self.structure.len();
-        let entry = &mut self.structure.tree[id as usize];
-        (entry.shape, entry.end) = (shape, end);
+        self.structure.tree[id as usize].shape = shape;
     }
 
     fn merge(&mut self, interface: Interface, new: Box<dyn Group>) -> Result<(u32, Place), Error> {
@@ -165,7 +162,6 @@ impl Assembly {
         &mut self,
         name: &str,
         parent: u32,
-        position: u32,
         shape: u32,
         place: Place,
     ) -> Result<(), Error> {
@@ -173,7 +169,7 @@ impl Assembly {
         self.structure.names.push_str(name);
         let name_end = u32::try_from(self.structure.names.len())
             .map_err(|_| Error::invalid("the components' names take over 4 GB: shorten them"))?;
-        self.structure.tree.push(TreeEntry { parent, position, end: id + 1, name_end, shape });
+        self.structure.tree.push(TreeEntry { parent, name_end, shape });
         self.places.push(place);
         if let Some(example @ 0) = self.examples.get_mut(shape as usize) {
             *example = id;
@@ -207,7 +203,7 @@ impl Assembly {
             let Some(layout) = structure.layout(id) else { continue };
             let interface = structure.interface(id);
             has_streams[id as usize] = !interface.purposes.is_empty();
-            measures.meters.extend(layout.meters.range(place.slot as usize));
+            measures.meters.extend(layout.range(METERS, place.slot));
             measures.infos.extend(interface.measures().iter().map(|own| {
                 let mut info = own.clone();
                 info.name = structure.component(id).path_of(own.name());

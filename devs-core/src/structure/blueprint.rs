@@ -7,7 +7,7 @@ use super::assemble::{Assembly, assemble};
 use super::routes::Routes;
 use crate::engine::group::{Group, try_clone_all};
 use crate::engine::kernel::Place;
-use crate::engine::layout::Extent;
+use crate::engine::layout::{Extent, OUTPUTS};
 use crate::{Coupled, Error, Structure, Time};
 
 /// A coupled model that has been validated and flattened, in its initial state.
@@ -60,7 +60,7 @@ impl Blueprint {
 
     pub(crate) fn of(network: crate::model::network::Network) -> Result<Blueprint, Error> {
         let Assembly { structure, groups, places, elapsed, mut extent, .. } = assemble(network)?;
-        let routes = Routes::of(&structure, &places, extent.outlets)?;
+        let routes = Routes::of(&structure, &places, extent.totals[OUTPUTS])?;
         let inputs = structure.interface(0).inputs().iter();
         let root_pools = inputs.map(|port| extent.pool(port.message)).collect();
         let start = Arc::new(Start { places, elapsed, extent, root_pools });

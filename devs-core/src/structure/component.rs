@@ -64,7 +64,7 @@ impl<'a> Component<'a> {
     pub fn select_order(self) -> Option<Vec<Component<'a>>> {
         let select = &self.structure.wiring(self.id)?.select;
         let mut children: Vec<Component<'a>> = self.children().collect();
-        children.sort_by_key(|child| select.rank(self.structure.entry(child.id).position));
+        children.sort_by_key(|child| select.rank(self.structure.position(child.id)));
         (!matches!(select, Select::Function(_))).then_some(children)
     }
 

@@ -25,10 +25,6 @@ use crate::{Component, Error, Imminent, Interface, MeasureInfo};
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct TreeEntry {
     pub(crate) parent: u32,
-    /// Among its siblings.
-    pub(crate) position: u32,
-    /// One past the last id in its subtree.
-    pub(crate) end: u32,
     name_end: u32,
     shape: u32,
 }
@@ -36,6 +32,8 @@ pub(crate) struct TreeEntry {
 /// The inside of a coupled model.
 pub(crate) struct Wiring {
     pub(crate) network: u32,
+    /// One past the last id in its subtree.
+    end: u32,
     pub(crate) graph: Graph,
     /// Each with the pool of its results.
     pub(crate) translations: Vec<(Translation, u32)>,
@@ -135,7 +133,13 @@ impl Structure {
     }
 
     pub(crate) fn subtree(&self, id: u32) -> Range<u32> {
-        id..self.entry(id).end
+        id..self.wiring(id).map_or(id + 1, |wiring| wiring.end)
+    }
+
+    /// A component's position among its siblings.
+    pub(crate) fn position(&self, id: u32) -> u32 {
+        let siblings = self.wiring(self.entry(id).parent).expect("a parent is coupled");
+        siblings.graph.raw_nodes()[1..].partition_point(|node| node.weight < id) as u32
     }
 
     pub(crate) fn name(&self, id: u32) -> &str {
@@ -181,7 +185,7 @@ impl Structure {
                 imminent[choice]
             }
             order => {
-                let rank = |&id: &u32| order.rank(self.entry(id).position);
+                let rank = |&id: &u32| order.rank(self.position(id));
                 imminent.iter().copied().min_by_key(rank).expect("some child is imminent")
             }
         }

@@ -25,11 +25,11 @@ impl Ranks {
             let Some(wiring) = structure.wiring(id) else { continue };
             let first = stack.len();
             stack.extend(wiring.children().rev());
-            stack[first..].sort_by_key(|&id| !wiring.select.rank(structure.entry(id).position));
+            stack[first..].sort_by_cached_key(|&id| !wiring.select.rank(structure.position(id)));
             if matches!(wiring.select, Select::Function(_)) {
                 ranks.deciders.resize(len, None);
                 if ranks.deciders[id as usize].is_none() {
-                    ranks.deciders[id as usize..structure.entry(id).end as usize].fill(Some(id));
+                    ranks.deciders[id as usize..structure.subtree(id).end as usize].fill(Some(id));
                 }
             }
         }

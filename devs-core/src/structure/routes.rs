@@ -7,6 +7,7 @@ use petgraph::visit::EdgeRef;
 use super::Structure;
 use crate::Error;
 use crate::engine::kernel::Place;
+use crate::engine::layout::{INPUTS, OUTPUTS};
 use crate::engine::pool::Translation;
 use crate::model::network::Wire;
 
@@ -20,7 +21,10 @@ pub(crate) struct Stop {
 }
 
 impl Stop {
-    const DETOUR: u32 = u32::MAX;
+    pub(crate) const NOWHERE: Stop = Stop { bag: u32::MAX, owner: 0 };
+    pub(crate) const DETOUR: u32 = u32::MAX;
+    /// In `Routes::outlets`: the owner is an index into `Routes::lists`.
+    const LIST: u32 = u32::MAX - 1;
 }
 
 /// A route that translates the value or leaves the root.
@@ -35,9 +39,11 @@ pub(crate) struct Detour {
 /// made, which is also the order in which the nested coordinators deliver.
 #[derive(Clone)]
 pub(crate) struct Routes {
-    /// Each outlet's range of stops.
-    pub(crate) spans: Arc<[(u32, u32)]>,
-    pub(crate) stops: Arc<[Stop]>,
+    /// Each outlet's only stop, or a `Stop::LIST` if it has several or none.
+    pub(crate) outlets: Arc<[Stop]>,
+    /// Where each list starts in `stops`, and where the last one ends.
+    lists: Arc<[u32]>,
+    stops: Arc<[Stop]>,
     pub(crate) detours: Arc<[Detour]>,
     pub(crate) first_root_input: usize,
 }
@@ -115,6 +121,7 @@ struct Walk<'a> {
     /// For each level of the walk: the couplings left, and the translations met on the way there.
     stack: Vec<(&'a [Hop], usize)>,
     translations: Vec<(Translation, u32)>,
+    lists: Vec<u32>,
     stops: Vec<Stop>,
     detours: Vec<Detour>,
     effort: usize,
@@ -127,9 +134,9 @@ impl Walk<'_> {
     /// A detour takes as much memory as this many plain routes.
     const DETOUR_WEIGHT: usize = 32;
 
-    fn routes_from(&mut self, id: u32, is_input: bool, port: u32) -> Result<(u32, u32), Error> {
+    fn routes_from(&mut self, id: u32, is_input: bool, port: u32) -> Result<Stop, Error> {
         let structure = self.hops.structure;
-        let start = self.stops.len() as u32;
+        let start = self.stops.len();
         self.stack.push((self.hops.from(id, is_input, port), 0));
         while let Some((left, translated)) = self.stack.last_mut() {
             let Some(hop) = left.split_off_first() else {
@@ -142,7 +149,7 @@ impl Walk<'_> {
                 self.translations.push(wiring.translations[hop.translation as usize].clone());
             }
             if let Some(layout) = structure.layout(hop.component) {
-                let bags = layout.inputs.range(self.places[hop.component as usize].slot as usize);
+                let bags = layout.range(INPUTS, self.places[hop.component as usize].slot);
                 self.arrive(Stop { bag: bags.start as u32 + hop.port, owner: hop.component });
             } else if hop.component == 0 {
                 self.arrive(Stop { bag: hop.port, owner: 0 });
@@ -160,7 +167,11 @@ impl Walk<'_> {
                 )));
             }
         }
-        Ok((start, self.stops.len() as u32))
+        if self.stops.len() == start + 1 {
+            return Ok(self.stops.swap_remove(start));
+        }
+        self.lists.push(self.stops.len() as u32);
+        Ok(Stop { bag: Stop::LIST, owner: self.lists.len() as u32 - 2 })
     }
 
     fn arrive(&mut self, stop: Stop) {
@@ -186,27 +197,41 @@ impl Routes {
             places,
             stack: Vec::new(),
             translations: Vec::new(),
+            lists: vec![0],
             stops: Vec::new(),
             detours: Vec::new(),
             effort: 0,
         };
-        let mut spans = vec![(0, 0); outlets];
+        let root_inputs = structure.interface(0).inputs().len();
+        let mut table: Arc<[Stop]> =
+            std::iter::repeat_n(Stop::NOWHERE, outlets + root_inputs).collect();
+        let stops = Arc::make_mut(&mut table);
         for (id, place) in (0..).zip(places) {
             let Some(layout) = structure.layout(id) else { continue };
-            for (port, outlet) in (0..).zip(layout.outputs.range(place.slot as usize)) {
-                spans[outlet] = walk.routes_from(id, false, port)?;
+            for (port, outlet) in (0..).zip(layout.range(OUTPUTS, place.slot)) {
+                stops[outlet] = walk.routes_from(id, false, port)?;
             }
         }
-        for port in 0..structure.interface(0).inputs().len() as u32 {
-            spans.push(walk.routes_from(0, true, port)?);
+        for (port, stop) in (0..).zip(&mut stops[outlets..]) {
+            *stop = walk.routes_from(0, true, port)?;
         }
-        let Walk { stops, detours, .. } = walk;
-        drop(hops);
         Ok(Routes {
-            spans: spans.into(),
-            stops: stops.into(),
-            detours: detours.into(),
+            outlets: table,
+            lists: walk.lists.into(),
+            stops: walk.stops.into(),
+            detours: walk.detours.into(),
             first_root_input: outlets,
         })
+    }
+
+    #[inline(always)]
+    pub(crate) fn from(&self, outlet: usize) -> &[Stop] {
+        match &self.outlets[outlet] {
+            &Stop { bag: Stop::LIST, owner: list } => {
+                let list = list as usize;
+                &self.stops[self.lists[list] as usize..self.lists[list + 1] as usize]
+            }
+            only => std::slice::from_ref(only),
+        }
     }
 }

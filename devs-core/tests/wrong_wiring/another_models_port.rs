@@ -1,0 +1,7 @@
+include!("shared/models.rs");
+
+fn main() {
+    let (mut town, mill, bakery) = town();
+    town.connect(mill.port(Mill::FLOUR), mill.port(Bakery::FLOUR));
+    let _ = bakery;
+}
