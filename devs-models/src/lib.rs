@@ -1,13 +1,39 @@
 //! What goes into a run: distributions, process blocks, state machines and model files.
+//!
+//! Build a model from blocks in Rust, read one with [`ModelFile`], or take a [`builtin`].
+//!
+//! ```
+//! use devs_core::{Coupled, Experiment, RootCoordinator};
+//! use devs_models::{Distribution, Server, Sink, Source};
+//!
+//! let mut bank = Coupled::new("bank");
+//! let door = bank.add("door", Source::every(Distribution::exponential(1.0)?));
+//! let desk = bank.add("desk", Server::new(Distribution::uniform(1.0, 2.0)?).with_servers(2));
+//! let exit = bank.add("exit", Sink::new());
+//! bank.connect(door.port(Source::OUT), desk.port(Server::IN));
+//! bank.connect(desk.port(Server::OUT), exit.port(Sink::IN));
+//!
+//! let day = RootCoordinator::new(bank, &Experiment::new().with_until(480))?.run()?;
+//! println!("The mean wait was {:?} minutes.", day.value("desk.wait"));
+//! # Ok::<(), devs_core::Error>(())
+//! ```
 
+pub mod benchmark;
+mod blocks;
+mod builtin;
 mod datum;
 mod distribution;
 mod expression;
+mod file;
 mod job;
+mod machine;
 mod reader;
 
+pub use blocks::{BlockKey, BlockType, Discipline, Router, Server, Sink, Source};
+pub use builtin::{builtin, builtins, open};
 pub use datum::Datum;
 pub use distribution::{Distribution, DistributionError};
+pub use file::ModelFile;
 pub use job::Job;
 pub use reader::FileError;
 
@@ -17,5 +43,5 @@ pub mod syntax {
     pub use crate::expression::{
         Binding, Expression, ExpressionError, Formula, Linear, Relation, Slots,
     };
-    pub use crate::reader::{Item, Place, Table, Written, decode, read_text};
+    pub use crate::reader::{Item, Place, Table, Written, decode, read_experiment, read_text};
 }

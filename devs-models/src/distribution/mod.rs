@@ -55,6 +55,12 @@ struct Truncation {
 #[error("{0}")]
 pub struct DistributionError(String);
 
+impl From<DistributionError> for devs_core::Error {
+    fn from(error: DistributionError) -> devs_core::Error {
+        devs_core::Error::build(error)
+    }
+}
+
 type Checked = Result<Distribution, DistributionError>;
 
 fn is_positive(number: f64) -> bool {

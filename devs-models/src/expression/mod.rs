@@ -199,6 +199,11 @@ impl Expression {
         uses
     }
 
+    /// The value, if the expression is nothing else.
+    pub(crate) fn as_literal(&self) -> Option<&Datum> {
+        if let Kind::Constant(value) = &self.root.kind { Some(value) } else { None }
+    }
+
     /// Whether it calls a distribution.
     pub fn is_random(&self) -> bool {
         self.root.is_random()

@@ -1,11 +1,13 @@
 //! Reads users' files: decodes the text, parses TOML, and says where a fault is.
 
+mod experiment;
 mod place;
 mod syntax;
 mod table;
 mod text;
 mod written;
 
+pub use experiment::read_experiment;
 pub use place::{FileError, Place};
 pub use table::{Item, Table};
 pub use text::{decode, read_text};

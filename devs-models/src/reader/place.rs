@@ -159,3 +159,9 @@ impl fmt::Display for FileError {
 }
 
 impl std::error::Error for FileError {}
+
+impl From<FileError> for devs_core::Error {
+    fn from(error: FileError) -> devs_core::Error {
+        devs_core::Error::build(error)
+    }
+}

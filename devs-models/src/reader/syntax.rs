@@ -11,8 +11,10 @@ use super::place::Source;
 use super::table::Content;
 use super::{FileError, Item, Place, Table};
 
+const DEEPEST: usize = 64;
+
 pub(super) fn parse(source: &Arc<Source>) -> Result<Table, FileError> {
-    let converter = Converter { source };
+    let converter = Converter { source, depth: 0 };
     let (root, errors) = DeTable::parse_recoverable(&source.text);
     let faults = errors.iter().filter(|error| !is_accented_key(error, &source.text));
     match faults.min_by_key(|error| error.span().map(|span| span.start)) {
@@ -34,6 +36,7 @@ fn is_accented_key(error: &toml::de::Error, text: &str) -> bool {
 
 struct Converter<'a> {
     source: &'a Arc<Source>,
+    depth: usize,
 }
 
 impl Converter<'_> {
@@ -58,6 +61,12 @@ impl Converter<'_> {
         value: &Spanned<DeValue<'_>>,
     ) -> Result<Item, FileError> {
         let place = self.place(value.span());
+        if self.depth == DEEPEST {
+            return Err(
+                place.error(format!("tables and lists are nested more than {DEEPEST} deep"))
+            );
+        }
+        let inner = Converter { source: self.source, depth: self.depth + 1 };
         let content = match value.get_ref() {
             DeValue::String(text) => Content::Value(Value::from(&text[..])),
             DeValue::Boolean(truth) => Content::Value(Value::from(*truth)),
@@ -72,9 +81,9 @@ impl Converter<'_> {
                 return Err(place.error("dates and times of day are not read: give a number"));
             }
             DeValue::Array(values) => Content::List(
-                values.iter().map(|v| self.item(key, key_place, v)).collect::<Result<_, _>>()?,
+                values.iter().map(|v| inner.item(key, key_place, v)).collect::<Result<_, _>>()?,
             ),
-            DeValue::Table(table) => Content::Table(self.table(table, place.clone())?),
+            DeValue::Table(table) => Content::Table(inner.table(table, place.clone())?),
         };
         Ok(Item { key: key.clone(), key_place: key_place.clone(), place, content })
     }

@@ -2,7 +2,10 @@
 
 use std::fmt::Display;
 
+use devs_core::Time;
+
 use super::{FileError, Item, Place};
+use crate::Datum;
 use crate::expression::{Binding, Expression, ExpressionError, Formula, Relation};
 
 /// An expression from a file, whose errors point into that file.
@@ -33,6 +36,11 @@ impl Written {
         &self.expression
     }
 
+    /// Where it is written.
+    pub fn place(&self) -> &Place {
+        self.item.place()
+    }
+
     /// The key that it is written under.
     pub fn key(&self) -> &str {
         self.item.key()
@@ -44,6 +52,59 @@ impl Written {
         bind: impl FnMut(&str) -> Result<Binding, String>,
     ) -> Result<Formula, FileError> {
         self.expression.compile(bind).map_err(|error| self.locate(&error))
+    }
+
+    /// The value, which must not be random.
+    pub fn constant(
+        &self,
+        bind: impl FnMut(&str) -> Result<Binding, String>,
+    ) -> Result<Datum, FileError> {
+        self.compile(bind)?.value(&(), None).map_err(|error| self.locate(&error))
+    }
+
+    /// The number, which must not be random or NaN.
+    pub fn number(
+        &self,
+        bind: impl FnMut(&str) -> Result<Binding, String>,
+    ) -> Result<f64, FileError> {
+        match self.constant(bind)?.number() {
+            Ok(number) if !number.is_nan() => Ok(number),
+            Ok(_) => {
+                Err(self.error(format!("`{}` is not a number: check its formula", self.key())))
+            }
+            Err(message) => Err(self.error(message)),
+        }
+    }
+
+    /// The whole number, 0 or more. Infinity gives `u64::MAX`.
+    pub fn whole(
+        &self,
+        bind: impl FnMut(&str) -> Result<Binding, String>,
+    ) -> Result<u64, FileError> {
+        let number = self.number(bind)?;
+        // Arithmetic such as 0.1 * 30 leaves a trace of rounding.
+        if number < 0.0 || (number - number.round()).abs() > 1e-9 {
+            let key = self.key();
+            return Err(
+                self.error(format!("`{key}` needs a whole number, 0 or more, not {number}"))
+            );
+        }
+        Ok(number.round() as u64)
+    }
+
+    /// The time, which must be 0 or more, and within the range of time unless it is infinite.
+    pub fn time(
+        &self,
+        bind: impl FnMut(&str) -> Result<Binding, String>,
+    ) -> Result<Time, FileError> {
+        let (key, number) = (self.key(), self.number(bind)?);
+        match Time::new(number) {
+            _ if number < 0.0 => {
+                Err(self.error(format!("`{key}` needs a time of 0 or more, not {number}")))
+            }
+            time if time.is_finite() || time == Time::INFINITY => Ok(time),
+            _ => Err(self.error(format!("time ends at {}: use a larger unit", Time::MAX))),
+        }
     }
 
     /// [`Expression::split_comparison`], with both sides still in their place.

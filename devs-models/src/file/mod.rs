@@ -1,0 +1,171 @@
+//! The model-file reader.
+//!
+//! Reading checks the syntax and the structure once. Building compiles the expressions for one set
+//! of parameters, and copies the components into a coupled model.
+
+mod blocks;
+mod build;
+mod couplings;
+mod hierarchy;
+mod machines;
+mod names;
+mod network;
+mod params;
+mod warnings;
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+use devs_core::{Experiment, Formalism, Model};
+
+use crate::reader::{FileError, Item, Table, read_experiment};
+use build::Parts;
+use hierarchy::Hierarchy;
+use network::Kind;
+use params::{Bindings, ParamTable};
+
+const KEYS: &[&str] = &[
+    "format",
+    "description",
+    "formalism",
+    "params",
+    "experiment",
+    "components",
+    "couplings",
+    "select",
+    "inputs",
+    "outputs",
+    "machines",
+    "coupled",
+];
+/// A run with no end time fails after this many steps, and more for each job of a limited source.
+const STEP_LIMIT: u64 = 10_000_000;
+const STEPS_PER_JOB: u64 = 100;
+
+/// A model file that has been read and checked.
+///
+/// ```
+/// use devs_core::Experiment;
+/// use devs_models::ModelFile;
+///
+/// let text = r#"
+///     format = 1
+///     couplings = ["door.out -> exit.in"]
+///     params = { gap = 2 }
+///     experiment = { until = 60 }
+///     components.door = { type = "source", interarrival = "gap" }
+///     components.exit = { type = "sink" }
+/// "#;
+/// let model = ModelFile::parse("shop.toml", text)?.model();
+/// let outcome = model.start(&Experiment::new().with_parameter("gap", 5))?.run()?;
+/// assert_eq!(outcome.value("exit.count"), Some(12.0));
+/// # Ok::<(), devs_core::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct ModelFile(Arc<Contents>);
+
+struct Contents {
+    name: String,
+    description: String,
+    formalism: Option<Formalism>,
+    params: ParamTable,
+    experiment: Option<Table>,
+    hierarchy: Hierarchy,
+}
+
+impl ModelFile {
+    /// Reads a file in UTF-8, UTF-16 or Windows-1252.
+    ///
+    /// # Errors
+    /// The first fault in the file, with its parameters at their defaults.
+    pub fn read(path: impl AsRef<Path>) -> Result<ModelFile, FileError> {
+        ModelFile::new(path.as_ref(), &Table::read(path.as_ref())?)
+    }
+
+    /// Reads a file's text. Errors call it `file`, and the model takes its name from that.
+    ///
+    /// # Errors
+    /// The first fault in the text, with its parameters at their defaults.
+    pub fn parse(file: &str, text: &str) -> Result<ModelFile, FileError> {
+        ModelFile::new(Path::new(file), &Table::parse(file, text)?)
+    }
+
+    fn new(path: &Path, file: &Table) -> Result<ModelFile, FileError> {
+        let study_keys = ["minimize", "maximize", "model", "command"];
+        if let Some(item) = study_keys.iter().find_map(|key| file.get(key))
+            && file.get("components").is_none()
+        {
+            return Err(item.key_error("this is a study file: give the model's file instead"));
+        }
+        file.allow(KEYS)?;
+        let name = path.file_stem().map_or("model".into(), |stem| stem.to_string_lossy());
+        let params = ParamTable::read(file)?;
+        let contents = Contents {
+            name: name.to_string(),
+            description: file.optional("description", Item::text)?.unwrap_or_default().to_owned(),
+            formalism: file.optional("formalism", Item::parse)?,
+            experiment: file.optional("experiment", Item::table)?.cloned(),
+            hierarchy: Hierarchy::read(&name, file, &params.names())?,
+            params,
+        };
+        let defaults = contents.params.bind(None)?;
+        Parts::new(&contents.hierarchy, &defaults)?;
+        contents.experiment(&defaults).map(drop)?;
+        let read = ModelFile(Arc::new(contents));
+        if let Some(table) = &read.0.experiment {
+            let fitted = read.model().experiment(&Experiment::new());
+            fitted.map(drop).map_err(|error| table.place().error(error))?;
+        }
+        Ok(read)
+    }
+
+    /// The model, with the file's parameters and experiment.
+    ///
+    /// A parameter's value that does not suit the file gives an [`Error::Build`] that holds a
+    /// [`FileError`]. The root's ports carry a [`Job`] where only blocks are coupled to them, and
+    /// otherwise a [`Datum`].
+    ///
+    /// [`Error::Build`]: devs_core::Error::Build
+    /// [`Job`]: crate::Job
+    /// [`Datum`]: crate::Datum
+    pub fn model(&self) -> Model {
+        let (file, same) = (self.0.clone(), self.0.clone());
+        let model = Model::new(&self.0.name, move |params| {
+            Ok(Parts::new(&file.hierarchy, &file.params.bind(Some(params))?)?.assemble())
+        })
+        .with_experiment_from(move |params| Ok(same.experiment(&same.params.bind(Some(params))?)?))
+        .with_description(&self.0.description);
+        let declarations = self.0.params.0.values().map(|param| param.declaration.clone());
+        declarations.fold(model, Model::with_parameter)
+    }
+
+    /// Likely mistakes, in the order of their lines: unconnected ports, unreachable states, unused
+    /// parameters and types, and durations that can be negative. It gives at most 200.
+    pub fn warnings(&self) -> Vec<FileError> {
+        self.0.params.bind(None).map_or_else(|error| vec![error], |p| warnings::find(&self.0, &p))
+    }
+}
+
+impl Contents {
+    fn experiment(&self, params: &Bindings<'_>) -> Result<Experiment, FileError> {
+        let components = self.hierarchy.networks.iter().flat_map(|network| &network.components);
+        let jobs = components.fold(0u64, |jobs, component| match &component.kind {
+            Kind::Block(block) => jobs.saturating_add(block.jobs(params)),
+            _ => jobs,
+        });
+        let defaults = Experiment::new()
+            .with_formalism(self.formalism.unwrap_or_default())
+            .with_step_limit(jobs.saturating_mul(STEPS_PER_JOB).saturating_add(STEP_LIMIT));
+        Ok(match &self.experiment {
+            Some(table) => read_experiment(table, params.binder())?.or(&defaults),
+            None => defaults,
+        })
+    }
+}
+
+impl fmt::Debug for ModelFile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ModelFile").field("name", &self.0.name).finish_non_exhaustive()
+    }
+}

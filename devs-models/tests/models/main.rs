@@ -1,0 +1,13 @@
+//! Tests of the distributions, expressions, blocks, state machines and model files.
+
+mod blocks;
+mod builtins;
+mod conformance;
+mod distributions;
+mod encodings;
+mod expressions;
+mod faults;
+mod files;
+mod machines;
+mod queueing;
+mod support;
