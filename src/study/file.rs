@@ -1,0 +1,230 @@
+//! What a study file says, checked as far as it can be without the model.
+
+use devs_core::{Experiment, Value, suggest};
+use devs_models::syntax::{self, Binding, Item, Place, Table, Written, read_experiment};
+use devs_models::{Datum, FileError};
+use devs_opt::{Point, Relation, Sense, SolverType};
+
+/// The keys that only a study has, and those that a model file has too.
+const OWN_KEYS: [&str; 16] = [
+    "model",
+    "minimize",
+    "maximize",
+    "constraints",
+    "solver",
+    "budget",
+    "confirm",
+    "confidence",
+    "seed",
+    "common_random_numbers",
+    "variables",
+    "scenarios",
+    "set",
+    "procedure",
+    "delta",
+    "command",
+];
+const SHARED_KEYS: [&str; 3] = ["format", "description", "experiment"];
+const MODEL_KEYS: [&str; 4] = ["components", "couplings", "machines", "coupled"];
+const PROCEDURES: [&str; 11] = [
+    "kn",
+    "ocba",
+    "rinott",
+    "bechhofer",
+    "etss",
+    "screening",
+    "nsgs",
+    "ssm",
+    "modified-ssm",
+    "iss",
+    "equal",
+];
+/// A simplex takes time cubic in the number of variables.
+const MOST_VARIABLES: usize = 1000;
+
+#[derive(Debug, Clone)]
+pub(super) struct StudyFile {
+    table: Table,
+    pub(super) model: Option<Item>,
+    pub(super) sense: Sense,
+    pub(super) objective: Written,
+    pub(super) constraints: Vec<Comparison>,
+    pub(super) variables: Vec<Declared>,
+    pub(super) scenarios: Vec<(Item, Point)>,
+    pub(super) set: Vec<Item>,
+    /// `seed`, `[set]` and `[experiment]` together.
+    pub(super) experiment: Experiment,
+    pub(super) solver: (SolverType, Vec<(String, Value)>),
+    pub(super) budget: Option<u64>,
+    pub(super) confirm: Option<u64>,
+    pub(super) confidence: Option<f64>,
+    pub(super) common_random_numbers: bool,
+    pub(super) procedure: Option<&'static str>,
+    pub(super) delta: Option<f64>,
+}
+
+/// An entry of `[variables]`.
+#[derive(Debug, Clone)]
+pub(super) struct Declared {
+    pub(super) item: Item,
+    pub(super) min: Option<f64>,
+    pub(super) max: Option<f64>,
+    pub(super) start: Option<f64>,
+    pub(super) integer: Option<bool>,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Comparison {
+    pub(super) whole: Written,
+    pub(super) left: Written,
+    pub(super) relation: Relation,
+    pub(super) right: Written,
+}
+
+pub(super) fn is_study(table: &Table) -> bool {
+    let has = |key: &&str| table.get(key).is_some();
+    OWN_KEYS.iter().any(has) && !MODEL_KEYS.iter().any(has)
+}
+
+impl StudyFile {
+    pub(super) fn read(table: &Table) -> Result<StudyFile, FileError> {
+        if let Some(item) = MODEL_KEYS.iter().find_map(|key| table.get(key)) {
+            return Err(item.key_error(
+                "this belongs in a model file: a study is a file of its own, which names that one \
+                 with `model = \"FILE\"` and says what to `minimize` or `maximize`",
+            ));
+        }
+        table.allow(&[&OWN_KEYS[..], &SHARED_KEYS].concat())?;
+        if let Some(item) = table.get("command") {
+            return Err(item.key_error(
+                "an outside program is not supported as the objective: give a `model` or a formula",
+            ));
+        }
+        table.optional("description", Item::text)?;
+        table.optional("model", Item::text)?;
+        let (sense, objective) = match (table.get("minimize"), table.get("maximize")) {
+            (Some(_), Some(item)) => {
+                return Err(item.key_error("give `minimize` or `maximize`, not both"));
+            }
+            (_, Some(item)) => (Sense::Maximize, item),
+            _ => (Sense::Minimize, table.require("minimize", "\"desk.wait\"")?),
+        };
+        let variables = table.entries("variables")?;
+        if let Some(extra) = variables.get(MOST_VARIABLES) {
+            return Err(extra.key_error(format!("a study may have {MOST_VARIABLES} variables")));
+        }
+        let within = |key: &str, most: f64, wanted: &str| {
+            table.optional(key, |item| match item.number()? {
+                number if number > 0.0 && number < most => Ok(number),
+                _ => Err(item.error(format!("`{key}` must be {wanted}"))),
+            })
+        };
+        let budget = |item: &Item| match item.whole()? {
+            0 => Err(item.error("`budget` must be 1 or more")),
+            budget => Ok(budget),
+        };
+        let procedures = PROCEDURES.map(|name| (name, name));
+        Ok(StudyFile {
+            model: table.get("model").cloned(),
+            sense,
+            objective: objective.expression()?,
+            constraints: each(table.elements("constraints")?, comparison)?,
+            variables: each(variables, variable)?,
+            scenarios: each(table.entries("scenarios")?, scenario)?,
+            set: table.entries("set")?.to_vec(),
+            experiment: experiment(table)?,
+            solver: solver(table.get("solver"), table.place())?,
+            budget: table.optional("budget", budget)?,
+            confirm: table.optional("confirm", Item::whole)?,
+            confidence: within("confidence", 1.0, "strictly between 0 and 1, such as 0.95")?,
+            common_random_numbers: (table.optional("common_random_numbers", Item::boolean)?)
+                .unwrap_or(true),
+            procedure: table.optional("procedure", |item| item.choice(&procedures))?,
+            delta: within("delta", f64::INFINITY, "a finite number above 0")?,
+            table: table.clone(),
+        })
+    }
+
+    /// Where a key is written, or else the top of the file.
+    pub(super) fn place(&self, key: &str) -> &Place {
+        self.table.get(key).map_or(self.table.place(), Item::key_place)
+    }
+}
+
+fn each<T>(items: &[Item], read: fn(&Item) -> Result<T, FileError>) -> Result<Vec<T>, FileError> {
+    items.iter().map(read).collect()
+}
+
+fn variable(item: &Item) -> Result<Declared, FileError> {
+    let name = item.key();
+    let advice = |_| item.error(format!("write a variable as `{name} = {{ min = 1, max = 10 }}`"));
+    let table = item.table().map_err(advice)?.allow(&["min", "max", "start", "integer"])?;
+    Ok(Declared {
+        item: item.clone(),
+        min: table.optional("min", Item::number)?,
+        max: table.optional("max", Item::number)?,
+        start: table.optional("start", Item::number)?,
+        integer: table.optional("integer", Item::boolean)?,
+    })
+}
+
+fn scenario(item: &Item) -> Result<(Item, Point), FileError> {
+    let values = item.table()?.items().iter().map(|set| Ok((set.key(), set.value()?)));
+    Ok((item.clone(), Point::new(values.collect::<Result<Vec<_>, FileError>>()?)))
+}
+
+fn comparison(item: &Item) -> Result<Comparison, FileError> {
+    let whole = item.expression()?;
+    let Some((left, relation, right)) = whole.split_comparison() else {
+        return Err(item.error("a constraint is one comparison, such as \"x + y <= 8\""));
+    };
+    let relation = match relation {
+        syntax::Relation::Less => Relation::Below,
+        syntax::Relation::AtMost => Relation::AtMost,
+        syntax::Relation::Equal => Relation::Equal,
+        syntax::Relation::AtLeast => Relation::AtLeast,
+        syntax::Relation::Greater => Relation::Above,
+        syntax::Relation::Unequal => {
+            return Err(
+                item.error("a constraint cannot use `!=`: use `<`, `<=`, `==`, `>=` or `>`")
+            );
+        }
+    };
+    Ok(Comparison { whole, left, relation, right })
+}
+
+fn experiment(file: &Table) -> Result<Experiment, FileError> {
+    let set = file.entries("set")?;
+    let bind = |name: &str| match set.iter().find(|item| item.key() == name).map(Item::value) {
+        Some(Ok(value)) => Ok(Binding::Constant(Datum::from(&value))),
+        _ => {
+            Err(format!("`{name}` is not in `[set]`: {}", suggest(name, set.iter().map(Item::key))))
+        }
+    };
+    let written = file.optional("experiment", |item| read_experiment(item.table()?, bind))?;
+    let mut experiment = written.unwrap_or_default();
+    if let Some(seed) = file.optional("seed", Item::whole)? {
+        experiment = experiment.with_seed(seed);
+    }
+    set.iter().try_fold(experiment, |all, item| Ok(all.with_parameter(item.key(), item.value()?)))
+}
+
+/// Reads a name, or a table of `name` and options.
+fn solver(
+    item: Option<&Item>,
+    top: &Place,
+) -> Result<(SolverType, Vec<(String, Value)>), FileError> {
+    let table = item.and_then(|item| item.table().ok());
+    let name =
+        table.map_or(Ok(item), |table| table.require("name", "\"nelder-mead\"").map(Some))?;
+    let solver = SolverType::find(name.map_or(Ok("auto"), Item::text)?)
+        .map_err(|error| name.map_or(top, Item::place).error(error))?;
+    let mut options = Vec::new();
+    for option in table.iter().flat_map(|table| table.items()).filter(|item| item.key() != "name") {
+        solver
+            .build(&[(option.key(), option.value()?)])
+            .map_err(|error| option.key_error(error))?;
+        options.push((option.key().to_owned(), option.value()?));
+    }
+    Ok((solver, options))
+}

@@ -1,0 +1,144 @@
+//! Turns a study's variables and formulas into a problem.
+
+use devs_core::ParameterKind;
+use devs_models::FileError;
+use devs_models::syntax::Item;
+use devs_opt::{Constraint, Problem, Relation, Response, Variable};
+
+use super::Error;
+use super::file::{Comparison, Declared};
+use super::scope::Scope;
+use super::subject::Subject;
+
+impl Subject<'_> {
+    /// The problem, and likely mistakes in it.
+    pub(super) fn problem(&self) -> Result<(Problem, Vec<FileError>), Error> {
+        let file = self.file;
+        if file.variables.is_empty() {
+            let advice = "add `[variables]`, with lines such as `tellers = { min = 1, max = 10 }`";
+            let message = format!("there is nothing to optimise: {advice}");
+            return Err(file.place("variables").error(message).into());
+        }
+        let variables = file.variables.iter().map(|declared| self.variable(declared));
+        let variables: Vec<Variable> = variables.collect::<Result<_, _>>()?;
+        let scope = self.scope(variables.iter().map(Variable::name));
+        let pose = |response: Response, constraints: Vec<Constraint>| {
+            let problem = Problem::new(file.sense, response)
+                .with_common_random_numbers(file.common_random_numbers);
+            let problem = variables.iter().cloned().fold(problem, Problem::with_variable);
+            constraints.into_iter().fold(problem, Problem::with_constraint)
+        };
+        let in_constraints = |error| file.place("constraints").error(error);
+
+        // The model is built to learn its measures, and may refuse a point that is not feasible.
+        let on_variables = file.constraints.iter().filter_map(|one| constraint(one, &scope).ok());
+        let start = pose("".into(), on_variables.collect()).start().map_err(in_constraints)?;
+        let items: Vec<Item> = file.variables.iter().map(|one| one.item.clone()).collect();
+        let scope = scope.with_measures(self.measures(&start, &items)?);
+
+        let objective = scope.compile(&file.objective)?;
+        let response =
+            Response::new(file.objective.expression().to_string(), move |trial, seen| {
+                objective.observe(trial, seen, "objective")
+            });
+        let constraints = file.constraints.iter().map(|one| constraint(one, &scope));
+        let problem = pose(response, constraints.collect::<Result<_, _>>()?);
+        let moved = problem.check().map_err(in_constraints)?;
+        let moved = moved.into_iter().map(|warning| file.place("variables").error(warning));
+        Ok((problem, moved.chain(self.unused(&items)).collect()))
+    }
+
+    /// With no model, a variable that no formula names can have no effect.
+    fn unused(&self, variables: &[Item]) -> Vec<FileError> {
+        let formulas =
+            self.file.constraints.iter().map(|one| &one.whole).chain([&self.file.objective]);
+        let used: Vec<&str> = formulas.flat_map(|written| written.expression().names()).collect();
+        let unused =
+            variables.iter().filter(|item| !self.has_model() && !used.contains(&item.key()));
+        unused.map(|item| item.key_error(format!("no formula uses `{}`", item.key()))).collect()
+    }
+
+    /// What the file leaves out of a variable comes from the model's parameter.
+    fn variable(&self, declared: &Declared) -> Result<Variable, FileError> {
+        let (item, name) = (&declared.item, declared.item.key());
+        let parameter = self.parameter(item)?;
+        let kind = parameter.map_or(ParameterKind::Any, |parameter| parameter.kind());
+        let (least, most) = parameter.map_or((f64::NEG_INFINITY, f64::INFINITY), |p| p.range());
+        let (min, max) = (declared.min.unwrap_or(least), declared.max.unwrap_or(most));
+        let is_whole = kind == ParameterKind::Integer;
+        let fault = if matches!(kind, ParameterKind::Bool | ParameterKind::Choice) {
+            Some("is not a number in the model, so it cannot be a variable".to_owned())
+        } else if is_whole && declared.integer == Some(false) {
+            Some("is a whole number in the model: write `integer = true`".to_owned())
+        } else if min < least {
+            Some(format!("is at least {least} in the model: raise `min`"))
+        } else {
+            (max > most).then(|| format!("is at most {most} in the model: lower `max`"))
+        };
+        if let Some(fault) = fault {
+            return Err(item.error(format!("`{name}` {fault}")));
+        }
+        let is_integer = declared.integer.unwrap_or(is_whole);
+        let variable =
+            if is_integer { Variable::integer(name) } else { Variable::continuous(name) };
+        let variable =
+            declared.start.into_iter().fold(variable.with_bounds(min, max), Variable::with_start);
+        variable.check().map_err(|error| item.error(error))?;
+        Ok(variable)
+    }
+}
+
+fn constraint(comparison: &Comparison, scope: &Scope) -> Result<Constraint, FileError> {
+    let Comparison { whole, left, relation, right } = comparison;
+    let (mut left, mut relation, mut right) =
+        (scope.compile(left)?, *relation, scope.compile(right)?);
+    if left.constant().is_some() {
+        (left, relation, right) = (right, mirrored(relation), left);
+    }
+    let name = whole.expression().to_string();
+    // A constant stays on the right, so that the estimate reported is that of the other side.
+    let bound = right.constant();
+    if bound.is_some_and(|bound| !bound.is_finite()) {
+        return Err(whole.error("a constraint needs a finite bound"));
+    }
+    let constraint = if left.is_random() || right.is_random() {
+        if relation == Relation::Equal {
+            return Err(
+                whole.error("a noisy mean cannot be made exact: bound it with `<=` and `>=`")
+            );
+        }
+        let purposes = [format!("{name} left"), format!("{name} right")];
+        let response = Response::new(&name, move |trial, seen| {
+            let value = left.observe(trial, seen, &purposes[0])?;
+            let less = if bound.is_some() {
+                Some(0.0)
+            } else {
+                right.observe(trial, seen, &purposes[1])?
+            };
+            Ok(value.zip(less).map(|(value, less)| value - less))
+        });
+        Constraint::mean(response, relation, bound.unwrap_or(0.0))
+    } else if let Some((left, right)) = left.linear().zip(right.linear()) {
+        let differences = left.coefficients.iter().zip(&right.coefficients).map(|(a, b)| a - b);
+        Constraint::linear(
+            scope.inputs().zip(differences),
+            relation,
+            right.constant - left.constant,
+        )
+    } else {
+        let side = move |x: &[f64]| left.at(x) - if bound.is_some() { 0.0 } else { right.at(x) };
+        Constraint::nonlinear(side, relation, bound.unwrap_or(0.0))
+    };
+    Ok(constraint.with_name(name))
+}
+
+/// The relation with its sides exchanged.
+fn mirrored(relation: Relation) -> Relation {
+    match relation {
+        Relation::Below => Relation::Above,
+        Relation::AtMost => Relation::AtLeast,
+        Relation::AtLeast => Relation::AtMost,
+        Relation::Above => Relation::Below,
+        symmetric => symmetric,
+    }
+}

@@ -1,0 +1,154 @@
+//! A study joined to its model, or to none if the objective is a formula alone.
+
+use std::path::Path;
+
+use devs_core::{Experiment, Model, Parameter, Value, suggest};
+use devs_models::syntax::{Item, Place};
+use devs_models::{FileError, ModelFile};
+use devs_opt::{Driver, Function, Point, Simulation};
+
+use super::file::StudyFile;
+use super::scope::Scope;
+use super::{Error, Study};
+
+pub(super) struct Subject<'a> {
+    pub(super) file: &'a StudyFile,
+    model: Option<Model>,
+    /// The overrides, over the file's own settings.
+    experiment: Experiment,
+}
+
+impl<'a> Subject<'a> {
+    pub(super) fn new(study: &'a Study) -> Result<Subject<'a>, Error> {
+        let file = &study.file;
+        let model = match (&file.model, &study.model) {
+            (Some(item), own) if own.as_ref().map(Model::name) != item.as_text() => {
+                let opened = devs_models::open(&study.folder, item.text()?);
+                Some(opened.map_err(|error| located(error, item.place()))?)
+            }
+            (_, own) => own.clone(),
+        };
+        let subject = Subject { file, model, experiment: study.overrides.or(&file.experiment) };
+        file.set.iter().try_for_each(|item| subject.parameter(item).map(drop))?;
+        for (name, _) in study.overrides.parameters() {
+            let known: Vec<&str> = match &subject.model {
+                Some(model) => model.parameters().iter().map(Parameter::name).collect(),
+                None => file.set.iter().map(Item::key).collect(),
+            };
+            let is_variable = file.variables.iter().any(|variable| variable.item.key() == name);
+            if !known.contains(&name) && !is_variable {
+                return Err(devs_core::Error::unknown("parameter", name, known).into());
+            }
+        }
+        for item in file.variables.iter().map(|variable| &variable.item) {
+            if subject.experiment.parameters().any(|(name, _)| name == item.key()) {
+                let name = item.key();
+                let message = format!("`{name}` is a variable, so it cannot also be set: drop one");
+                return Err(item.key_error(message).into());
+            }
+        }
+        Ok(subject)
+    }
+
+    /// The model's parameter that an item's key names, if there is a model.
+    pub(super) fn parameter(&self, item: &Item) -> Result<Option<&Parameter>, FileError> {
+        let Some(model) = &self.model else { return Ok(None) };
+        let (name, all) = (item.key(), model.parameters());
+        all.iter().find(|parameter| parameter.name() == name).map(Some).ok_or_else(|| {
+            let advice = suggest(name, all.iter().map(Parameter::name));
+            item.key_error(format!("`{}` has no parameter `{name}`: {advice}", model.name()))
+        })
+    }
+
+    pub(super) fn has_model(&self) -> bool {
+        self.model.is_some()
+    }
+
+    /// The names of a point's values, and the fixed parameters. It has no measures yet.
+    pub(super) fn scope(&self, inputs: impl IntoIterator<Item = impl Into<String>>) -> Scope {
+        let declared = self.model.iter().flat_map(|model| model.parameters());
+        let defaults = declared.map(|parameter| (parameter.name(), parameter.default()));
+        let fixed = defaults.chain(self.experiment.parameters());
+        Scope::new(inputs.into_iter().map(Into::into).collect(), fixed, self.has_model())
+    }
+
+    /// Builds the model at a point, and gives the names of its measures. A value that it refuses
+    /// is blamed on the one of `items` that has it, or on `[set]`.
+    pub(super) fn measures(&self, point: &Point, items: &[Item]) -> Result<Vec<String>, Error> {
+        let Some(model) = &self.model else { return Ok(Vec::new()) };
+        let set = |all: Experiment, (name, value): (&str, &Value)| {
+            all.with_parameter(name, value.clone())
+        };
+        let experiment = point.iter().fold(self.experiment.clone(), set);
+        let prepared = model.prepare(&experiment).map_err(|error| {
+            let message = error.to_string();
+            let is_blamed = |item: &&Item| {
+                let in_force = experiment.parameters().find(|(name, _)| *name == item.key());
+                message.contains(&format!("`{}`", item.key()))
+                    && item
+                        .value()
+                        .ok()
+                        .is_none_or(|value| in_force.is_some_and(|set| *set.1 == value))
+            };
+            match items.iter().chain(&self.file.set).find(is_blamed) {
+                Some(item) => located(error, item.place()),
+                None => error.into(),
+            }
+        })?;
+        Ok(prepared.structure().measures().iter().map(|info| info.name().to_owned()).collect())
+    }
+
+    /// Checks that the model takes each scenario, and that the objective has a meaning there.
+    pub(super) fn check_scenarios(&self) -> Result<(), Error> {
+        for (scenario, point) in &self.file.scenarios {
+            let items = scenario.table()?.items();
+            items.iter().try_for_each(|item| self.parameter(item).map(drop))?;
+            let scope = self.scope(items.iter().map(Item::key));
+            let scope = scope.with_measures(self.measures(point, items)?);
+            let objective = &self.file.objective;
+            let lacking = objective.expression().names().into_iter().find(|name| {
+                !scope.knows(name)
+                    && self.file.scenarios.iter().any(|other| other.1.get(name).is_some())
+            });
+            if let Some(name) = lacking {
+                let message = format!("this scenario gives no `{name}`: add it here or to `[set]`");
+                return Err(scenario.key_error(message).into());
+            }
+            scope.compile(objective)?;
+        }
+        Ok(())
+    }
+
+    /// The model file's own warnings.
+    pub(super) fn warnings(&self, folder: &Path) -> Vec<FileError> {
+        let path = self.file.model.as_ref().and_then(Item::as_text).map(|name| folder.join(name));
+        path.and_then(|path| ModelFile::read(path).ok()).map_or(Vec::new(), |file| file.warnings())
+    }
+
+    pub(super) fn driver(&self) -> Driver {
+        let mut driver = match &self.model {
+            Some(model) => Driver::new(Simulation::new(model.clone(), self.experiment.clone())),
+            // The formula is the problem's response, and needs no measures.
+            None => Driver::new(Function::measuring([""; 0], |_| Ok([])))
+                .with_seed(self.experiment.seed()),
+        };
+        if let Some(budget) = self.file.budget {
+            driver = driver.with_budget(budget);
+        }
+        if let Some(confirm) = self.file.confirm {
+            driver = driver.with_confirm(confirm);
+        }
+        if let Some(confidence) = self.file.confidence {
+            driver = driver.with_confidence(confidence);
+        }
+        driver
+    }
+}
+
+/// Points a model's error at the study, unless it already points into the model's file.
+fn located(error: devs_core::Error, place: &Place) -> Error {
+    match error {
+        devs_core::Error::Build { .. } => error.into(),
+        _ => place.error(error).into(),
+    }
+}
