@@ -4,7 +4,7 @@ use std::path::Path;
 
 use devs_core::{Error, Model, suggest};
 
-use crate::ModelFile;
+use crate::{ModelFile, benchmark};
 
 macro_rules! from_file {
     ($name:literal) => {
@@ -17,7 +17,14 @@ macro_rules! from_file {
 
 type Entry = (&'static str, fn() -> Model);
 
-const BUILTINS: &[Entry] = &[from_file!("gpt"), from_file!("traffic-light"), from_file!("bank")];
+const BUILTINS: &[Entry] = &[
+    from_file!("gpt"),
+    from_file!("traffic-light"),
+    from_file!("bank"),
+    ("devstone", benchmark::devstone),
+    ("mm1", benchmark::mm1),
+    ("ring", benchmark::ring),
+];
 
 /// Every built-in model.
 ///

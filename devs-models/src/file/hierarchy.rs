@@ -15,6 +15,10 @@ const NETWORK_KEYS: &[&str] = &["components", "couplings", "inputs", "outputs", 
 const MOST_COMPONENTS: u64 = 1_000_000;
 /// Ports, couplings, variables and measures, which each component holds for itself.
 const MOST_PARTS: u64 = 10_000_000;
+/// A coupled component takes several times the memory of an atomic one.
+const MOST_COUPLED: u64 = 100_000;
+/// Coupling to a port searches its component's ports.
+const MOST_PORTS: usize = 10_000;
 const DEEPEST: u64 = 10_000;
 
 #[derive(Debug, Clone, Copy)]
@@ -37,6 +41,7 @@ pub(super) struct Hierarchy {
 #[derive(Debug, Clone, Copy, Default)]
 struct Size {
     components: u64,
+    coupled: u64,
     parts: u64,
     depth: u64,
 }
@@ -48,8 +53,9 @@ impl Hierarchy {
         params: &HashSet<&str>,
     ) -> Result<Hierarchy, FileError> {
         let mut hierarchy = Hierarchy::default();
+        let mut known = params.clone();
         for (index, item) in file.entries("machines")?.iter().enumerate() {
-            hierarchy.machines.push(MachineSpec::read(item, params)?);
+            hierarchy.machines.push(MachineSpec::read(item, &mut known)?);
             hierarchy.names.insert(item.key().to_owned(), TypeRef::Machine(index));
         }
         let coupled = innermost_first(file.entries("coupled")?)?;
@@ -96,17 +102,25 @@ impl Hierarchy {
             let mut size = Size { parts: network.couplings.len() as u64, ..Size::default() };
             for component in &network.components {
                 let inner = match component.kind {
-                    Kind::Coupled(index) => Size { depth: sizes[index].depth + 1, ..sizes[index] },
+                    Kind::Coupled(index) => {
+                        let inner = sizes[index];
+                        Size { coupled: inner.coupled + 1, depth: inner.depth + 1, ..inner }
+                    }
                     Kind::Machine(ref instance) => {
                         Size { parts: machine_parts[instance.machine], ..Size::default() }
                     }
                     Kind::Block(_) => Size::default(),
                 };
                 size.components += 1 + inner.components;
+                size.coupled += inner.coupled;
                 size.parts += inner.parts + component.ports.len() as u64;
                 size.depth = size.depth.max(inner.depth);
                 let excess = if size.components > MOST_COMPONENTS {
                     format!("hold more than {MOST_COMPONENTS} components")
+                } else if size.coupled > MOST_COUPLED {
+                    format!("hold more than {MOST_COUPLED} coupled components")
+                } else if component.ports.len() > MOST_PORTS {
+                    format!("have a component with more than {MOST_PORTS} ports")
                 } else if size.parts > MOST_PARTS {
                     format!("hold more than {MOST_PARTS} ports, couplings, variables and measures")
                 } else if size.depth > DEEPEST {

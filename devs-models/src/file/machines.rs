@@ -53,17 +53,21 @@ enum Role {
     Value,
 }
 
-struct Reader<'a> {
+struct Reader<'a, 'name> {
     chart: Chart,
     states: IndexSet<String>,
     terms: Vec<TermSpec>,
     /// The parameters, the variables and the given names that apply at this point.
-    known: HashSet<&'a str>,
+    known: &'a mut HashSet<&'name str>,
     given: usize,
 }
 
 impl MachineSpec {
-    pub(super) fn read(item: &Item, params: &HashSet<&str>) -> Result<MachineSpec, FileError> {
+    /// `known` holds the parameters' names. It is borrowed to spare each machine a copy.
+    pub(super) fn read<'a>(
+        item: &'a Item,
+        known: &mut HashSet<&'a str>,
+    ) -> Result<MachineSpec, FileError> {
         let table = item.table()?.allow(MACHINE_KEYS)?;
         let (inputs, outputs) =
             (PortList::read(table, "inputs")?, PortList::read(table, "outputs")?);
@@ -88,7 +92,9 @@ impl MachineSpec {
         };
         let given = GIVEN_NAMES.len() - 1;
         let own = variable_items.iter().map(Item::key).chain(GIVEN_NAMES[..given].iter().copied());
-        let known = params.iter().copied().chain(own).collect();
+        let variables = variable_items.iter().map(|variable| variable.expression_or_text(known));
+        let variables = variables.collect::<Result<_, _>>()?;
+        let added: Vec<&str> = own.filter(|&name| known.insert(name)).collect();
         let states = state_items.iter().map(|state| state.key().to_owned()).collect();
         let mut reader = Reader { chart, states, terms: Vec::new(), known, given };
         reader.chart.levels = reader.observations(table, "levels", MeasureKind::Level, "")?;
@@ -96,7 +102,8 @@ impl MachineSpec {
             let state = reader.state(state, index)?;
             reader.chart.states.push(state);
         }
-        let Reader { chart, states, terms, .. } = reader;
+        let Reader { chart, states, terms, known, .. } = reader;
+        added.iter().for_each(|name| _ = known.remove(name));
         let initial =
             table.optional("initial", |item| names::find_value("state", item, &states))?;
         Ok(MachineSpec {
@@ -108,8 +115,7 @@ impl MachineSpec {
             states,
             state_places: state_items.iter().map(|state| state.key_place().clone()).collect(),
             initial: initial.unwrap_or(0),
-            variables: (variable_items.iter().map(|variable| variable.expression_or_text(params)))
-                .collect::<Result<_, _>>()?,
+            variables,
             terms,
         })
     }
@@ -143,11 +149,11 @@ impl MachineSpec {
     }
 }
 
-impl Reader<'_> {
+impl Reader<'_, '_> {
     /// `within` is the label of the table that holds the item, with its final dot.
     fn term(&mut self, item: &Item, role: Role, within: &str) -> Result<Term, FileError> {
         let written = match role {
-            Role::Value => item.expression_or_text(&self.known)?,
+            Role::Value => item.expression_or_text(self.known)?,
             _ => item.expression()?,
         };
         let label = format!("{within}{}", item.key()).into();

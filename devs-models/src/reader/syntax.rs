@@ -102,8 +102,12 @@ impl Converter<'_> {
             "replace the curly quotes with straight ones"
         } else if line.contains(['\u{a0}', '\u{202f}', '\u{200b}', '\u{feff}', '\u{3000}']) {
             "the line holds an invisible character or a non-breaking space, so type it again"
+        } else if line.starts_with("```") {
+            "remove the Markdown fence around the file"
         } else if has_decimal_comma {
             "write decimals with a point, as in 1.5, and thousands with no comma"
+        } else if line.contains('\\') && !line.is_ascii() {
+            "put text with a backslash in single quotes, or save the file as UTF-8 if it is garbled"
         } else if line.contains('\\') {
             "write a path with `/`, or put it in single quotes"
         } else if line.trim_start().starts_with(['/', ';', '%']) {

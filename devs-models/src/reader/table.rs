@@ -14,8 +14,9 @@ use crate::expression::Expression;
 
 /// The newest format of model and study files.
 const FORMAT: i128 = 1;
-/// Parsing takes up to a hundred times a file's size in memory.
-const LARGEST_FILE: u64 = 16 << 20;
+const LARGEST_FILE: u64 = 32 << 20;
+/// Each key or value takes some hundreds of bytes to parse, however short it is.
+const MOST_SEPARATORS: usize = 1_500_000;
 
 /// A table, with its items in the order written.
 ///
@@ -61,6 +62,13 @@ impl Table {
     /// The top table of a text that errors call `file`. It checks `format`, which is 1 if absent.
     pub fn parse(file: &str, text: &str) -> Result<Table, FileError> {
         let text = text::unix_lines(text.trim_start_matches('\u{feff}'));
+        if text.bytes().filter(|byte| b",.=[".contains(byte)).count() > MOST_SEPARATORS {
+            let message = format!(
+                "the file holds too many values: it may have {MOST_SEPARATORS} commas, dots, equals \
+                 signs and opening square brackets"
+            );
+            return Err(FileError::in_file(file.to_owned(), message));
+        }
         let table = syntax::parse(&Source::new(file, text))?;
         match table.get("format").map(|item| (item, &item.content)) {
             None | Some((_, Content::Integer(FORMAT))) => Ok(table),

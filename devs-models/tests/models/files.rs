@@ -90,10 +90,13 @@ fn tower(levels: usize, names: &[&str]) -> String {
 fn depth_and_size_are_limited_without_overflow() {
     assert_eq!(run(&model(&tower(10_000, &["a"])), &Experiment::new()).transitions(), 1);
     assert_eq!(run(&model(&tower(8, &["a", "b"])), &Experiment::new()).transitions(), 128);
+    let crowd = (0..500).map(|n| format!("\ncoupled.t12.components.s{n}.type = 'sink'"));
     let doubling = (1..60).map(|n| format!("params.p{n} = 'p{0} + p{0}'\n", n - 1));
     for (text, expected) in [
+        (tower(12, &["a", "b"]) + &crowd.collect::<String>(), "more than 1000000 components"),
+        (format!("a = [{}]", "1,".repeat(1_500_001)), "too many values"),
         (tower(10_001, &["a"]), "nest more than 10000"),
-        (tower(40, &["a", "b"]), "more than 1000000 components"),
+        (tower(40, &["a", "b"]), "more than 100000 coupled components"),
         (
             doubling.collect::<String>() + "params.p0 = 'normal(0, 1)'\n" + &tower(1, &[]),
             "1000 terms",
