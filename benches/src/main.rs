@@ -4,6 +4,7 @@
 mod hand;
 mod nexosim_models;
 mod ours;
+mod replications;
 mod trial;
 mod work;
 mod xdevs_models;
@@ -116,6 +117,9 @@ fn run(options: &Options) -> Fallible<()> {
         if is_wanted(&title(work)) {
             compare(work, &contenders, rounds)?;
         }
+    }
+    if is_wanted("replications") {
+        replications::report(rounds, if options.check { 100 } else { 1 })?;
     }
     Ok(())
 }

@@ -28,6 +28,7 @@ mod file;
 mod job;
 mod machine;
 mod reader;
+mod sheet;
 
 pub use blocks::{BlockKey, BlockType, Discipline, Router, Server, Sink, Source};
 pub use builtin::{builtin, builtins, open};
@@ -36,6 +37,7 @@ pub use distribution::{Distribution, DistributionError};
 pub use file::ModelFile;
 pub use job::Job;
 pub use reader::FileError;
+pub use sheet::read_inputs;
 
 /// The layers that the study-file reader shares with the model-file reader. Not a stable API.
 #[doc(hidden)]

@@ -55,6 +55,8 @@ pub(crate) struct Log {
     pub(crate) time: Time,
     pub(crate) sent: Vec<Sent>,
     pub(crate) arrivals: Vec<Arrival>,
+    /// Indices into `arrivals`, sorted by what was sent.
+    pub(crate) by_sender: Vec<u32>,
     pub(crate) changes: Vec<Change>,
     pub(crate) notes: Vec<Note>,
     pub(crate) envelopes: Vec<Envelope>,
@@ -76,5 +78,8 @@ impl Log {
     pub(crate) fn sort(&mut self) {
         self.changes.sort_unstable_by_key(|change| change.id);
         self.arrivals.sort_by_key(|at| (at.to, at.envelope.port, at.envelope.sent));
+        self.by_sender.clear();
+        self.by_sender.extend(0..self.arrivals.len() as u32);
+        self.by_sender.sort_by_key(|&at| self.arrivals[at as usize].envelope.sent);
     }
 }

@@ -7,7 +7,7 @@ use crate::model::message::{MessageType, Parcel};
 use crate::{Data, Message};
 
 /// A message in flight. Every receiver reads the one copy in the pool.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Letter {
     pub(crate) pool: u32,
     pub(crate) index: u32,

@@ -14,7 +14,7 @@ use super::network::{Member, Mistake, Network, Wire};
 use super::select::Select;
 use crate::engine::pool::Translation;
 use crate::{Atomic, Child, ChildId, Imminent, Input, Interface, Message, Output};
-use crate::{Port, Ports, Source, Target, Time};
+use crate::{Inlet, Outlet, Port, Ports, Time};
 
 /// A coupled DEVS model: components, and the couplings between their ports.
 ///
@@ -86,14 +86,14 @@ impl<P> Coupled<P> {
         Child(model.add_to(name.as_ref(), self), PhantomData)
     }
 
-    /// One of this model's own ports, to couple: an input gives a [`Source`] and an output a
-    /// [`Target`].
+    /// One of this model's own ports, to couple: an input gives an [`Outlet`] and an output an
+    /// [`Inlet`].
     pub fn port<Q: Port<P>>(&self, port: Q) -> Q::Inside {
         port.inside(self.network.id)
     }
 
     /// Couples two ports.
-    pub fn connect<T: Message>(&mut self, from: Source<T>, to: Target<T>) {
+    pub fn connect<T: Message>(&mut self, from: Outlet<T>, to: Inlet<T>) {
         let message = TypeId::of::<T>();
         self.network.couple((from.0, message), (to.0, message), Wire::PLAIN);
     }
@@ -101,8 +101,8 @@ impl<P> Coupled<P> {
     /// Couples two ports through a translation function, the formalism's Z. It must be pure.
     pub fn connect_with<T: Message, U: Message>(
         &mut self,
-        from: Source<T>,
-        to: Target<U>,
+        from: Outlet<T>,
+        to: Inlet<U>,
         translate: impl Fn(&T) -> U + Send + Sync + 'static,
     ) {
         let index = self.network.translations.len() as u32;
@@ -178,13 +178,13 @@ impl<P> Coupled<P> {
         &self,
         child: impl Into<ChildId>,
         port: &str,
-    ) -> Option<Source<T>> {
-        self.end_of::<T>(child.into(), port, false).map(|end| Source(end, PhantomData))
+    ) -> Option<Outlet<T>> {
+        self.end_of::<T>(child.into(), port, false).map(|end| Outlet(end, PhantomData))
     }
 
     /// A child's input port by its name, if it has one that carries `T`.
-    pub fn input_of<T: Message>(&self, child: impl Into<ChildId>, port: &str) -> Option<Target<T>> {
-        self.end_of::<T>(child.into(), port, true).map(|end| Target(end, PhantomData))
+    pub fn input_of<T: Message>(&self, child: impl Into<ChildId>, port: &str) -> Option<Inlet<T>> {
+        self.end_of::<T>(child.into(), port, true).map(|end| Inlet(end, PhantomData))
     }
 
     fn add_input_of<T>(&mut self, name: &str, message: MessageType) -> Input<P, T> {

@@ -18,8 +18,8 @@ pub struct ChildId {
 pub struct Child<M>(pub(crate) ChildId, pub(crate) PhantomData<fn() -> M>);
 
 impl<M> Child<M> {
-    /// One of the component's ports, to couple: an output gives a [`Source`] and an input a
-    /// [`Target`].
+    /// One of the component's ports, to couple: an output gives an [`Outlet`] and an input an
+    /// [`Inlet`].
     pub fn port<P: Port<M>>(self, port: P) -> P::Outside {
         port.outside(self.0)
     }
@@ -52,10 +52,10 @@ impl End {
 }
 
 /// Where a coupling starts: a component's output, or the coupled model's own input.
-pub struct Source<T>(pub(crate) End, pub(crate) PhantomData<fn() -> T>);
+pub struct Outlet<T>(pub(crate) End, pub(crate) PhantomData<fn() -> T>);
 
 /// Where a coupling ends: a component's input, or the coupled model's own output.
-pub struct Target<T>(pub(crate) End, pub(crate) PhantomData<fn() -> T>);
+pub struct Inlet<T>(pub(crate) End, pub(crate) PhantomData<fn() -> T>);
 
 macro_rules! copy_and_debug {
     ($($name:ident),*) => {$(
@@ -75,7 +75,7 @@ macro_rules! copy_and_debug {
     )*};
 }
 
-copy_and_debug!(Child, Source, Target);
+copy_and_debug!(Child, Outlet, Inlet);
 
 mod sealed {
     pub trait Sealed {}
@@ -119,5 +119,5 @@ macro_rules! port {
     };
 }
 
-port!(Input, Target, Source);
-port!(Output, Source, Target);
+port!(Input, Inlet, Outlet);
+port!(Output, Outlet, Inlet);

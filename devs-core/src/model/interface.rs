@@ -5,11 +5,13 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::marker::PhantomData;
 
+use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::handle::{Count, Input, InputArray, Level, Output, OutputArray};
 use super::handle::{PortKey, Purpose, Share, Tally};
-use super::message::{Message, MessageType, short_type_name};
+use super::message::{Message, MessageType, Parcel, short_type_name};
+use crate::Error;
 use crate::run::meter::MeasureKind;
 
 /// A type that has ports. [`ports!`](crate::ports) implements it.
@@ -62,10 +64,11 @@ impl Ports for () {
 }
 
 /// A port's name and type.
-#[derive(Clone)]
+#[derive(Clone, Serialize)]
 pub struct PortInfo {
     name: String,
     description: String,
+    #[serde(rename = "type")]
     pub(crate) message: MessageType,
 }
 
@@ -88,6 +91,30 @@ impl PortInfo {
     /// Whether the port carries values of type `T`.
     pub fn carries<T: 'static>(&self) -> bool {
         self.message.id == TypeId::of::<T>()
+    }
+
+    /// Checks that a value can be [injected](crate::RootCoordinator::inject_json) into this port.
+    ///
+    /// # Errors
+    /// If it does not fit the port's type, or that type is not `Deserialize`.
+    pub fn check_json(&self, value: &serde_json::Value) -> Result<(), Error> {
+        self.decode(value).map(drop)
+    }
+
+    pub(crate) fn decode(&self, value: &serde_json::Value) -> Result<Box<dyn Parcel>, Error> {
+        let name = &self.name;
+        let Some(decode) = self.message.decode else {
+            return Err(Error::invalid(format_args!(
+                "the input `{name}` cannot be given as text: derive `Deserialize` for `{}`",
+                self.type_name()
+            )));
+        };
+        decode(value).map_err(|cause| {
+            Error::invalid(format_args!(
+                "the input `{name}` takes a `{}`, and {value} is not one: {cause}",
+                self.type_name()
+            ))
+        })
     }
 }
 
@@ -113,7 +140,7 @@ impl Hash for PortInfo {
 }
 
 /// A measure's name and kind.
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize)]
 pub struct MeasureInfo {
     pub(crate) name: String,
     description: String,

@@ -36,8 +36,13 @@ impl<'a> Data<'a> {
     /// The value as JSON. One that JSON cannot hold, such as a map with tuples for keys, gives a
     /// string that says why.
     pub fn to_json(self) -> serde_json::Value {
-        serde_json::to_value(self).unwrap_or_else(|error| format!("<not shown: {error}>").into())
+        serde_json::to_value(self).unwrap_or_else(|error| not_shown(&error))
     }
+}
+
+/// Stands for a value that JSON cannot hold.
+pub(crate) fn not_shown(error: &serde_json::Error) -> serde_json::Value {
+    format!("<not shown: {error}>").into()
 }
 
 impl Serialize for Data<'_> {
@@ -104,6 +109,12 @@ impl MessageType {
     pub(crate) fn injectable<T: Message + DeserializeOwned>() -> MessageType {
         let decode: Decoder = |json| Ok(Box::new(T::deserialize(json)?));
         MessageType { decode: Some(decode), ..MessageType::of::<T>() }
+    }
+}
+
+impl Serialize for MessageType {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&short_type_name(self.name))
     }
 }
 

@@ -68,7 +68,8 @@ impl<'a> Step<'a> {
         ids.into_iter().map(|id| self.component(id)).collect()
     }
 
-    /// Every value that was injected or emitted, whether or not it went anywhere.
+    /// Every value that was injected or emitted, whether or not it went anywhere. Injected ones
+    /// come first.
     pub fn emissions(self) -> impl ExactSizeIterator<Item = Emission<'a>> {
         (0..self.log().sent.len()).map(move |index| Emission { step: self, index })
     }
@@ -175,6 +176,31 @@ impl<'a> Emission<'a> {
     /// The value, before any translation.
     pub fn value(self) -> Data<'a> {
         self.step.data(self.step.log().sent[self.index].letter)
+    }
+
+    /// Where the value arrived.
+    pub fn deliveries(self) -> impl ExactSizeIterator<Item = Delivery<'a>> {
+        let Log { arrivals, by_sender, .. } = self.step.log();
+        let sent = |&at: &u32| arrivals[at as usize].envelope.sent as usize;
+        let own = by_sender.partition_point(|at| sent(at) < self.index)
+            ..by_sender.partition_point(|at| sent(at) <= self.index);
+        by_sender[own]
+            .iter()
+            .map(move |&at| Delivery { step: self.step, arrival: &arrivals[at as usize] })
+    }
+}
+
+/// A line such as `source.out = 7 -> desk.in, meter.in (as 14)`.
+impl fmt::Display for Emission<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} = {}", self.from(), self.value())?;
+        for (position, delivery) in self.deliveries().enumerate() {
+            write!(f, "{} {}", if position == 0 { " ->" } else { "," }, delivery.to())?;
+            if delivery.arrival.envelope.letter != self.step.log().sent[self.index].letter {
+                write!(f, " (as {})", delivery.value())?;
+            }
+        }
+        if self.deliveries().len() == 0 { f.write_str(" -> nowhere") } else { Ok(()) }
     }
 }
 

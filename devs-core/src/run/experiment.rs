@@ -2,43 +2,10 @@
 
 use std::any::Any;
 use std::fmt;
-use std::str::FromStr;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
+use crate::choice::choice;
 use crate::{Atomic, Error, Replication, RootCoordinator, Time, Value};
-
-macro_rules! choice {
-    ($(#[$doc:meta])* $name:ident, $what:literal {
-        $($(#[$meta:meta])* $variant:ident = $text:literal),*
-    }) => {
-        $(#[$doc])*
-        #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-        #[serde(rename_all = "lowercase")]
-        #[non_exhaustive]
-        pub enum $name {
-            $($(#[$meta])* $variant),*
-        }
-
-        impl fmt::Display for $name {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.pad(match self { $($name::$variant => $text),* })
-            }
-        }
-
-        impl FromStr for $name {
-            type Err = Error;
-
-            fn from_str(text: &str) -> Result<$name, Error> {
-                match text.trim().to_lowercase().as_str() {
-                    $($text => Ok($name::$variant),)*
-                    _ => Err(Error::unknown($what, text, [$($text),*])),
-                }
-            }
-        }
-    };
-}
 
 choice!(
     /// What happens when several models are imminent.

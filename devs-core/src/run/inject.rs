@@ -53,19 +53,7 @@ impl RootCoordinator {
                 inputs.ports.iter().map(PortInfo::name),
             ));
         };
-        let info = &inputs.ports[position];
-        let Some(decode) = info.message.decode else {
-            return Err(Error::invalid(format_args!(
-                "the input `{port}` cannot be given as text: derive `Deserialize` for `{}`",
-                info.type_name()
-            )));
-        };
-        let value = decode(value).map_err(|cause| {
-            Error::invalid(format_args!(
-                "the input `{port}` takes a `{}`, and {value} is not one: {cause}",
-                info.type_name()
-            ))
-        })?;
+        let value = inputs.ports[position].decode(value)?;
         self.enqueue(Timed { time: time.into(), port: position as u32, value })
     }
 

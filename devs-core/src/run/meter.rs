@@ -1,5 +1,7 @@
 //! The accumulators behind measures. Each takes constant memory.
 
+use std::fmt;
+
 use serde::Serialize;
 
 use crate::Time;
@@ -17,6 +19,12 @@ pub enum MeasureKind {
     Level,
     /// The integral of a part over the integral of a whole.
     Share,
+}
+
+impl fmt::Display for MeasureKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
 }
 
 impl MeasureKind {

@@ -1,5 +1,6 @@
 //! What a run measured.
 
+use std::fmt;
 use std::sync::Arc;
 
 use serde::Serialize;
@@ -23,6 +24,18 @@ pub enum End {
     Passive,
     /// The run has not ended: it is between steps, or an observer halted it.
     Paused,
+}
+
+impl fmt::Display for End {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            End::Time => "the end time was reached",
+            End::Condition => "the end condition came true",
+            End::Stopped => "a component stopped the run",
+            End::Passive => "every model is passive",
+            End::Paused => "the run is paused",
+        })
+    }
 }
 
 /// The times at which the measures restart or are sampled, and the samples.

@@ -167,6 +167,16 @@ impl RootCoordinator {
         self.run.kernel.services.formalism
     }
 
+    /// The seed of this run.
+    pub fn seed(&self) -> u64 {
+        self.run.seed
+    }
+
+    /// Which replication this run is.
+    pub fn replication(&self) -> Replication {
+        self.run.replication
+    }
+
     /// The components, ports and couplings.
     pub fn structure(&self) -> &Structure {
         &self.run.structure

@@ -7,6 +7,7 @@ pub(crate) mod ranks;
 pub(crate) mod routes;
 mod validate;
 
+use std::collections::HashSet;
 use std::fmt;
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -18,7 +19,7 @@ use crate::engine::layout::Layout;
 use crate::engine::pool::Translation;
 use crate::model::network::Graph;
 use crate::model::select::Select;
-use crate::{Component, Error, Imminent, Interface, MeasureInfo};
+use crate::{Component, Endpoint, Error, Imminent, Interface, MeasureInfo};
 
 /// A component's place in the tree. Components are numbered depth first from the root, which is
 /// 0, so a subtree is a range of ids.
@@ -118,6 +119,24 @@ impl Structure {
     /// Every measure, named by its path.
     pub fn measures(&self) -> &[MeasureInfo] {
         &self.measures.infos
+    }
+
+    /// The ports that lack a coupling, outside their component or inside a coupled one. The root's
+    /// need none outside.
+    pub fn unconnected_ports(&self) -> impl Iterator<Item = Endpoint<'_>> {
+        let key = |end: Endpoint<'_>, is_source| {
+            (end.component().id, end.is_input(), end.index(), is_source)
+        };
+        let couplings = self.components().flat_map(Component::couplings);
+        let coupled: HashSet<_> =
+            couplings.flat_map(|c| [key(c.from(), true), key(c.to(), false)]).collect();
+        self.components().flat_map(|c| c.inputs().chain(c.outputs())).filter(move |&end| {
+            let has_outside =
+                end.component().id == 0 || coupled.contains(&key(end, !end.is_input()));
+            let has_inside =
+                end.component().is_atomic() || coupled.contains(&key(end, end.is_input()));
+            !(has_outside && has_inside)
+        })
     }
 
     pub(crate) fn component(&self, id: u32) -> Component<'_> {

@@ -88,6 +88,16 @@ fn bad_selects_are_refused_by_path() {
 }
 
 #[test]
+fn unconnected_ports_are_listed() {
+    let mut model = recorded(&[]);
+    model.add("level", wrapped(0, false));
+    let blueprint = Blueprint::new(model).unwrap();
+    let loose: Vec<_> =
+        blueprint.structure().unconnected_ports().map(|end| end.to_string()).collect();
+    assert_eq!(loose, ["source.in", "level.in", "level.spare", "level.out"]);
+}
+
+#[test]
 fn a_wrong_path_or_type_is_explained() {
     let root = RootCoordinator::new(two_deep(script(&[])), &Experiment::new()).unwrap();
     let text = |path| root.state::<Recorder>(path).err().unwrap().to_string();

@@ -1,6 +1,6 @@
 //! Descriptions of the block types that a model file can use.
 
-use devs_core::{Interface, PortInfo};
+use devs_core::Interface;
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
 
@@ -126,32 +126,16 @@ impl BlockKey {
     }
 }
 
-#[derive(Serialize)]
-struct Described<'a> {
-    name: &'a str,
-    description: &'a str,
-}
-
-fn described(ports: &[PortInfo]) -> Vec<Described<'_>> {
-    ports
-        .iter()
-        .map(|port| Described { name: port.name(), description: port.description() })
-        .collect()
-}
-
 impl Serialize for BlockType {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let interface = self.interface();
-        let measures: Vec<Described<'_>> = (interface.measures().iter())
-            .map(|measure| Described { name: measure.name(), description: measure.description() })
-            .collect();
         let mut block = serializer.serialize_struct("BlockType", 6)?;
         block.serialize_field("name", self.name)?;
         block.serialize_field("description", self.description)?;
         block.serialize_field("keys", self.keys)?;
-        block.serialize_field("inputs", &described(interface.inputs()))?;
-        block.serialize_field("outputs", &described(interface.outputs()))?;
-        block.serialize_field("measures", &measures)?;
+        block.serialize_field("inputs", interface.inputs())?;
+        block.serialize_field("outputs", interface.outputs())?;
+        block.serialize_field("measures", interface.measures())?;
         block.end()
     }
 }

@@ -214,6 +214,13 @@ impl From<f64> for Distribution {
 }
 
 /// The distribution as a model file spells it.
+/// As it displays, so that a model can keep one in its state.
+impl serde::Serialize for Distribution {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}
+
 impl fmt::Display for Distribution {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.truncation.as_deref() {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use devs_core::{ChildId, Coupled, Message, Output, Source, Target, Time};
+use devs_core::{ChildId, Coupled, Inlet, Message, Outlet, Output, Time};
 
 use super::blocks::Block;
 use super::couplings::{CouplingSpec, End};
@@ -142,7 +142,7 @@ impl<'a> Assembly<'a> {
         child
     }
 
-    fn source<T: Message>(&self, end: End) -> Source<T> {
+    fn source<T: Message>(&self, end: End) -> Outlet<T> {
         match end.component {
             Some(index) => (self.model.output_of(self.children[index], end.name(self.spec)))
                 .expect("couplings were checked when the file was read"),
@@ -150,7 +150,7 @@ impl<'a> Assembly<'a> {
         }
     }
 
-    fn target<T: Message>(&self, end: End) -> Target<T> {
+    fn target<T: Message>(&self, end: End) -> Inlet<T> {
         match end.component {
             Some(index) => (self.model.input_of(self.children[index], end.name(self.spec)))
                 .expect("couplings were checked when the file was read"),

@@ -37,6 +37,20 @@ pub struct Place {
 }
 
 impl Place {
+    /// All of a file's text.
+    pub(crate) fn whole(name: &str, text: String) -> Place {
+        Place { span: 0..text.len(), source: Source::new(name, text) }
+    }
+
+    /// The bytes `span` of the same file.
+    pub(crate) fn part(&self, span: Range<usize>) -> Place {
+        Place { source: self.source.clone(), span }
+    }
+
+    pub(crate) fn text(&self) -> &str {
+        &self.source.text[self.span.clone()]
+    }
+
     /// An error that points here.
     pub fn error(&self, message: impl fmt::Display) -> FileError {
         let text = &self.source.text;

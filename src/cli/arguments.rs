@@ -1,0 +1,215 @@
+//! The commands and their flags.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+use devs_core::{Engine, Experiment, Formalism, Time, TraceFormat, Value};
+
+/// Simulate, trace and optimise DEVS models
+#[derive(Parser)]
+#[command(name = "devs", version)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub(super) command: Command,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// List the built-in models, the block types and the solvers
+    List(Json),
+    /// Show the ports, parameters and measures of a model, a block type or a solver
+    Describe(Describe),
+    /// Validate a model or a study, and warn of likely mistakes
+    Check(Check),
+    /// Replicate a model, and print each measure with its confidence interval
+    Run(Run),
+    /// Write the transitions of one run
+    Trace(Trace),
+    /// Search for the best values of a study's variables
+    #[command(alias = "optimise")]
+    Optimize(Optimize),
+}
+
+#[derive(Args, Clone, Copy)]
+pub(super) struct Json {
+    /// Print JSON, for scripts
+    #[arg(long)]
+    pub(super) json: bool,
+}
+
+#[derive(Args)]
+pub(super) struct Describe {
+    /// A model file, or a name from `list`
+    pub(super) name: Option<PathBuf>,
+    #[command(flatten)]
+    pub(super) json: Json,
+    #[command(flatten)]
+    pub(super) settings: Settings,
+}
+
+#[derive(Args)]
+pub(super) struct Check {
+    /// A model file, a study file or a built-in model's name
+    pub(super) file: Option<PathBuf>,
+    #[command(flatten)]
+    pub(super) json: Json,
+    #[command(flatten)]
+    pub(super) settings: Settings,
+}
+
+#[derive(Args)]
+pub(super) struct Run {
+    /// How many replications to run
+    #[arg(long, value_name = "N", value_parser = positive_count, conflicts_with = "replication")]
+    pub(super) replications: Option<u64>,
+    #[command(flatten)]
+    pub(super) many: ManyRuns,
+    #[command(flatten)]
+    pub(super) model: ModelRun,
+}
+
+#[derive(Args)]
+pub(super) struct Trace {
+    /// text or jsonl [default: by the output file's extension, or else text]
+    #[arg(long)]
+    pub(super) format: Option<TraceFormat>,
+    /// The same as --format jsonl
+    #[arg(long, conflicts_with = "format")]
+    pub(super) json: bool,
+    /// Add the abstract simulator's messages; this runs the nested coordinators
+    #[arg(long)]
+    pub(super) protocol: bool,
+    /// Write to this file
+    #[arg(short, long, value_name = "FILE")]
+    pub(super) output: Option<PathBuf>,
+    #[command(flatten)]
+    pub(super) model: ModelRun,
+}
+
+#[derive(Args)]
+pub(super) struct Optimize {
+    /// A study file
+    pub(super) study: PathBuf,
+    /// A solver from `list`
+    #[arg(long, value_name = "NAME")]
+    pub(super) solver: Option<String>,
+    /// The most replications that the search may take
+    #[arg(long, value_name = "N", value_parser = positive_count)]
+    pub(super) budget: Option<u64>,
+    /// Fresh replications of the answer, beyond the budget
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub(super) confirm: Option<u64>,
+    #[command(flatten)]
+    pub(super) many: ManyRuns,
+    #[command(flatten)]
+    pub(super) settings: Settings,
+}
+
+#[derive(Args)]
+pub(super) struct ManyRuns {
+    /// The confidence level of the intervals [default: 0.95]
+    #[arg(long, value_name = "P", value_parser = confidence)]
+    pub(super) confidence: Option<f64>,
+    /// Threads to run replications on; the results do not depend on it [default: one per core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub(super) threads: Option<u16>,
+    #[command(flatten)]
+    pub(super) json: Json,
+}
+
+/// A model, and how to run it.
+#[derive(Args)]
+pub(super) struct ModelRun {
+    /// A model file, or a built-in model's name
+    pub(super) model: Option<PathBuf>,
+    /// Run this replication alone, counted from 0
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub(super) replication: Option<u64>,
+    /// A table of time, port and value for the root's inputs
+    #[arg(long, value_name = "FILE")]
+    pub(super) inputs: Option<PathBuf>,
+    #[command(flatten)]
+    pub(super) settings: Settings,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Experiment (each overrides the model's own setting)")]
+pub(super) struct Settings {
+    /// Set a parameter; repeat it for several
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    pub(super) set: Vec<(String, Value)>,
+    /// The end time
+    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    until: Option<Time>,
+    /// The time at the start that the measures leave out
+    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    warmup: Option<Time>,
+    /// The seed of every random stream
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// parallel or classic
+    #[arg(long)]
+    formalism: Option<Formalism>,
+    /// flat or nested; both give the same results
+    #[arg(long)]
+    pub(super) engine: Option<Engine>,
+    /// The most steps at one instant, before a zero-time loop is reported
+    #[arg(long, value_name = "N", value_parser = positive_count)]
+    instant_limit: Option<u64>,
+    /// The most steps in one run
+    #[arg(long, value_name = "N", value_parser = positive_count)]
+    step_limit: Option<u64>,
+}
+
+impl Settings {
+    pub(super) fn experiment(&self) -> Experiment {
+        fn apply<T>(
+            to: Experiment,
+            value: Option<T>,
+            set: fn(Experiment, T) -> Experiment,
+        ) -> Experiment {
+            value.into_iter().fold(to, set)
+        }
+        let mut all = Experiment::new();
+        for (name, value) in &self.set {
+            all = all.with_parameter(name, value.clone());
+        }
+        all = apply(all, self.until, Experiment::with_until);
+        all = apply(all, self.warmup, Experiment::with_warmup);
+        all = apply(all, self.seed, Experiment::with_seed);
+        all = apply(all, self.formalism, Experiment::with_formalism);
+        all = apply(all, self.engine, Experiment::with_engine);
+        all = apply(all, self.instant_limit, Experiment::with_instant_limit);
+        apply(all, self.step_limit, Experiment::with_step_limit)
+    }
+}
+
+fn assignment(text: &str) -> Result<(String, Value), &'static str> {
+    match text.split_once('=') {
+        Some((name, value)) if !name.trim().is_empty() && !value.trim().is_empty() => {
+            Ok((name.trim().to_owned(), Value::parse(value)))
+        }
+        _ => Err("write it as NAME=VALUE, such as tellers=3"),
+    }
+}
+
+/// A whole number, which may be written as 1e6 or 1_000_000.
+fn count(text: &str) -> Result<u64, &'static str> {
+    let whole = Value::parse(&text.replace('_', "")).as_i64();
+    whole.and_then(|whole| whole.try_into().ok()).ok_or("give a whole number, 0 or more")
+}
+
+fn positive_count(text: &str) -> Result<u64, &'static str> {
+    count(text).ok().filter(|&count| count > 0).ok_or("give a whole number, 1 or more")
+}
+
+fn confidence(text: &str) -> Result<f64, &'static str> {
+    let level = match text.strip_suffix('%') {
+        Some(percent) => percent.trim().parse().map(|percent: f64| percent / 100.0),
+        None => text.parse(),
+    };
+    level
+        .ok()
+        .filter(|&p| 0.0 < p && p < 1.0)
+        .ok_or("give a level between 0 and 1, such as 0.95 or 95%")
+}

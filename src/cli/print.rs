@@ -1,0 +1,75 @@
+//! Tables for people, JSON for scripts, and warnings.
+
+use std::fmt;
+use std::io::{self, Write};
+
+use devs_opt::Estimate;
+use serde::Serialize;
+use tabwriter::TabWriter;
+
+pub(super) fn json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
+    serde_json::to_writer_pretty(&mut *out, value)?;
+    writeln!(out)
+}
+
+/// Writes rows with their columns aligned.
+pub(super) fn table<const N: usize>(
+    out: &mut dyn Write,
+    indent: &str,
+    rows: impl IntoIterator<Item = [String; N]>,
+) -> io::Result<()> {
+    let mut text = Vec::new();
+    let mut aligned = TabWriter::new(&mut text).minwidth(0).padding(2);
+    for row in rows {
+        writeln!(aligned, "{}", row.map(|cell| cell.replace(char::is_control, " ")).join("\t"))?;
+    }
+    aligned.flush()?;
+    String::from_utf8_lossy(&text)
+        .lines()
+        .try_for_each(|line| writeln!(out, "{indent}{}", line.trim_end()))
+}
+
+/// A table under a heading, unless it has no rows.
+pub(super) fn section<const N: usize>(
+    out: &mut dyn Write,
+    heading: &str,
+    rows: impl IntoIterator<Item = [String; N]>,
+) -> io::Result<()> {
+    let mut rows = rows.into_iter().peekable();
+    if rows.peek().is_some() {
+        writeln!(out, "\n{heading}")?;
+    }
+    table(out, "  ", rows)
+}
+
+/// A table of means with their intervals.
+pub(super) fn estimates<'a>(
+    out: &mut dyn Write,
+    title: &str,
+    confidence: f64,
+    estimates: impl Iterator<Item = (&'a str, &'a Estimate)>,
+) -> io::Result<()> {
+    let head = [title, "mean", &format!("± ({})", percent(confidence)), "n"].map(str::to_owned);
+    let rows = estimates.map(|(name, estimate)| {
+        let text = estimate.to_string();
+        let (mean, half_width) = text.split_once(" ± ").unwrap_or((&text, "-"));
+        [name, mean, half_width, &estimate.n().to_string()].map(str::to_owned)
+    });
+    table(out, "", std::iter::once(head).chain(rows))
+}
+
+pub(super) fn percent(share: f64) -> String {
+    format!("{}%", (share * 1e10).round() / 1e8)
+}
+
+/// A count with its noun, such as `1 step` or `12,000 steps`.
+pub(super) fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", indicatif::HumanCount(count), if count == 1 { "" } else { "s" })
+}
+
+/// Writes warnings to standard error, after the results that they are about.
+pub(super) fn warnings(out: &mut dyn Write, warnings: &[impl fmt::Display]) -> io::Result<()> {
+    out.flush()?;
+    warnings.iter().for_each(|warning| _ = writeln!(io::stderr(), "warning: {warning}"));
+    Ok(())
+}

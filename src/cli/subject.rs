@@ -1,0 +1,59 @@
+//! Finding the model or study that a command is about.
+
+use std::path::Path;
+
+use devs_core::{Experiment, Model, Replication};
+
+use super::arguments::{ModelRun, Settings};
+use super::failure::Failure;
+use crate::study::Study;
+
+/// The models that have names: the built-ins, and the program's own if it has one.
+pub(super) struct Models {
+    pub(super) own: Option<Model>,
+}
+
+impl Models {
+    pub(super) fn all(&self) -> impl Iterator<Item = Model> {
+        let is_hidden =
+            |model: &Model| self.own.as_ref().is_some_and(|own| own.name() == model.name());
+        self.own.clone().into_iter().chain(devs_models::builtins().filter(move |m| !is_hidden(m)))
+    }
+
+    pub(super) fn open(&self, name: Option<&Path>) -> Result<Model, Failure> {
+        match (name, &self.own) {
+            (None, Some(own)) => Ok(own.clone()),
+            (Some(name), Some(own)) if name == Path::new(own.name()) => Ok(own.clone()),
+            (Some(name), _) => Ok(devs_models::open("", name)?),
+            (None, None) => Err(Failure::input(
+                "name a model: a file, or a built-in such as `bank`. `devs list` shows them all",
+            )),
+        }
+    }
+
+    /// The model, and the experiment that the flags put over its own.
+    pub(super) fn open_run(&self, run: &ModelRun) -> Result<(Model, Experiment), Failure> {
+        let model = self.open(run.model.as_deref())?;
+        let mut experiment = run.settings.experiment();
+        if let Some(number) = run.replication {
+            experiment = experiment.with_replication(Replication::new(number));
+        }
+        if let Some(path) = &run.inputs {
+            experiment =
+                devs_models::read_inputs(path, &model.prepare(&experiment)?)?.or(&experiment);
+        }
+        Ok((model, experiment))
+    }
+
+    pub(super) fn open_study(&self, path: &Path, settings: &Settings) -> Result<Study, Failure> {
+        if !path.exists() && self.all().any(|model| path == Path::new(model.name())) {
+            let name = path.display();
+            return Err(Failure::input(format_args!(
+                "`{name}` is a model, not a study. Write a study file with `model = \"{name}\"`, \
+                 `minimize` or `maximize`, and `[variables]`"
+            )));
+        }
+        let study = Study::open(path)?.with_experiment(settings.experiment());
+        Ok(self.own.iter().cloned().fold(study, Study::with_model))
+    }
+}

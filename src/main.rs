@@ -1,0 +1,5 @@
+//! The `devs` command.
+
+fn main() -> std::process::ExitCode {
+    devs::cli::main()
+}

@@ -1,0 +1,40 @@
+use std::env::consts::EXE_SUFFIX;
+use std::path::Path;
+
+use crate::{CHECKOUT, DEVS, Ran, command, finish};
+
+fn example(name: &str, line: &str) -> Ran {
+    let program = Path::new(DEVS).with_file_name("examples").join(format!("{name}{EXE_SUFFIX}"));
+    // A plain `cargo test` builds the examples, but one that names a test target does not.
+    if !program.exists() {
+        finish(command(env!("CARGO"), CHECKOUT, &format!("build --example {name}"))).ok();
+    }
+    finish(command(program, CHECKOUT, line))
+}
+
+#[test]
+fn gpt_takes_every_third_job() {
+    let expected = "transducer.arrived = 30\ntransducer.solved = 10\ntransducer.turnaround = 2.5\n";
+    assert_eq!(example("gpt", "").ok(), expected);
+}
+
+/// The long-run cost per day of replacing at this age, by the renewal–reward theorem.
+fn pump_cost_rate(age: f64) -> f64 {
+    let survival = |t: f64| (-(t / 100.0).powi(3)).exp();
+    let mean_cycle: f64 =
+        (0..1000).map(|i| survival((f64::from(i) + 0.5) * age / 1000.0) * age / 1000.0).sum();
+    (survival(age) + 5.0 * (1.0 - survival(age))) / mean_cycle
+}
+
+#[test]
+fn a_rust_model_gets_the_whole_command_line() {
+    assert!(example("pump", "describe").ok().contains("pump.broken"));
+    assert!(example("pump", "list").ok().contains("station"));
+    assert_eq!(example("pump", "trace --json --until 100 --set age=1").lines().len(), 102);
+    example("pump", "run --set aeg=3").fails(2, &["did you mean `age`?"]);
+
+    let answer = example("pump", "optimize examples/studies/pump.toml --json").json();
+    let least = (10..200).map(|age| pump_cost_rate(age.into())).fold(f64::INFINITY, f64::min);
+    // One replication's cost varies by 3%, so this budget can tell apart costs that differ by 1%.
+    assert!(pump_cost_rate(answer["x"]["age"].as_f64().unwrap()) < 1.01 * least, "{answer}");
+}
