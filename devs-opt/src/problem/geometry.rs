@@ -44,6 +44,11 @@ impl Row {
         Row { normal: self.normal.iter().map(|entry| -entry).collect(), offset: -self.offset }
     }
 
+    /// The half-space that lies this far inside.
+    pub(crate) fn shifted(&self, margin: f64) -> Row {
+        Row { normal: self.normal.clone(), offset: self.offset + margin }
+    }
+
     pub(crate) fn slack(&self, z: &[f64]) -> f64 {
         dot(&self.normal, z) - self.offset
     }

@@ -216,27 +216,30 @@ impl Region {
 
     /// Moves a point that rounding has left just outside an inequality to just inside it, so that
     /// a model may rely on the constraint exactly.
-    fn nudged(&self, mut z: Vec<f64>) -> Vec<f64> {
-        let rows = &self.rows[..self.linear_rows];
-        let is_equality = |row: &Row| {
-            rows.iter()
-                .any(|other| dot(&other.normal, &row.normal) < 1e-12 - 1.0 && other.is_active(&z))
+    fn nudged(&self, z: Vec<f64>) -> Vec<f64> {
+        let (linear, bounds) = self.rows.split_at(self.linear_rows);
+        let faces = |a: &Row, b: &Row| dot(&a.normal, &b.normal) < 1e-12 - 1.0 && b.is_active(&z);
+        let terms = |row: &Row| (0..z.len()).filter(|&i| row.normal[i] != 0.0).collect::<Vec<_>>();
+        let can_tighten = |row: &Row| {
+            row.is_active(&z)
+                && terms(row).iter().any(|&i| !self.variables[i].is_integer())
+                && !linear.iter().any(|other| faces(row, other))
         };
-        let touched: Vec<&Row> =
-            rows.iter().filter(|row| row.is_active(&z) && !is_equality(row)).collect();
-        let original = z.clone();
-        for _ in 0..16 {
-            let margin = |row: &Row| 2.0 * f64::EPSILON * row.magnitude(&z);
-            let Some(row) = touched.iter().find(|row| row.slack(&z) < margin(row)) else { break };
-            let mut direction = row.normal.clone();
-            self.integers().for_each(|i| direction[i] = 0.0);
-            let step = (3.0 * margin(row) - row.slack(&z)) / dot(&direction, &direction);
-            if !(0.0..1e-9).contains(&(step / row.magnitude(&z))) {
-                break;
-            }
-            z = self.clamped(along(&z, step, &direction));
+        // A single term is compared exactly, but a sum depends on the order of its terms.
+        let doubt = |row: &Row| f64::from(terms(row).len() > 1) * 1e-15 * row.magnitude(&z);
+        let is_at_risk = linear.iter().any(|row| can_tighten(row) && row.slack(&z) < doubt(row));
+        if !is_at_risk || !linear.iter().all(|row| row.holds(&z)) {
+            return z;
         }
-        if touched.is_empty() || self.contains(&z) { z } else { original }
+        let tighten =
+            |row: &Row| row.shifted(f64::from(can_tighten(row)) * 3e-13 * row.magnitude(&z));
+        let rows: Vec<Row> =
+            linear.iter().map(tighten).chain(self.pins(&z, self.integers())).collect();
+        let Some(mut inside) = project(&z, &rows.iter().chain(bounds).collect::<Vec<_>>()) else {
+            return z;
+        };
+        self.integers().for_each(|i| inside[i] = z[i]);
+        Some(self.clamped(inside)).filter(|inside| self.contains(inside)).unwrap_or(z)
     }
 
     /// A uniform point of the bounds, taken no further than `reach` from `centre` on each axis.

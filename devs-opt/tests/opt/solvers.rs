@@ -184,3 +184,26 @@ fn wrong_names_and_options_get_advice() {
     let result = Driver::new(noisy(|_| 0.0, 0.0)).optimize(&problem, &Auto::new());
     assert!(message(result.err()).contains("`objective`?"));
 }
+
+#[test]
+fn wide_integers_are_searched_under_heavy_noise() {
+    // Five newsvendors, each buying at 3 and selling at 10 against an exponential demand of mean 50.
+    let expected = |stock: f64| 3.0 * stock - 500.0 * (1.0 - (-stock / 50.0).exp());
+    let loss = || {
+        Function::new(|trial| {
+            let mut demand = trial.stream("demand");
+            let each = |&stock: &f64| 3.0 * stock - 10.0 * demand.exponential(50.0).min(stock);
+            trial.point().numbers().iter().map(each).sum()
+        })
+    };
+    let stocks = integers(5, 0.0, 300.0).map(|stock| stock.with_start(10.0));
+    let problem = minimize(stocks).with_common_random_numbers(true);
+    let excess = |seed| {
+        let answer =
+            Driver::new(loss()).with_seed(seed).with_budget(3000).optimize(&problem, &Auto::new());
+        answer.unwrap().x().numbers().iter().map(|&x| expected(x) - expected(60.0)).sum::<f64>()
+    };
+    // The exact optimum of a sample of 60 demands would lose 3 of the 109 that the start loses.
+    let mean = (0..10).map(excess).sum::<f64>() / 50.0;
+    assert!(mean < 0.1 * (expected(10.0) - expected(60.0)), "{mean}");
+}

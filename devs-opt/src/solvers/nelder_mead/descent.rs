@@ -36,8 +36,14 @@ impl Run<'_, '_> {
             let moved = minus(&end.z, &last.z);
             let has_gained = self.beats(&end, &last) && !self.is_short(&moved, &end.z);
             steps = self.next_steps(&steps, &moved, &simplex);
-            holds_integers = self.region.integers().all(|i| moved[i] == 0.0) || !has_gained;
+            // While noise hides differences of several units, integers are as good as continuous.
+            let is_coarse = self.is_noisy()
+                && (self.region.integers())
+                    .any(|i| extent(&simplex, i) * self.region.scales[i] > 2.0);
+            holds_integers =
+                !is_coarse && (!has_gained || self.region.integers().all(|i| moved[i] == 0.0));
             best = end;
+            self.turn = -self.turn;
             self.finalists.extend(best.candidate);
             if aim == Aim::Refine
                 && let Some(candidate) = best.candidate
@@ -50,18 +56,25 @@ impl Run<'_, '_> {
                 return Ok((best, idle > 40));
             }
             self.level = floor;
+            self.evaluate(std::slice::from_mut(&mut best))?;
             tries_face = has_gained;
             if has_gained || !is_full {
                 continue;
             }
-            if let Some(neighbour) = self.better_neighbour(&best, &steps)? {
+            if let Some(lower) = self.slide(&best, &steps)? {
+                steps = self.next_steps(&steps, &minus(&lower.z, &best.z), &simplex);
+                (best, tries_face) = (lower, true);
+            } else if !is_coarse
+                && let Some(neighbour) = self.better_neighbour(&best, &steps)?
+                && (!self.is_noisy() || self.beats(&neighbour, &best))
+            {
                 best = neighbour;
             } else if aim == Aim::Explore {
                 return Ok((best, true));
-            } else if self.is_settled(&mut best)? {
+            } else if !is_coarse && self.is_settled(&mut best)? {
                 return Ok((best, true));
             } else if self.affords(2 * floor, 6) {
-                (self.level, tries_face) = (2 * floor, true);
+                (self.level, tries_face, holds_integers) = (2 * floor, true, false);
             } else if idle > 0 {
                 return Ok((best, false));
             }
@@ -109,11 +122,15 @@ impl Run<'_, '_> {
         let best = &simplex[0].z;
         let first: Vec<f64> = (0..steps.len()).map(|i| self.first_step(i, best)).collect();
         let size = |i: usize| {
-            let extent = simplex.iter().map(|v| (v.z[i] - best[i]).abs()).fold(0.0, f64::max);
-            (0.25 * moved[i].abs()).max(2.0 * extent).max(steps[i] / 16.0) / first[i]
+            (0.25 * moved[i].abs()).max(2.0 * extent(simplex, i)).max(steps[i] / 16.0) / first[i]
         };
         let mean = (0..steps.len()).map(size).sum::<f64>() / steps.len() as f64;
         let size = mean.clamp(0.0, 1.0).max(100.0 * self.settings.tolerance);
         first.iter().map(|first| first * size).collect()
     }
+}
+
+/// How far a simplex reaches from its first vertex along an axis.
+fn extent(simplex: &[Vertex], i: usize) -> f64 {
+    simplex.iter().map(|vertex| (vertex.z[i] - simplex[0].z[i]).abs()).fold(0.0, f64::max)
 }

@@ -35,6 +35,8 @@ pub(super) struct Run<'a, 'b> {
     pub(super) noisy: Option<bool>,
     /// The part of the budget that is kept for later.
     pub(super) reserve: u64,
+    /// The sign of a new simplex's steps. It alternates, or noise would let the search drift.
+    pub(super) turn: f64,
     /// Where stages have ended.
     pub(super) finalists: Vec<Candidate>,
     /// The recommended point's score, and the replications behind it.
@@ -52,6 +54,7 @@ impl<'a, 'b> Run<'a, 'b> {
             level: settings.replications as usize,
             noisy: None,
             reserve: 0,
+            turn: 1.0,
             finalists: Vec::new(),
             leader: (Score::WORST, 0),
         }
