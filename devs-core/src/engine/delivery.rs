@@ -1,11 +1,12 @@
 //! Taking a value from an outlet to the bags at the ends of its routes.
 
+use std::num::NonZero;
 use std::sync::Arc;
 
 use super::kernel::{Kernel, Node};
 use super::log::{Arrival, Envelope, Sent};
 use super::pool::Letter;
-use super::post::grow;
+use super::post::{BagSlot, grow};
 use crate::structure::routes::Stop;
 
 impl Kernel {
@@ -48,17 +49,20 @@ impl Kernel {
             let (bags, overflow) = (&mut self.post.bags[..], &mut self.post.overflow[..]);
             let (nodes, receivers) = (&mut self.nodes[..], &mut self.receivers);
             let mut left = stops;
-            // This loop keeps its slices in registers, and leaves rare cases to `deliver`.
             while let [stop, rest @ ..] = left
                 && let Some(bag) = bags.get_mut(stop.bag as usize)
             {
                 if bag.len == 0 {
                     bag.put_first(letter.index);
                     wake(nodes, receivers, stop.owner);
-                } else if !bag.put_more(letter.index, overflow) {
-                    break;
+                    left = rest;
+                } else {
+                    let Some(done) = NonZero::new(put_more(left, bags, overflow, letter.index))
+                    else {
+                        break;
+                    };
+                    left = &left[done.get()..];
                 }
-                left = rest;
             }
             let Some(&rare) = left.first() else { return };
             done += stops.len() - left.len() + 1;
@@ -106,6 +110,16 @@ impl Kernel {
             self.log.arrivals.push(Arrival { to: stop.owner, envelope });
         }
     }
+}
+
+/// Adds a value to the leading stops' bags that have one already and have room, and counts them.
+/// It stands apart so that the loop keeps everything in registers.
+#[inline(never)]
+fn put_more(stops: &[Stop], bags: &mut [BagSlot], overflow: &mut [u32], index: u32) -> usize {
+    let put = |stop: &&Stop| {
+        bags.get_mut(stop.bag as usize).is_some_and(|bag| bag.put_more(index, overflow))
+    };
+    stops.iter().take_while(put).count()
 }
 
 /// Marks a model as having input.

@@ -3,7 +3,7 @@
 //! A step costs what its active models cost, and allocates nothing once the buffers have grown.
 
 use super::classic::{Contest, has_one_value};
-use super::group::{self, Groups, group_of};
+use super::group::{self, Groups};
 use super::id_set::IdSet;
 use super::kernel::{Kernel, Node};
 use super::layout::{INPUTS, OUTPUTS};
@@ -61,7 +61,7 @@ impl Flat {
         if self.contest.is_some() {
             steps(kernel, most, |kernel| self.classic_step(structure, groups, kernel, horizon));
         } else if kernel.is_queued {
-            steps(kernel, most, |kernel| self.queued_step(groups, kernel, horizon));
+            self.run_queued(groups, kernel, horizon, most);
         } else {
             macro_rules! unrolled {
                 ($($size:literal)*) => { match kernel.nodes.len() {
@@ -94,17 +94,22 @@ impl Flat {
             // where a computed index would make it wait for the latest random draw.
             for id in 1..SIZE {
                 if times[id] == time {
-                    if times[id + 1..].contains(&time) {
+                    if (id + 1..SIZE).any(|later| times[later] == time) {
                         collect_by_scan(kernel);
                         self.fire_all(groups, kernel);
                     } else {
-                        fire_one(groups, kernel, id as u32);
+                        fire_one(groups, kernel, id as u32, false);
                     }
                     break;
                 }
             }
             true
         });
+    }
+
+    #[inline(never)]
+    fn run_queued(&mut self, groups: &mut Groups, kernel: &mut Kernel, horizon: Time, most: u64) {
+        steps(kernel, most, |kernel| self.queued_step(groups, kernel, horizon));
     }
 
     #[inline(always)]
@@ -114,10 +119,16 @@ impl Flat {
             return false;
         }
         kernel.begin_step(time);
+        if kernel.due.is_empty()
+            && let Some(id) = kernel.wheel.pop_lone()
+        {
+            fire_one(groups, kernel, id, true);
+            return true;
+        }
         kernel.collect_due(time);
         if let [id] = kernel.due[..] {
             kernel.due.clear();
-            fire_one(groups, kernel, id);
+            fire_one(groups, kernel, id, true);
         } else {
             self.fire_all(groups, kernel);
         }
@@ -140,12 +151,10 @@ impl Flat {
         kernel.collect_due(time);
         contest.admit(structure, kernel);
         let id = contest.pick(structure, kernel);
-        group_of(groups, kernel, id).fire(id, kernel);
-        kernel.transitions += 1;
+        group::fire(groups, kernel, id, true);
         while let Some(id) = kernel.receivers.pop() {
             if has_one_value(structure, kernel, id) {
-                group_of(groups, kernel, id).receive(id, kernel);
-                kernel.transitions += 1;
+                group::receive(groups, kernel, id, true);
             }
         }
         true
@@ -220,11 +229,10 @@ fn steps(kernel: &mut Kernel, most: u64, mut step: impl FnMut(&mut Kernel) -> bo
 
 /// The step of a single imminent model.
 #[inline(always)]
-fn fire_one(groups: &mut Groups, kernel: &mut Kernel, id: u32) {
-    group_of(groups, kernel, id).fire(id, kernel);
-    kernel.transitions += 1 + kernel.receivers.len() as u64;
+fn fire_one(groups: &mut Groups, kernel: &mut Kernel, id: u32, is_queued: bool) {
+    group::fire(groups, kernel, id, is_queued);
     while let Some(id) = kernel.receivers.pop() {
-        group_of(groups, kernel, id).receive(id, kernel);
+        group::receive(groups, kernel, id, is_queued);
     }
 }
 

@@ -27,10 +27,10 @@ pub(crate) trait Group: Any + Send {
     /// Runs `init`, and sets the first t_last and t_next.
     fn init(&mut self, id: u32, elapsed: Time, kernel: &mut Kernel);
     /// λ and δint of the only imminent model. It cannot receive its own output, so nothing can
-    /// come between the two.
-    fn fire(&mut self, id: u32, kernel: &mut Kernel);
-    /// δext of one receiver.
-    fn receive(&mut self, id: u32, kernel: &mut Kernel);
+    /// come between the two. Returns the new time advance.
+    fn fire(&mut self, kernel: &mut Kernel, slot: u32) -> Time;
+    /// δext of one receiver. Returns the new time advance.
+    fn receive(&mut self, kernel: &mut Kernel, slot: u32, elapsed: Time) -> Time;
     /// λ of the leading `ids` that are in this group. Returns how many that is.
     fn outputs(&self, ids: &[u32], kernel: &mut Kernel) -> usize;
     /// The transitions that the flags call for, likewise.
@@ -46,6 +46,25 @@ pub(crate) fn try_clone_all(groups: &Groups) -> Option<Vec<Box<dyn Group>>> {
 #[inline]
 pub(crate) fn group_of<'a>(groups: &'a mut Groups, kernel: &Kernel, id: u32) -> &'a mut dyn Group {
     &mut *groups[kernel.nodes[id as usize].group as usize]
+}
+
+/// λ and δint of the only imminent model. `is_queued` is the kernel's, as a constant.
+#[inline(always)]
+pub(crate) fn fire(groups: &mut Groups, kernel: &mut Kernel, id: u32, is_queued: bool) {
+    let node = enter(kernel, id);
+    let advance = groups[node.group as usize].fire(kernel, node.slot);
+    kernel.reschedule(id, advance, is_queued);
+    kernel.transitions += 1;
+}
+
+/// δext of one model, likewise.
+#[inline(always)]
+pub(crate) fn receive(groups: &mut Groups, kernel: &mut Kernel, id: u32, is_queued: bool) {
+    let node = enter(kernel, id);
+    let elapsed = node.elapsed(kernel.services.now);
+    let advance = groups[node.group as usize].receive(kernel, node.slot, elapsed);
+    kernel.reschedule(id, advance, is_queued);
+    kernel.transitions += 1;
 }
 
 pub(crate) fn outputs(groups: &mut Groups, mut ids: &[u32], kernel: &mut Kernel) {
@@ -70,7 +89,7 @@ pub(crate) fn recorded_transition(groups: &mut Groups, id: u32, kernel: &mut Ker
         _ => TransitionKind::Confluent,
     };
     transitions(groups, &[id], kernel);
-    let change = Change { id, kind, elapsed: now - node.t_last, was_due: node.t_next == now };
+    let change = Change { id, kind, elapsed: node.elapsed(now), was_due: node.t_next == now };
     kernel.log.changes.push(change);
 }
 
@@ -158,25 +177,19 @@ impl<M: Atomic> Group for Simulators<M> {
         }
     }
 
-    fn fire(&mut self, id: u32, kernel: &mut Kernel) {
-        let slot = enter(kernel, id).slot;
+    fn fire(&mut self, kernel: &mut Kernel, slot: u32) -> Time {
         let model = &mut self.models[slot as usize];
         model.output(&mut Outputs::new(kernel, &self.layout, slot));
         model.internal(&mut Context::new(&mut kernel.services, &self.layout, slot));
-        kernel.reschedule(id, model.time_advance());
+        model.time_advance()
     }
 
-    fn receive(&mut self, id: u32, kernel: &mut Kernel) {
-        let node = enter(kernel, id);
-        let (slot, layout) = (node.slot, &self.layout);
-        let model = &mut self.models[slot as usize];
-        // The clock is never behind t_last, so only an initial elapsed time can overflow this.
-        let elapsed = kernel.services.now.raw().saturating_sub(node.t_last.raw());
+    fn receive(&mut self, kernel: &mut Kernel, slot: u32, elapsed: Time) -> Time {
+        let (model, layout) = (&mut self.models[slot as usize], &self.layout);
         let x = Inputs::new(&kernel.post, layout, slot);
-        let cx = &mut Context::new(&mut kernel.services, layout, slot);
-        model.external(Time::from_raw(elapsed), &x, cx);
+        model.external(elapsed, &x, &mut Context::new(&mut kernel.services, layout, slot));
         kernel.post.empty_bags(layout.range_of::<M>(INPUTS, slot));
-        kernel.reschedule(id, model.time_advance());
+        model.time_advance()
     }
 
     fn outputs(&self, ids: &[u32], kernel: &mut Kernel) -> usize {
@@ -208,14 +221,13 @@ impl<M: Atomic> Group for Simulators<M> {
             } else {
                 let x = Inputs::new(&kernel.post, layout, slot);
                 if node.flags == Node::RECEIVED {
-                    let elapsed = now.raw().saturating_sub(node.t_last.raw());
-                    model.external(Time::from_raw(elapsed), &x, cx);
+                    model.external(node.elapsed(now), &x, cx);
                 } else {
                     model.confluent(&x, cx);
                 }
                 kernel.post.empty_bags(layout.range_of::<M>(INPUTS, slot));
             }
-            kernel.reschedule(id, model.time_advance());
+            kernel.reschedule(id, model.time_advance(), kernel.is_queued);
         }
         ids.len()
     }

@@ -13,7 +13,7 @@ use crate::structure::routes::{Routes, Stop};
 use crate::{Formalism, Stream, Time};
 
 /// The state of a model with more components than this outgrows the nearer caches.
-const MOST_CACHED: usize = 20_000;
+const MOST_CACHED: usize = 30_000;
 
 /// Where an atomic model is kept.
 #[derive(Debug, Clone, Copy)]
@@ -40,6 +40,13 @@ pub(crate) struct Node {
 impl Node {
     pub(crate) const IMMINENT: u8 = 1;
     pub(crate) const RECEIVED: u8 = 2;
+
+    #[inline(always)]
+    pub(crate) fn elapsed(&self, now: Time) -> Time {
+        // An initial elapsed time puts t_last before 0, so this can exceed the range.
+        let ticks = now.raw().wrapping_sub(self.t_last.raw()) as u64;
+        Time::from_raw(ticks.min(Time::BEYOND.raw() as u64) as i64)
+    }
 
     pub(crate) fn is_atomic(&self) -> bool {
         self.group != Place::COUPLED.group
@@ -81,6 +88,16 @@ impl Services {
         if self.fault.as_ref().is_none_or(|&(id, _)| self.current < id) {
             self.fault = Some((self.current, fault));
         }
+    }
+
+    /// The t_next for a time advance that is negative, or goes beyond the range.
+    #[cold]
+    fn unusual_advance(&mut self, advance: Time) -> Time {
+        if advance >= Time::ZERO {
+            return Time::BEYOND;
+        }
+        self.fail(Fault::BadDuration(advance.as_f64()));
+        Time::INFINITY
     }
 
     #[cold]
@@ -156,19 +173,21 @@ impl Kernel {
 
     /// Sets a model's times after a transition.
     #[inline(always)]
-    pub(crate) fn reschedule(&mut self, id: u32, mut advance: Time) {
-        if advance < Time::ZERO {
-            self.services.fail(Fault::BadDuration(advance.as_f64()));
-            advance = Time::INFINITY;
-        }
+    pub(crate) fn reschedule(&mut self, id: u32, advance: Time, is_queued: bool) {
         let now = self.services.now;
-        // Neither is negative, so the sum fits in 64 unsigned bits.
-        let sum = (now.raw() as u64 + advance.raw() as u64).min(Time::BEYOND.raw() as u64);
-        let next = Time::from_raw(sum as i64).max(advance);
+        // Neither is negative in the usual case, so their sum fits in 64 unsigned bits.
+        let sum = (now.raw() as u64).wrapping_add(advance.raw() as u64);
+        let next = match advance {
+            Time::INFINITY => advance,
+            _ if advance >= Time::ZERO && sum <= Time::MAX.raw() as u64 => {
+                Time::from_raw(sum as i64)
+            }
+            _ => self.services.unusual_advance(advance),
+        };
         let node = &mut self.nodes[id as usize];
         let before = std::mem::replace(&mut node.t_next, next);
         (node.t_last, node.flags) = (now, 0);
-        if self.is_queued {
+        if is_queued {
             if next == now {
                 node.flags = Node::IMMINENT;
                 self.due.push(id);

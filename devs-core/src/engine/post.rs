@@ -25,14 +25,12 @@ impl BagSlot {
     #[inline(always)]
     pub(crate) fn put_more(&mut self, index: u32, overflow: &mut [u32]) -> bool {
         let at = self.len.wrapping_sub(1);
-        let Some(place) = overflow.get_mut(self.region.wrapping_add(at) as usize) else {
+        if at >= self.region_len {
             return false;
-        };
-        if at < self.region_len {
-            *place = index;
-            self.len = at + 2;
         }
-        at < self.region_len
+        overflow[(self.region + at) as usize] = index;
+        self.len += 1;
+        true
     }
 }
 

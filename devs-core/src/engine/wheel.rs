@@ -120,6 +120,18 @@ impl Wheel {
         }
     }
 
+    /// Removes the event that `peek` gave, if no other has the same time.
+    #[inline(always)]
+    pub(crate) fn pop_lone(&mut self) -> Option<u32> {
+        let is_tied = matches!(self.near[..], [.., second, first] if second.time() == first.time());
+        if is_tied || !self.crowd.is_empty() {
+            return None;
+        }
+        let event = self.near.pop()?;
+        self.len -= 1;
+        Some(event.id)
+    }
+
     /// Removes an event at `time`, if one is left. `peek` must have given this time or a later one.
     #[inline]
     pub(crate) fn pop_at(&mut self, time: Time) -> Option<u32> {
