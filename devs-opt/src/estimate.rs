@@ -49,7 +49,9 @@ impl fmt::Display for Estimate {
             (None, _) => "missing".to_owned(),
             (Some(mean), Some(half)) if half > 1e-9 * mean.abs() => {
                 match decimals(half, 2.0) as usize {
-                    places @ ..=9 => format!("{mean:.places$} ± {half:.places$}"),
+                    places @ ..=9 if mean.abs() < 1e15 => {
+                        format!("{mean:.places$} ± {half:.places$}")
+                    }
                     _ => format!("{} ± {half:.1e}", short(mean)),
                 }
             }

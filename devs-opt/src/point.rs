@@ -86,7 +86,13 @@ impl Hash for Point {
 impl fmt::Display for Point {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.iter().enumerate().try_for_each(|(index, (name, value))| {
-            write!(f, "{}{name} = {value}", if index == 0 { "" } else { ", " })
+            write!(f, "{}{name} = ", if index == 0 { "" } else { ", " })?;
+            match *value {
+                Value::Number(x) if x != 0.0 && !(1e-6..1e15).contains(&x.abs()) => {
+                    write!(f, "{x:e}")
+                }
+                _ => write!(f, "{value}"),
+            }
         })
     }
 }

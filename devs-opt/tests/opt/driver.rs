@@ -83,7 +83,8 @@ fn a_missing_value_is_never_zero() {
 
 #[test]
 fn the_first_failure_is_reported_on_any_number_of_threads() {
-    let faults: [(fn() -> f64, &str); 4] = [
+    type Fault = fn() -> f64;
+    let faults: [(Fault, &str); 4] = [
         (|| f64::NAN, "is NaN"),
         (|| f64::INFINITY, "is inf"),
         (|| f64::NEG_INFINITY, "is -inf"),

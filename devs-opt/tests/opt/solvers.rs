@@ -207,3 +207,17 @@ fn wide_integers_are_searched_under_heavy_noise() {
     let mean = (0..10).map(excess).sum::<f64>() / 50.0;
     assert!(mean < 0.1 * (expected(10.0) - expected(60.0)), "{mean}");
 }
+
+#[test]
+fn many_smooth_variables_do_not_stall_the_simplex() {
+    let centre: Vec<f64> = (0..40).map(|i| f64::from(i % 7)).collect();
+    for solver in solvers() {
+        let optimum = centre.clone();
+        let bowl = noisy(move |x| squares(x, &optimum), 0.0);
+        assert_near(
+            &solve(bowl, &minimize(starting_at(&[0.0; 40])), &*solver, 10_000),
+            &centre,
+            0.01,
+        );
+    }
+}

@@ -56,22 +56,19 @@ impl Run<'_, '_> {
                 return Ok((best, idle > 40));
             }
             self.level = floor;
-            self.evaluate(std::slice::from_mut(&mut best))?;
             tries_face = has_gained;
             if has_gained || !is_full {
+                if self.is_large() {
+                    best = self.slide(&best, &steps)?.unwrap_or(best);
+                }
                 continue;
             }
             if let Some(lower) = self.slide(&best, &steps)? {
                 steps = self.next_steps(&steps, &minus(&lower.z, &best.z), &simplex);
                 (best, tries_face) = (lower, true);
-            } else if !is_coarse
-                && let Some(neighbour) = self.better_neighbour(&best, &steps)?
-                && (!self.is_noisy() || self.beats(&neighbour, &best))
-            {
+            } else if !is_coarse && let Some(neighbour) = self.better_neighbour(&best, &steps)? {
                 best = neighbour;
-            } else if aim == Aim::Explore {
-                return Ok((best, true));
-            } else if !is_coarse && self.is_settled(&mut best)? {
+            } else if aim == Aim::Explore || (!is_coarse && self.is_settled(&mut best)?) {
                 return Ok((best, true));
             } else if self.affords(2 * floor, 6) {
                 (self.level, tries_face, holds_integers) = (2 * floor, true, false);

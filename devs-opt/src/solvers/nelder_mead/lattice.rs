@@ -5,7 +5,7 @@ use crate::problem::geometry::{Row, along, minus};
 use crate::{Candidate, Error};
 
 /// The most pairs of variables that are moved together.
-const MOST_PAIRS: usize = 400;
+const MOST_PAIRS: usize = 2500;
 
 impl Run<'_, '_> {
     /// Rows that hold every integer variable where it is.
@@ -14,11 +14,18 @@ impl Run<'_, '_> {
     }
 
     /// The feasible point nearest to `centre` in which these integers have moved by these units.
-    /// Other variables give way if a constraint requires it.
+    /// If a constraint requires it, continuous variables give way; to a single move, all do.
     fn neighbour(&mut self, centre: &[f64], moves: &[(usize, f64)]) -> Option<Vertex> {
         let mut z = centre.to_vec();
         moves.iter().for_each(|&(i, units)| z[i] += units / self.region.scales[i]);
-        let z = self.region.feasible(&z, &self.region.pins(&z, moves.iter().map(|&(i, _)| i)))?;
+        if !self.region.contains(&z) {
+            let held =
+                if let [(i, _)] = *moves { vec![i] } else { self.region.integers().collect() };
+            if held.len() == z.len() {
+                return None;
+            }
+            z = self.region.feasible(&z, &self.region.pins(&z, held))?;
+        }
         let candidate = self.search.candidate(&self.region.unscaled(&z))?;
         Some(self.vertex(candidate))
     }
@@ -40,7 +47,9 @@ impl Run<'_, '_> {
             .map(|pair| (self.stream.uniform(), pair))
             .collect();
         moves.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let room = (self.spendable() / 3 / self.level as u64).min(4 * MOST_PAIRS as u64) as usize;
+        let parts = if self.is_noisy() { 3 } else { 1 };
+        let room =
+            (self.spendable() / parts / self.level as u64).min(4 * MOST_PAIRS as u64) as usize;
         moves.iter().filter_map(|(_, pair)| self.neighbour(centre, pair)).take(room).collect()
     }
 
@@ -59,10 +68,16 @@ impl Run<'_, '_> {
         for ring in [Run::near_ring, Run::far_ring] {
             let mut ring = ring(self, &centre.z);
             ring.truncate((self.spendable() / self.level as u64).max(1) as usize);
-            self.evaluate(&mut ring)?;
-            let best = ring.into_iter().min_by(|a, b| a.score.order(&b.score));
-            if let Some(best) = best.filter(|best| best.score < centre.score) {
-                return self.press_on(&centre, best).map(Some);
+            for part in ring.chunks_mut(2 * centre.z.len()) {
+                self.evaluate(part)?;
+                let best = part.iter().min_by(|a, b| a.score.order(&b.score));
+                let is_better = |best: &&Vertex| match self.is_noisy() {
+                    true => self.beats(best, &centre),
+                    false => best.score < centre.score,
+                };
+                if let Some(best) = best.filter(is_better) {
+                    return self.press_on(&centre, best.clone()).map(Some);
+                }
             }
         }
         self.better_when_adjusted(&centre, steps)

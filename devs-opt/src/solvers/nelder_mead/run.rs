@@ -72,7 +72,7 @@ impl<'a, 'b> Run<'a, 'b> {
             self.probe(&pair, level)?;
         }
         if !self.is_noisy() {
-            return Ok(Stop::Converged);
+            return Ok(if self.search.remaining() == 0 { Stop::Budget } else { Stop::Converged });
         }
         best = self.search.race(&ends, 4 * self.least_level(), self.budget / 16)?.0;
         self.crown(best);
@@ -134,6 +134,11 @@ impl<'a, 'b> Run<'a, 'b> {
 
     pub(super) fn is_noisy(&self) -> bool {
         self.noisy == Some(true)
+    }
+
+    /// Whether there are too many variables for a simplex alone, and no noise to spoil a gradient.
+    pub(super) fn is_large(&self) -> bool {
+        self.region.dimension() - self.region.integers().count() > 10 && !self.is_noisy()
     }
 
     /// It takes two replications to measure noise.

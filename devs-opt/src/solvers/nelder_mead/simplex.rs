@@ -136,7 +136,7 @@ impl Run<'_, '_> {
     pub(super) fn slide(&mut self, base: &Vertex, steps: &[f64]) -> Result<Option<Vertex>, Error> {
         let least = 100.0 * self.settings.tolerance;
         let steps = if self.is_noisy() { steps.to_vec() } else { vec![least; steps.len()] };
-        if !self.region.rows.iter().any(|row| row.slack(&base.z) < least) {
+        if !self.is_large() && !self.region.rows.iter().any(|row| row.slack(&base.z) < least) {
             return Ok(None);
         }
         let held = self.integer_pins(base);

@@ -18,9 +18,11 @@ impl Run<'_, '_> {
         face: &[Row],
     ) -> Result<Vec<Vertex>, Error> {
         let ceiling = MOST_GROWTH * self.level;
+        simplex.sort_by(|a, b| a.score.order(&b.score));
         let (mut level_moves, mut idle_moves) = (0, 0);
-        for iteration in 0u64.. {
-            simplex.sort_by(|a, b| a.score.order(&b.score));
+        // In many dimensions a simplex flattens and crawls, so it is renewed early.
+        let most = if self.is_large() { 5 * simplex.len() } else { usize::MAX };
+        for iteration in 0..most {
             self.collapse(&mut simplex);
             let (best, worst) = (&simplex[0], &simplex[simplex.len() - 1]);
             level_moves = if best.score == worst.score { level_moves + 1 } else { 0 };
@@ -47,6 +49,7 @@ impl Run<'_, '_> {
                 break;
             }
             idle_moves = if self.search.remaining() == before { idle_moves + 1 } else { 0 };
+            simplex.sort_by(|a, b| a.score.order(&b.score));
         }
         Ok(simplex)
     }
@@ -147,7 +150,7 @@ impl Run<'_, '_> {
         };
         let constraints = self.search.problem().means().count();
         let range = costs.clone().fold(f64::MIN, f64::max) - costs.fold(f64::MAX, f64::min);
-        (best.violation == worst.violation && range < BLURRED * self.noise(simplex))
+        (best.violation == worst.violation && range <= BLURRED * self.noise(simplex))
             || (0..constraints).any(straddles)
     }
 }
