@@ -38,6 +38,7 @@ fn every_way_of_saving_a_table_gives_the_same_inputs() {
     ] {
         assert_eq!(injected(table), expected, "{table}");
     }
+    assert_eq!(injected("time,port,value\n"), json!([]));
     let utf16: Vec<u8> =
         format!("\u{feff}{clean}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let windows_1252: Vec<u8> = clean.chars().map(|c| c as u8).collect();
@@ -60,6 +61,8 @@ fn a_wrong_or_ambiguous_cell_is_named() {
         ("time;port;value\n1,5;dial;1\n2.500;dial;1\n", "inputs.csv:3:1: `2.500` could mean"),
         ("time;port;value\n1;dial;{id\n", "not valid JSON"),
         ("time,port,value\n1,dial,\"a\n2,dial,b\n", "inputs.csv:2:"),
+        ("time,port,value\n#DIV/0!,dial,1\n", "`#DIV/0!` is not a time"),
+        ("\n", "has no rows"),
         ("hello\n", "`hello` is not a time"),
     ] {
         trace(table).fails(2, &[part]);

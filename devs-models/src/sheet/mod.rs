@@ -37,6 +37,10 @@ impl Sheet {
         let score = |&separator: &u8| regularity(&text, separator);
         let separator = SEPARATORS.into_iter().rev().max_by_key(score).unwrap_or(b',');
         let rows: Vec<Row> = split(&text, separator).collect();
+        if rows.is_empty() {
+            let message = "the file has no rows: check that it was saved whole";
+            return Err(FileError::in_file(path.display().to_string(), message.to_owned()));
+        }
         let shows = |mark| {
             rows.iter()
                 .flat_map(|row| &row.cells)
@@ -102,7 +106,9 @@ fn split(text: &str, separator: u8) -> impl Iterator<Item = Row> {
         while cells.pop_if(|cell| cell.is_empty()).is_some() {}
         Some(Row { cells, bytes: start..reader.position().byte() as usize })
     });
-    rows.filter(|row| row.cells.first().is_some_and(|first| !first.starts_with('#')))
+    // `#DIV/0!` and `#N/A` are a spreadsheet's errors, and must not pass for comments.
+    let is_comment = |cell: &String| cell == "#" || cell.starts_with("# ");
+    rows.filter(move |row| row.cells.first().is_some_and(|first| !is_comment(first)))
 }
 
 /// How many of the first rows this separator splits into clean cells.
@@ -115,9 +121,9 @@ fn regularity(text: &str, separator: u8) -> usize {
         && row.cells.iter().all(is_clean)
         && has_number(&row)
     {
-        true if separator == b',' && row.cells.iter().any(|cell| starts_with_fraction(cell)) => 1,
-        true => 2,
-        false => 0,
+        true if separator == b',' && row.cells.iter().any(|cell| starts_with_fraction(cell)) => 2,
+        true => 3,
+        false => usize::from(row.cells.len() > 1 && separator != b' '),
     };
     rows.map(score).sum()
 }
