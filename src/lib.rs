@@ -6,6 +6,8 @@
 //! | [`models`] | What goes into a run: distributions, process blocks, model files, built-in models |
 //! | [`opt`] | Many runs: replications, confidence intervals, solvers |
 //! | [`study`] | Study files |
+//! | [`diagram`] | Drawings of a model, as SVG and DOT |
+//! | [`debug`] | The debugger, which also goes backwards |
 //! | `cli` | The command line, for your own models too |
 //!
 //! # From a model to a decision
@@ -76,6 +78,8 @@
 
 #[cfg(feature = "cli")]
 pub mod cli;
+pub mod debug;
+pub mod diagram;
 pub mod study;
 
 pub use devs_core::*;

@@ -59,6 +59,7 @@
 //! |---|---|
 //! | Choose Classic DEVS, or the textbook's coordinators | [`Formalism`], [`Engine`] |
 //! | Watch a run, or write its trace | [`Observer`], [`Step`], [`Tracer`] |
+//! | Unit-test one atomic model | [`Harness`] |
 //! | Give a model named parameters, and replicate it cheaply | [`Model`], [`Prepared`] |
 //! | Walk a model's components and couplings | [`Blueprint`], [`Structure`] |
 //! | Make ports at run time | [`Ports`], [`Declaration`] |
@@ -66,6 +67,7 @@
 mod choice;
 mod engine;
 mod error;
+mod harness;
 mod model;
 mod observe;
 mod parametric;
@@ -78,6 +80,7 @@ mod trace;
 mod value;
 
 pub use error::{Error, Site};
+pub use harness::Harness;
 pub use model::atomic::Atomic;
 pub use model::context::Context;
 pub use model::coupled::{Coupled, IntoComponent};

@@ -46,4 +46,5 @@ pub mod syntax {
         Binding, Expression, ExpressionError, Formula, Linear, Relation, Slots,
     };
     pub use crate::reader::{Item, Place, Table, Written, decode, read_experiment, read_text};
+    pub use crate::sheet::typed_input;
 }

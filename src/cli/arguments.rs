@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
-use devs_core::{Engine, Experiment, Formalism, Time, TraceFormat, Value};
+use devs_core::{Engine, Experiment, Formalism, Time, Value};
 
 /// Simulate, trace and optimise DEVS models
 #[derive(Parser)]
@@ -24,7 +24,11 @@ pub(super) enum Command {
     /// Replicate a model, and print each measure with its confidence interval
     Run(Run),
     /// Write the transitions of one run
-    Trace(Trace),
+    Trace(super::trace::Trace),
+    /// Step through one run, forward and back, with commands from a terminal or a pipe
+    Step(ModelRun),
+    /// Draw a model's components and couplings
+    Graph(super::graph::Graph),
     /// Search for the best values of a study's variables
     #[command(alias = "optimise")]
     Optimize(Optimize),
@@ -64,24 +68,6 @@ pub(super) struct Run {
     pub(super) replications: Option<u64>,
     #[command(flatten)]
     pub(super) many: ManyRuns,
-    #[command(flatten)]
-    pub(super) model: ModelRun,
-}
-
-#[derive(Args)]
-pub(super) struct Trace {
-    /// text or jsonl [default: by the output file's extension, or else text]
-    #[arg(long)]
-    pub(super) format: Option<TraceFormat>,
-    /// The same as --format jsonl
-    #[arg(long, conflicts_with = "format")]
-    pub(super) json: bool,
-    /// Add the abstract simulator's messages; this runs the nested coordinators
-    #[arg(long)]
-    pub(super) protocol: bool,
-    /// Write to this file
-    #[arg(short, long, value_name = "FILE")]
-    pub(super) output: Option<PathBuf>,
     #[command(flatten)]
     pub(super) model: ModelRun,
 }

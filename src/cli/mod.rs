@@ -13,10 +13,12 @@ mod arguments;
 mod catalogue;
 mod check;
 mod failure;
+mod graph;
 mod optimize;
 mod print;
 mod progress;
 mod run;
+mod step;
 mod subject;
 mod trace;
 
@@ -68,6 +70,8 @@ fn execute(command: Command, models: &Models) -> Result<(), Failure> {
         Command::Check(arguments) => check::check(models, &arguments, out),
         Command::Run(arguments) => run::run(models, &arguments, out),
         Command::Trace(arguments) => trace::trace(models, &arguments, out),
+        Command::Step(arguments) => step::step(models, &arguments, out),
+        Command::Graph(arguments) => graph::graph(models, arguments, out),
         Command::Optimize(arguments) => optimize::optimize(models, &arguments, out),
     };
     let flushed = out.flush();

@@ -2,13 +2,41 @@
 
 use std::fs::File;
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use devs_core::{Engine, TraceFormat, Tracer};
+use clap::Args;
+use devs_core::{Engine, Time, TraceFormat, Tracer};
 
-use super::arguments::{ModelRun, Trace};
+use super::arguments::ModelRun;
 use super::failure::Failure;
 use super::subject::Models;
+
+#[derive(Args)]
+pub(super) struct Trace {
+    /// text, jsonl, csv or vcd [default: by the output file's extension, or else text]
+    #[arg(long)]
+    format: Option<TraceFormat>,
+    /// The same as --format jsonl
+    #[arg(long, conflicts_with = "format")]
+    json: bool,
+    /// Add the abstract simulator's messages; this runs the nested coordinators
+    #[arg(long)]
+    protocol: bool,
+    /// Show only this component and what it holds; repeat it for several
+    #[arg(long, value_name = "PATH")]
+    only: Vec<String>,
+    /// Leave out the steps before this time
+    #[arg(long, value_name = "T")]
+    from: Option<Time>,
+    /// Stop after the steps at this time
+    #[arg(long, value_name = "T")]
+    to: Option<Time>,
+    /// Write to this file
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    model: ModelRun,
+}
 
 pub(super) fn trace(
     models: &Models,
@@ -27,8 +55,15 @@ pub(super) fn trace(
     let output = arguments.output.as_deref();
     let format = arguments.format.or(arguments.json.then_some(TraceFormat::Jsonl));
     let format = format.or_else(|| output?.extension()?.to_str()?.parse().ok()).unwrap_or_default();
+    if arguments.protocol && matches!(format, TraceFormat::Csv | TraceFormat::Vcd) {
+        return Err(Failure::input("only text and jsonl can hold protocol messages: choose one"));
+    }
     let tracer = Tracer::new(format).with_protocol(arguments.protocol);
+    let tracer = arguments.only.iter().fold(tracer, Tracer::with_only);
+    let tracer = arguments.from.into_iter().fold(tracer, Tracer::with_from);
+    let tracer = arguments.to.into_iter().fold(tracer, Tracer::with_to);
     let mut root = model.start(&experiment.with_outputs_collected(false))?;
+    tracer.check(&root)?;
     match output {
         Some(path) => tracer.write(&mut root, create(path, &arguments.model)?)?,
         None => tracer.write(&mut root, out)?,
@@ -37,7 +72,7 @@ pub(super) fn trace(
 }
 
 /// Creates an output file, unless that would destroy one of the command's inputs.
-fn create(path: &Path, run: &ModelRun) -> Result<File, Failure> {
+pub(super) fn create(path: &Path, run: &ModelRun) -> Result<File, Failure> {
     let (name, real) = (path.display(), path.canonicalize().ok());
     let mut inputs = run.model.iter().chain(&run.inputs);
     if real.is_some() && inputs.any(|input| input.canonicalize().ok() == real) {

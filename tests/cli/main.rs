@@ -5,7 +5,9 @@ mod examples;
 mod inputs;
 mod optimize;
 mod run;
+mod step;
 mod trace;
+mod trace_formats;
 
 use std::path::Path;
 use std::process::Command;

@@ -178,18 +178,9 @@ impl<'a> Nested<'a> {
         if pending.awaited > 0 || is_collecting {
             self.pending.insert(id, pending);
         } else {
-            self.update_times(id, wiring);
+            update_times(self.kernel, id, wiring);
             self.answer(id, Message::Done);
         }
-    }
-
-    /// t_last is the latest among the children, and t_next the earliest.
-    fn update_times(&mut self, id: u32, wiring: &Wiring) {
-        let nodes = &mut self.kernel.nodes;
-        let children = || wiring.children().map(|child| nodes[child as usize]);
-        let t_last = children().map(|child| child.t_last).max().unwrap_or(self.kernel.services.now);
-        let t_next = children().map(|child| child.t_next).min().unwrap_or(Time::INFINITY);
-        (nodes[id as usize].t_last, nodes[id as usize].t_next) = (t_last, t_next);
     }
 
     /// Takes a bag along the couplings from a node, through their translation functions.
@@ -297,6 +288,29 @@ impl<'a> Nested<'a> {
         let contents = log.envelopes.len()..log.envelopes.len() + bag.len();
         log.envelopes.extend(bag);
         log.notes.push(Note { kind, from, to, time, contents });
+    }
+}
+
+/// A coordinator's t_last is the latest among its children, and its t_next the earliest.
+fn update_times(kernel: &mut Kernel, id: u32, wiring: &Wiring) {
+    let children = || wiring.children().map(|child| kernel.nodes[child as usize]);
+    let t_last = children().map(|child| child.t_last).max().unwrap_or(kernel.services.now);
+    let t_next = children().map(|child| child.t_next).min().unwrap_or(Time::INFINITY);
+    let node = &mut kernel.nodes[id as usize];
+    (node.t_last, node.t_next) = (t_last, t_next);
+}
+
+/// Readies a kernel, between steps, for the nested coordinators or for the flat one, to which
+/// coupled models must look passive.
+pub(crate) fn set_coordinator_times(structure: &Structure, kernel: &mut Kernel, is_nested: bool) {
+    kernel.is_queued = false;
+    kernel.due.clear();
+    for id in (0..structure.len()).rev() {
+        match structure.wiring(id) {
+            Some(wiring) if is_nested => update_times(kernel, id, wiring),
+            Some(_) => kernel.nodes[id as usize].t_next = Time::INFINITY,
+            None => kernel.nodes[id as usize].flags = 0,
+        }
     }
 }
 

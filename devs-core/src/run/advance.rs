@@ -13,6 +13,8 @@ const BURST: u64 = 256;
 /// Who looks at the run after each step.
 pub(super) enum Watch<'a> {
     Nothing,
+    /// Nobody, but the run pauses when it has made this many steps in all.
+    Count(u64),
     Condition(&'a mut dyn FnMut(&RootCoordinator) -> bool),
     Observer(&'a mut dyn Observer),
 }
@@ -37,6 +39,11 @@ impl RootCoordinator {
             if let Some(end) = self.run.halt {
                 return Ok(end);
             }
+            let wanted =
+                if let Watch::Count(last) = *watch { last - self.steps() } else { u64::MAX };
+            if wanted == 0 {
+                return Ok(End::Paused);
+            }
             let next = self.next_time();
             if next > target || next == Time::INFINITY {
                 return Ok(self.idle_until(target));
@@ -51,8 +58,9 @@ impl RootCoordinator {
             let result = if is_recorded {
                 self.recorded_step(next)
             } else {
-                let is_watched = self.run.condition.is_some() || !matches!(watch, Watch::Nothing);
-                let most = if is_watched { 1 } else { BURST };
+                let is_watched =
+                    self.run.condition.is_some() || matches!(watch, Watch::Condition(_));
+                let most = if is_watched { 1 } else { BURST.min(wanted) };
                 // A burst that moves the clock starts a fresh count, with at least as much room.
                 self.burst(
                     target,

@@ -14,7 +14,10 @@ use super::outcome::Milestones;
 use crate::engine::flat::Flat;
 use crate::engine::group::{Group, try_clone_all};
 use crate::engine::kernel::Kernel;
-use crate::{Atomic, Blueprint, Component, Coupled, Data, End, Error, Experiment, Formalism};
+use crate::engine::nested;
+use crate::{
+    Atomic, Blueprint, Component, Coupled, Data, End, Engine, Error, Experiment, Formalism,
+};
 use crate::{Message, Observer, Outcome, Output, Replication, Step, Structure, Time};
 
 /// Drives one run of a model: it holds the clock, and every component's state.
@@ -105,14 +108,35 @@ impl RootCoordinator {
     /// # Errors
     /// As [`run`](Self::run), or if `time` has already passed.
     pub fn run_until(&mut self, time: impl Into<Time>) -> Result<End, Error> {
-        let (time, now) = (time.into(), self.now());
+        self.run_to_time(time.into(), Watch::Nothing)
+    }
+
+    pub(crate) fn run_until_observed(
+        &mut self,
+        time: Time,
+        observer: &mut dyn Observer,
+    ) -> Result<End, Error> {
+        self.run_to_time(time, Watch::Observer(observer))
+    }
+
+    fn run_to_time(&mut self, time: Time, watch: Watch<'_>) -> Result<End, Error> {
+        let now = self.now();
         if time < now {
             return Err(Error::invalid(format_args!(
                 "cannot run until {time}: the clock is already at {now}"
             )));
         }
         self.run.until = self.run.until.max(time);
-        self.advance(time, Watch::Nothing)
+        self.advance(time, watch)
+    }
+
+    /// Makes this many steps, unless the run ends first. It records nothing, unlike
+    /// [`step`](Self::step), and so goes at full speed.
+    ///
+    /// # Errors
+    /// As [`run`](Self::run).
+    pub fn run_steps(&mut self, steps: u64) -> Result<End, Error> {
+        self.advance(self.run.until, Watch::Count(self.steps().saturating_add(steps)))
     }
 
     /// Runs until the condition holds after a step, or the experiment ends.
@@ -145,6 +169,25 @@ impl RootCoordinator {
     /// Lets a run go on after a component or the experiment's condition has ended it.
     pub fn resume(&mut self) {
         self.run.halt = None;
+    }
+
+    /// Hands the run to the other coordinators, which go on from the same states. So a long run
+    /// can be flat up to the step whose messages you want to see.
+    pub fn set_engine(&mut self, engine: Engine) {
+        let Run { structure, kernel, flat, failure, .. } = &mut self.run;
+        if failure.is_none() && (engine == Engine::Flat) != flat.is_some() {
+            nested::set_coordinator_times(structure, kernel, engine == Engine::Nested);
+            *flat = (engine == Engine::Flat).then(|| Flat::new(structure, kernel));
+        }
+    }
+
+    /// The end time, which is infinite if there is none.
+    pub fn until(&self) -> Time {
+        self.run.until
+    }
+
+    pub(crate) fn end_by(&mut self, time: Time) {
+        self.run.until = self.run.until.min(time);
     }
 
     /// The clock.

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 use serde_json::json;
 
-use super::Writer;
+use super::{Scope, Writer};
 use crate::model::message::not_shown;
 use crate::{Component, Coupling, Data, Endpoint, Error, Outcome, PortInfo, RootCoordinator};
 use crate::{SignalKind, Step, Time};
@@ -60,14 +60,10 @@ impl Object {
     }
 
     /// A map from each port that has values to the list of them.
-    fn bag<'a>(
-        &mut self,
-        key: &str,
-        values: impl Iterator<Item = (Endpoint<'a>, Data<'a>)>,
-    ) -> &mut Object {
+    fn bag<'a>(&mut self, values: impl Iterator<Item = (Endpoint<'a>, Data<'a>)>) -> &mut Object {
         let mut values: Vec<_> = values.collect();
         values.sort_by_key(|(end, _)| end.index());
-        self.key(key).open();
+        self.open();
         for on_port in values.chunk_by(|a, b| a.0 == b.0) {
             self.key(on_port[0].0.port().name()).0.push(b'[');
             on_port.iter().for_each(|(_, value)| _ = self.comma().value(value));
@@ -93,9 +89,26 @@ impl Object {
     }
 }
 
-#[derive(Default)]
-pub(super) struct Jsonl {
+/// A bag as it stands in a line, or nothing if it is empty.
+pub(super) fn bag_text<'a>(
+    values: impl ExactSizeIterator<Item = (Endpoint<'a>, Data<'a>)>,
+) -> String {
+    let mut text = Object::default();
+    if values.len() > 0 {
+        text.bag(values);
+    }
+    String::from_utf8_lossy(&text.0).into_owned()
+}
+
+pub(super) struct Jsonl<'a> {
     line: Object,
+    out: &'a mut dyn Write,
+}
+
+impl<'a> Jsonl<'a> {
+    pub(super) fn new(out: &'a mut dyn Write) -> Jsonl<'a> {
+        Jsonl { line: Object::default(), out }
+    }
 }
 
 fn describe(line: &mut Object, root: &RootCoordinator, component: Component<'_>) {
@@ -120,13 +133,16 @@ fn describe(line: &mut Object, root: &RootCoordinator, component: Component<'_>)
     line.close();
 }
 
-impl Writer for Jsonl {
-    fn begin(&mut self, root: &RootCoordinator, out: &mut dyn Write) -> io::Result<()> {
-        let line = self.line.open();
+impl Writer for Jsonl<'_> {
+    fn begin(&mut self, root: &RootCoordinator, scope: &Scope<'_>) -> io::Result<()> {
+        let (line, out) = (self.line.open(), &mut self.out);
         line.field("format", FORMAT).field("kind", "header");
         line.field("name", root.structure().root().name()).field("formalism", root.formalism());
         line.field("seed", root.seed()).field("replication", root.replication().number());
-        line.time("start", root.now()).key("structure").0.push(b'[');
+        if !scope.only.is_empty() {
+            line.field("only", scope.only);
+        }
+        line.time("start", scope.start).key("structure").0.push(b'[');
         for component in root.structure().components() {
             if component.index() > 0 {
                 line.flush(out)?;
@@ -138,13 +154,21 @@ impl Writer for Jsonl {
         line.finish(out)
     }
 
-    fn signals(&mut self, step: Step<'_>, out: &mut dyn Write) -> io::Result<()> {
-        for signal in step.signals() {
+    fn step(&mut self, step: Step<'_>, scope: &Scope<'_>) -> io::Result<()> {
+        let is_root = |end: Endpoint<'_>| end.component().index() == 0;
+        let out = &mut self.out;
+        for input in scope.emissions(step).take_while(|emission| is_root(emission.from())) {
+            let line = self.line.event(step).field("kind", "input");
+            line.field("port", input.from().port().name())
+                .field("value", input.value())
+                .finish(out)?;
+        }
+        for signal in scope.signals(step) {
             let line = self.line.event(step).field("kind", "signal").field("signal", signal.kind());
             line.field("from", signal.from().map(Component::path));
             line.field("to", signal.to().map(Component::path));
             match signal.kind() {
-                SignalKind::Input | SignalKind::Output => line.bag("values", signal.values()),
+                SignalKind::Input | SignalKind::Output => line.key("values").bag(signal.values()),
                 SignalKind::Done => line.time("next", signal.time()),
                 SignalKind::Select => line
                     .field("among", signal.candidates().map(Component::path).collect::<Vec<_>>()),
@@ -152,30 +176,18 @@ impl Writer for Jsonl {
             }
             .finish(out)?;
         }
-        Ok(())
-    }
-
-    fn step(&mut self, step: Step<'_>, has_protocol: bool, out: &mut dyn Write) -> io::Result<()> {
-        let is_root = |end: Endpoint<'_>| end.component().index() == 0;
-        for input in step.emissions().take_while(|emission| is_root(emission.from())) {
-            let line = self.line.event(step).field("kind", "input");
-            line.field("port", input.from().port().name())
-                .field("value", input.value())
-                .finish(out)?;
-        }
-        if has_protocol {
-            self.signals(step, out)?;
-        }
-        for transition in step.transitions() {
+        for transition in scope.transitions(step) {
             let line = self.line.event(step).field("model", transition.component().path());
             line.field("kind", transition.kind()).time("elapsed", transition.elapsed());
-            line.bag("inputs", transition.inputs().map(|input| (input.to(), input.value())));
-            line.bag("outputs", transition.outputs().map(|output| (output.from(), output.value())));
+            line.key("inputs").bag(transition.inputs().map(|input| (input.to(), input.value())));
+            line.key("outputs")
+                .bag(transition.outputs().map(|output| (output.from(), output.value())));
             line.field("state", transition.state())
                 .time("next", transition.t_next())
                 .finish(out)?;
         }
-        for output in step.deliveries().take_while(|delivery| is_root(delivery.to())) {
+        let outputs = step.deliveries().take_while(|delivery| is_root(delivery.to()));
+        for output in outputs.filter(|output| scope.shows(output.emission().from().component())) {
             let line = self.line.event(step).field("kind", "output");
             line.field("port", output.to().port().name())
                 .field("value", output.value())
@@ -184,8 +196,8 @@ impl Writer for Jsonl {
         Ok(())
     }
 
-    fn end(&mut self, result: &Result<Outcome, Error>, out: &mut dyn Write) -> io::Result<()> {
-        let line = self.line.open();
+    fn end(&mut self, result: &Result<Outcome, Error>) -> io::Result<()> {
+        let (line, out) = (self.line.open(), &mut self.out);
         match result {
             Ok(outcome) => {
                 line.field("kind", "end").time("time", outcome.time());

@@ -2,47 +2,46 @@
 
 use std::io::{self, Write};
 
-use super::Writer;
+use super::{Scope, Writer};
 use crate::{Error, Outcome, RootCoordinator, Step};
 
-pub(super) struct Text;
+pub(super) struct Text<'a>(pub(super) &'a mut dyn Write);
 
-impl Writer for Text {
-    fn begin(&mut self, root: &RootCoordinator, out: &mut dyn Write) -> io::Result<()> {
+impl Writer for Text<'_> {
+    fn begin(&mut self, root: &RootCoordinator, scope: &Scope<'_>) -> io::Result<()> {
         let (name, formalism) = (root.structure().root().name(), root.formalism());
         let (seed, number) = (root.seed(), root.replication().number());
-        writeln!(out, "{name}: {formalism} DEVS, seed {seed}, replication {number}")?;
-        writeln!(out, "\nstart, time {}", root.now())?;
-        for component in root.structure().components() {
+        writeln!(self.0, "{name}: {formalism} DEVS, seed {seed}, replication {number}")?;
+        writeln!(self.0, "\nstart, time {}", scope.start)?;
+        for component in root.structure().components().filter(|&c| scope.shows(c)) {
             if let Some(state) = root.state_of(component) {
-                writeln!(out, "  {component}: {state}, next {}", root.t_next(component))?;
+                writeln!(self.0, "  {component}: {state}, next {}", root.t_next(component))?;
             }
         }
         Ok(())
     }
 
-    fn signals(&mut self, step: Step<'_>, out: &mut dyn Write) -> io::Result<()> {
-        step.signals().try_for_each(|signal| writeln!(out, "    {signal}"))
-    }
-
-    fn step(&mut self, step: Step<'_>, has_protocol: bool, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(out, "\nstep {}, time {}", step.number(), step.time())?;
-        if has_protocol {
-            self.signals(step, out)?;
+    fn step(&mut self, step: Step<'_>, scope: &Scope<'_>) -> io::Result<()> {
+        let is_shown = scope.transitions(step).next().is_some()
+            || scope.emissions(step).next().is_some()
+            || scope.signals(step).next().is_some();
+        if is_shown && step.number() > 0 {
+            writeln!(self.0, "\nstep {}, time {}", step.number(), step.time())?;
         }
-        step.emissions().try_for_each(|emission| writeln!(out, "  {emission}"))?;
-        for transition in step.transitions() {
+        scope.signals(step).try_for_each(|signal| writeln!(self.0, "    {signal}"))?;
+        scope.emissions(step).try_for_each(|emission| writeln!(self.0, "  {emission}"))?;
+        for transition in scope.transitions(step) {
             let (path, kind, e) = (transition.component(), transition.kind(), transition.elapsed());
             let (state, next) = (transition.state(), transition.t_next());
-            writeln!(out, "  {path} {kind}, e = {e}: {state}, next {next}")?;
+            writeln!(self.0, "  {path} {kind}, e = {e}: {state}, next {next}")?;
         }
         Ok(())
     }
 
-    fn end(&mut self, result: &Result<Outcome, Error>, out: &mut dyn Write) -> io::Result<()> {
-        let Ok(outcome) = result else { return writeln!(out, "\nthe run failed") };
+    fn end(&mut self, result: &Result<Outcome, Error>) -> io::Result<()> {
+        let Ok(outcome) = result else { return writeln!(self.0, "\nthe run failed") };
         let (time, steps, transitions) = (outcome.time(), outcome.steps(), outcome.transitions());
-        writeln!(out, "\nend, time {time}: {}", outcome.end())?;
-        writeln!(out, "  steps: {steps}, transitions: {transitions}")
+        writeln!(self.0, "\nend, time {time}: {}", outcome.end())?;
+        writeln!(self.0, "  steps: {steps}, transitions: {transitions}")
     }
 }

@@ -183,11 +183,13 @@ fn compare_on_random_hierarchies(formalism: Formalism) {
         completed += u64::from(result.is_ok());
         assert_eq!(ending(unrecorded, result), expected, "case {case}, unrecorded");
 
-        // Stop and start, change paths, and carry on from a snapshot each time.
+        // Stop and start, change paths and coordinators, and carry on from a snapshot each time.
         let mut mixed = start(Engine::Flat);
         for tenths in (1..30).step_by(4) {
             _ = mixed.run_until(mixed.now().max(Time::new(0.1) * tenths));
+            mixed.set_engine(if tenths % 3 == 0 { Engine::Nested } else { Engine::Flat });
             _ = mixed.step();
+            _ = mixed.run_steps(2);
             mixed = mixed.try_clone().unwrap();
         }
         let result = mixed.run();

@@ -2,6 +2,7 @@
 
 mod equivalence;
 mod faults;
+mod harness;
 mod measures;
 mod observers;
 mod parameters;

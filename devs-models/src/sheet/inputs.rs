@@ -50,7 +50,10 @@ pub fn read_inputs(path: impl AsRef<Path>, model: &Prepared) -> Result<Experimen
         let time =
             read_time(&sheet, cell(0), model.experiment().start()).map_err(|e| refuse(0, e))?;
         let port = find_port(ports, cell(1)).map_err(|message| refuse(1, message))?;
-        let value = read_value(&sheet, cell(2), port).map_err(|message| refuse(2, message))?;
+        let value = sheet
+            .number(cell(2))
+            .and_then(|number| read_value(cell(2), number, port))
+            .map_err(|message| refuse(2, message))?;
         Ok(experiment.with_input(time, port.name(), value))
     })
 }
@@ -115,11 +118,17 @@ fn find_port<'a>(ports: &'a [PortInfo], name: &str) -> Result<&'a PortInfo, Stri
     })
 }
 
-/// The first reading of the cell that the port takes.
-fn read_value(sheet: &Sheet, cell: &str, port: &PortInfo) -> Result<Value, String> {
+/// What a user typed for one of these ports, read as a cell of a table of inputs is.
+pub fn typed_input(ports: &[PortInfo], port: &str, text: &str) -> Result<Value, String> {
+    let number = text.parse().is_ok_and(f64::is_finite).then(|| text.to_owned());
+    read_value(text, number, find_port(ports, port)?)
+}
+
+/// The first reading of the cell that the port takes. `number` is the cell as a plain number.
+fn read_value(cell: &str, number: Option<String>, port: &PortInfo) -> Result<Value, String> {
     let whole =
         |number: f64| (number.fract() == 0.0 && number.abs() < 9e15).then(|| json!(number as i64));
-    let readings = match (sheet.number(cell)?, cell.to_lowercase().parse::<bool>()) {
+    let readings = match (number, cell.to_lowercase().parse::<bool>()) {
         (Some(number), _) => {
             let real = number.parse::<f64>().ok();
             vec![real.and_then(whole), number.parse().ok(), real.map(Value::from)]

@@ -6,7 +6,7 @@ use std::fmt;
 use std::ops::Range;
 use std::path::Path;
 
-pub use inputs::read_inputs;
+pub use inputs::{read_inputs, typed_input};
 
 use crate::FileError;
 use crate::reader::{Place, read_text};
