@@ -2,6 +2,7 @@
 
 mod catalogue;
 mod examples;
+mod graph;
 mod inputs;
 mod optimize;
 mod run;
