@@ -67,7 +67,7 @@ fn pack(parts: &[Part], most_columns: usize, count: usize) -> Vec<[usize; 2]> {
 /// How far the table must shrink to fit the screen.
 fn scale(cells: &[[usize; 2]], sizes: &[[i32; 2]], screen: [f64; 2]) -> f64 {
     let along = |axis: usize| {
-        let mut extents = vec![0; cells.len()];
+        let mut extents = vec![0; cells.iter().map(|cell| cell[axis] + 1).max().unwrap_or(0)];
         for (cell, size) in cells.iter().zip(sizes) {
             extents[cell[axis]] = extents[cell[axis]].max(size[axis] + GAP[axis]);
         }

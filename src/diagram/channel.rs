@@ -93,14 +93,16 @@ impl Channel {
     /// turn before another leaves for the right at the same height, or the two would run together.
     fn followers(&self) -> Vec<Vec<usize>> {
         let mut leaving = BTreeMap::<Offset, Vec<usize>>::new();
-        for (at, Trunk { pins: [left, right], .. }) in self.trunks.iter().enumerate() {
-            right.difference(left).for_each(|&y| leaving.entry(y).or_default().push(at));
+        for (at, Trunk { pins: [_, right], dogleg, .. }) in self.trunks.iter().enumerate() {
+            if dogleg.is_none() {
+                right.iter().for_each(|&y| leaving.entry(y).or_default().push(at));
+            }
         }
-        let followers = |Trunk { pins: [left, right], dogleg, .. }: &Trunk| {
-            let level = left.difference(right).filter_map(|y| leaving.get(y)).flatten().copied();
-            level.chain(dogleg.map(|(other, _)| other)).collect()
+        let followers = |(at, Trunk { pins: [left, _], dogleg, .. }): (usize, &Trunk)| {
+            let level = left.iter().filter_map(|y| leaving.get(y)).flatten().copied();
+            level.filter(|&other| other != at).chain(dogleg.map(|(other, _)| other)).collect()
         };
-        self.trunks.iter().map(followers).collect()
+        self.trunks.iter().enumerate().map(followers).collect()
     }
 
     /// Splits trunks that would each have to lie left of the other. The left half follows no trunk
@@ -134,11 +136,12 @@ impl Channel {
         if trunk.dogleg.is_some() {
             return;
         }
+        // Between two ports, or between two wires of a lane, some of which pass without a pin.
         let (row, top) = trunk.span()[0];
-        let mut near = [10, 5, 15, -5, 7, 13, 3, -7, -3].into_iter().map(|step| (row, top + step));
-        // A lane's own wires are ten apart, and some pass without a pin.
-        let is_on_lane = |y: i32| row.is_multiple_of(2) && y == top + 10;
-        let y = near.find(|&y| !is_on_lane(y.1) && heights.insert(y)).unwrap_or((row, top + 1));
+        let steps = [10, 5, 15, -5, 7, 13, 3, -7, -3, 12, 8, -2, 2].into_iter();
+        let mut near =
+            steps.filter(|&step| step != 10 || row % 2 == 1).map(|step| (row, top + step));
+        let y = near.find(|&y| heights.insert(y)).unwrap_or((row, top + 1));
         let right = std::mem::replace(&mut trunk.pins[1], BTreeSet::from([y]));
         trunk.dogleg = Some((other, y));
         self.trunks.push(Trunk { pins: [BTreeSet::from([y]), right], ..Trunk::default() });

@@ -77,7 +77,7 @@ export function createDiagramBox(layer, node, onFold) {
       const mark = add(group, "g", { class: "dg-port" });
       add(mark, "title", {}, port.name);
       add(mark, "path", { d: "M-4 -5l9 5l-9 5z" });
-      const place = side === node.inputs ? { x: 10 } : { x: -10, "text-anchor": "end" };
+      const place = side === node.inputs ? { x: 10, "text-anchor": "start" } : { x: -10, "text-anchor": "end" };
       return { mark, name: add(mark, "text", place, port.label) };
     }),
   );
