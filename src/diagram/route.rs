@@ -12,9 +12,9 @@ use super::node::{self, End, Link, Node, Offset, PADDING, PORT_PITCH, TITLE_HEIG
 const LANE_PITCH: i32 = 10;
 /// Between a lane's wires and the boxes, with room for the viewer's badges.
 const LANE_MARGIN: i32 = 16;
-/// Between two boxes, with room for a message; and between a box and its parent's side.
-const INNER_CHANNEL: i32 = 68;
-const OUTER_CHANNEL: i32 = 12;
+/// The least widths of a channel, with and without room for a message.
+const WIDE_CHANNEL: i32 = 68;
+const NARROW_CHANNEL: i32 = 12;
 
 /// The place in the table of the box in this column and row of boxes.
 pub(super) fn table_cell([column, row]: [usize; 2]) -> [usize; 2] {
@@ -71,9 +71,14 @@ pub(super) fn table(nodes: &[Node], at: usize) -> Table {
     let mut columns = vec![0; last_channel + 2];
     (columns[0], columns[last_channel + 1]) = (margin(&holder.inputs), margin(&holder.outputs));
     for column in (1..=last_channel).step_by(2) {
-        let is_outer = column == 1 || column == last_channel;
+        // A message at rest must not cover the names of the ports in the margins.
+        let is_narrow = match (column == 1, column == last_channel) {
+            (true, _) => inputs.len() <= if at == 0 { 0 } else { 2 },
+            (_, true) => at != 0 || outputs.is_empty(),
+            _ => false,
+        };
         columns[column] =
-            channels[column].arrange(if is_outer { OUTER_CHANNEL } else { INNER_CHANNEL });
+            channels[column].arrange(if is_narrow { NARROW_CHANNEL } else { WIDE_CHANNEL });
     }
     let lane_or_boxes = |row: usize| if row.is_multiple_of(2) { 2 * LANE_MARGIN } else { 0 };
     let mut rows: Vec<i32> = (0..last(1) + 2).map(lane_or_boxes).collect();

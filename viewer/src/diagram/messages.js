@@ -5,7 +5,7 @@ import { DIAGRAM_CELL, addDiagramShape, diagramPath, fitDiagramText } from "./sh
 /** @import { DiagramNode, DiagramWire, Scene } from "./scene.js" */
 /**
  * @typedef {{ from: number, port: string, text: string }} DiagramMessage
- * @typedef {{ texts: string[], points: number[][] }} DiagramArrival
+ * @typedef {{ texts: string[], points: number[][], inset: number }} DiagramArrival
  */
 
 /** More than this many at once cannot be followed by eye, so they are only shown at rest. */
@@ -53,7 +53,9 @@ export function createDiagramRouter(nodes) {
           follow(next, [...points, ...(path?.points ?? [])], translated);
         }
         if (goesOn || !points.length) return;
-        if (!arrivals.has(end)) arrivals.set(end, { texts: [], points });
+        // It stops short of the names of a coupled model's outputs, which stand over their wires.
+        const inset = end.endsWith("out") ? (nodes[parseInt(end)].table?.columns.at(-1) ?? 0) : 0;
+        if (!arrivals.has(end)) arrivals.set(end, { texts: [], points, inset });
         arrivals.get(end)?.texts.push(shown);
       };
       follow(start, [], text);
@@ -71,11 +73,11 @@ export function createDiagramRouter(nodes) {
 export function drawDiagramMessages(layer, arrivals, duration) {
   layer.replaceChildren();
   const isStill = matchMedia("(prefers-reduced-motion: reduce)").matches;
-  for (const { texts, points } of arrivals) {
+  for (const { texts, points, inset } of arrivals) {
     const { text, cells } = fitDiagramText(texts.length > 1 ? `×${texts.length}` : texts[0], 7);
     const width = Math.max(18, cells * DIAGRAM_CELL + 8);
     const [x, y] = points[points.length - 1];
-    const rest = [x - 5 - width / 2, y];
+    const rest = [x - inset - 5 - width / 2, y];
     const message = addDiagramShape(layer, "g", { class: "dg-message", transform: `translate(${rest})` });
     addDiagramShape(message, "title", {}, texts.slice(0, 20).join("\n"));
     addDiagramShape(message, "rect", { x: -width / 2, y: -9, width, height: 18, rx: 9 });
