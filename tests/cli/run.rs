@@ -64,6 +64,11 @@ fn a_failed_run_exits_with_1_and_says_how_to_replay_it() {
 }
 
 #[test]
+fn a_run_whose_end_time_is_taken_away_still_ends() {
+    devs("run bank --until inf --replications 1").fails(1, &["has not ended after", "`until`"]);
+}
+
+#[test]
 fn wrong_input_exits_with_2_and_a_suggestion() {
     let folder = Folder::with(&[("bad.toml", &QUEUE.replace("service = \"", "servise = \""))]);
     for (line, part) in [

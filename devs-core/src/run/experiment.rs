@@ -60,6 +60,7 @@ pub struct Experiment {
     replications: Option<u64>,
     pub(crate) instant_limit: Option<u64>,
     step_limit: Option<u64>,
+    endless_limit: Option<u64>,
     pub(crate) collects_outputs: Option<bool>,
     pub(crate) condition: Option<Condition>,
     parameters: Vec<(String, Value)>,
@@ -105,8 +106,6 @@ settings! {
     replication, with_replication(Replication): Replication = Replication::new(0);
     /// Sets how many replications a study of this experiment makes. The default is 1.
     replications, with_replications(u64): u64 = 1;
-    /// Fails a run that has not ended after this many steps. By default there is no limit.
-    step_limit, with_step_limit(u64): u64 = u64::MAX;
 }
 
 impl Experiment {
@@ -120,6 +119,25 @@ impl Experiment {
     pub fn with_instant_limit(mut self, steps: u64) -> Experiment {
         self.instant_limit = Some(steps);
         self
+    }
+
+    /// Fails a run that has not ended after this many steps. By default there is no limit.
+    pub fn with_step_limit(mut self, steps: u64) -> Experiment {
+        self.step_limit = Some(steps);
+        self
+    }
+
+    /// Sets the step limit for a run that has neither an end time nor a limit of its own, so that
+    /// a model which never goes passive cannot run for ever by mistake.
+    pub fn with_endless_limit(mut self, steps: u64) -> Experiment {
+        self.endless_limit = Some(steps);
+        self
+    }
+
+    /// The limit on steps that applies.
+    pub fn step_limit(&self) -> u64 {
+        let endless = self.endless_limit.filter(|_| !self.until().is_finite());
+        self.step_limit.or(endless).unwrap_or(u64::MAX)
     }
 
     /// Ends the run after the first step that makes this condition true.
@@ -207,10 +225,8 @@ impl Experiment {
             replication: self.replication.or(defaults.replication),
             replications: self.replications.or(defaults.replications),
             instant_limit: self.instant_limit.or(defaults.instant_limit),
-            // A default limit only guards a run that has no end time.
-            step_limit: self
-                .step_limit
-                .or(defaults.step_limit.filter(|_| !self.until().is_finite())),
+            step_limit: self.step_limit.or(defaults.step_limit),
+            endless_limit: self.endless_limit.or(defaults.endless_limit),
             collects_outputs: self.collects_outputs.or(defaults.collects_outputs),
             condition: self.condition.clone().or_else(|| defaults.condition.clone()),
             parameters: defaults.parameters.clone(),

@@ -34,7 +34,8 @@ fn overflow_is_neither_finite_nor_infinity() {
 #[test]
 fn nonsense_stays_nonsense_and_sorts_as_negative() {
     let (one, never) = (Time::new(1.0), Time::INFINITY);
-    for nonsense in [Time::new(f64::NAN), Time::new(f64::NEG_INFINITY), one - never, never - never] {
+    for nonsense in [Time::new(f64::NAN), Time::new(f64::NEG_INFINITY), one - never, never - never]
+    {
         assert!(nonsense < Time::ZERO && (nonsense + never).as_f64().is_nan());
     }
     assert!(["", "NaN", "1,5", "soon", "."].iter().all(|text| text.parse::<Time>().is_err()));

@@ -25,7 +25,7 @@ pub fn ring() -> Model {
             .with_range(2.0, 2e7)
             .with_description("How many servers the loop has"),
     )
-    .with_experiment(Experiment::new().with_until(5))
+    .with_experiment(Experiment::new().with_until(5).with_endless_limit(100_000_000))
 }
 
 /// The jobs carry nothing, so a count stands for the queue.

@@ -156,7 +156,7 @@ impl Contents {
         });
         let defaults = Experiment::new()
             .with_formalism(self.formalism.unwrap_or_default())
-            .with_step_limit(jobs.saturating_mul(STEPS_PER_JOB).saturating_add(STEP_LIMIT));
+            .with_endless_limit(jobs.saturating_mul(STEPS_PER_JOB).saturating_add(STEP_LIMIT));
         Ok(match &self.experiment {
             Some(table) => read_experiment(table, params.binder())?.or(&defaults),
             None => defaults,
