@@ -81,6 +81,7 @@ pub mod cli;
 pub mod debug;
 pub mod diagram;
 pub mod study;
+pub mod view;
 
 pub use devs_core::*;
 #[doc(inline)]

@@ -27,6 +27,8 @@ pub(super) enum Command {
     Trace(super::trace::Trace),
     /// Step through one run, forward and back, with commands from a terminal or a pipe
     Step(ModelRun),
+    /// Write a page that steps through one run, from a model or a saved JSON Lines trace
+    View(super::view::View),
     /// Draw a model's components and couplings
     Graph(super::graph::Graph),
     /// Search for the best values of a study's variables
@@ -118,7 +120,7 @@ pub(super) struct ModelRun {
     pub(super) settings: Settings,
 }
 
-#[derive(Args)]
+#[derive(Args, Default, PartialEq)]
 #[command(next_help_heading = "Experiment (each overrides the model's own setting)")]
 pub(super) struct Settings {
     /// Set a parameter; repeat it for several
@@ -185,7 +187,7 @@ fn count(text: &str) -> Result<u64, &'static str> {
     whole.and_then(|whole| whole.try_into().ok()).ok_or("give a whole number, 0 or more")
 }
 
-fn positive_count(text: &str) -> Result<u64, &'static str> {
+pub(super) fn positive_count(text: &str) -> Result<u64, &'static str> {
     count(text).ok().filter(|&count| count > 0).ok_or("give a whole number, 1 or more")
 }
 

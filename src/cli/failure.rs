@@ -23,6 +23,10 @@ impl Failure {
         Failure::new(message, true)
     }
 
+    pub(super) fn run(message: impl fmt::Display) -> Failure {
+        Failure::new(message, false)
+    }
+
     fn new(message: impl fmt::Display, is_input: bool) -> Failure {
         let status = if is_input { Failure::WRONG_INPUT } else { Failure::RUN_FAILED };
         Failure { message: Some(message.to_string()), status }

@@ -21,6 +21,7 @@ mod run;
 mod step;
 mod subject;
 mod trace;
+mod view;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -71,6 +72,7 @@ fn execute(command: Command, models: &Models) -> Result<(), Failure> {
         Command::Run(arguments) => run::run(models, &arguments, out),
         Command::Trace(arguments) => trace::trace(models, &arguments, out),
         Command::Step(arguments) => step::step(models, &arguments, out),
+        Command::View(arguments) => view::view(models, &arguments, out),
         Command::Graph(arguments) => graph::graph(models, arguments, out),
         Command::Optimize(arguments) => optimize::optimize(models, &arguments, out),
     };

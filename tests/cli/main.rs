@@ -9,6 +9,7 @@ mod run;
 mod step;
 mod trace;
 mod trace_formats;
+mod view;
 
 use std::path::Path;
 use std::process::Command;

@@ -1,0 +1,83 @@
+// What happened in one step, in the formalism's terms.
+
+import { showValue } from "./values.js";
+
+/** @typedef {import("./recording.js").Recording} Recording */
+/** @typedef {{ component: number, port: string, isTranslated: boolean }} Destination */
+/** @typedef {{ within: number, among: number[], chosen: number }} Choice */
+/** @typedef {ReturnType<typeof readStep>} Step */
+
+/** Where a value goes from an atomic model's output or the root's input. @param {Recording} run @param {number} sender @param {string} port */
+export function destinations(run, sender, port) {
+  /** @type {Destination[]} */
+  const found = [];
+  const pending = [{ within: run.parts[sender].parent ?? 0, from: sender, port, isTranslated: false }];
+  for (const at of pending) {
+    for (const { from, to, translated } of run.parts[at.within].couplings ?? []) {
+      if (from[0] !== at.from || from[1] !== at.port) continue;
+      const [component, port] = to;
+      const isTranslated = at.isTranslated || translated;
+      const within = component === at.within ? run.parts[component].parent : component;
+      if (within === null || !run.parts[within].couplings) found.push({ component, port, isTranslated });
+      else pending.push({ within, from: component, port, isTranslated });
+    }
+  }
+  return found;
+}
+
+/** A component and the coupled models around it, from the root down. @param {Recording} run @param {number} component */
+function lineage(run, component) {
+  const line = [];
+  for (let at = /** @type {number | null} */ (component); at !== null; at = run.parts[at].parent) line.push(at);
+  return line.reverse();
+}
+
+/** The ties that select broke, from the top down. A trace with no messages still implies them.
+ * @param {Recording} run @param {number} position @param {number[]} imminent @param {number | undefined} chosen @returns {Choice[]} */
+function choices(run, position, imminent, chosen) {
+  const signals = run.signals(position);
+  if (signals.length) {
+    const selects = signals.filter(({ kind }) => kind === "select");
+    return selects.map(({ from, to, content }) => ({ within: from, chosen: to, among: /** @type {number[]} */ (run.value(content)) }));
+  }
+  if (chosen === undefined) return [];
+  const due = new Set(imminent.flatMap((component) => lineage(run, component)));
+  const line = lineage(run, chosen);
+  return line
+    .slice(1)
+    .map((child, depth) => ({ within: line[depth], chosen: child, among: run.children[line[depth]].filter((other) => due.has(other)) }))
+    .filter(({ among }) => among.length > 1);
+}
+
+/** @param {Recording} run @param {number} position */
+export function readStep(run, position) {
+  const time = run.time(position);
+  const first = run.first(position);
+  const transitions = Array.from({ length: run.first(position + 1) - first }, (_, index) => run.transition(first + index));
+  const imminent = position ? run.recorded.filter((component) => run.clock(component, position - 1).next === time) : [];
+  const fired = transitions.filter(({ kind }) => kind !== "external");
+  const firing = new Set(fired.map(({ component }) => component));
+  const crossings = run.crossings(position);
+  return {
+    position,
+    time,
+    transitions,
+    imminent,
+    fired,
+    passedOver: imminent.filter((component) => !firing.has(component)),
+    receiving: transitions.filter(({ kind }) => kind !== "internal").map(({ component }) => component),
+    choices: run.isClassic ? choices(run, position, imminent, fired[0]?.component) : [],
+    injected: crossings.filter(({ isInput }) => isInput),
+    collected: crossings.filter(({ isInput }) => !isInput),
+    sent: [
+      ...crossings.filter(({ isInput }) => isInput).map(({ port, value }) => ({ from: 0, port, value })),
+      ...fired.flatMap(({ component, outputs }) => outputs.map((output) => ({ from: component, ...output }))),
+    ],
+  };
+}
+
+/** Each variable before and after. @param {[string, unknown][]} before @param {[string, unknown][]} after */
+export function compareFields(before, after) {
+  const [old, now] = [before, after].map((fields) => new Map(fields.map(([key, value]) => [key, showValue(value)])));
+  return [...new Set([...now.keys(), ...old.keys()])].map((key) => ({ key, before: old.get(key) ?? "–", after: now.get(key) ?? "–" }));
+}
