@@ -42,7 +42,7 @@ fn a_trace_opens_wherever_it_is_cut() {
 fn a_damaged_trace_is_refused_at_its_line() {
     for (old, new, parts) in [
         (r#""format":1"#, r#""format":2"#, ["line 1:", "format 2"]),
-        (r#""parent":0"#, r#""parent":9"#, ["line 1:", "parent"]),
+        (r#""parent":0"#, r#""parent":9"#, ["line 1:", "header is damaged"]),
         (r#""model":"processor""#, r#""model":"procesor""#, ["line 23:", "`processor`?"]),
         (r#""elapsed":1,"#, r#""elapsed":"#, ["line 22:", "column"]),
     ] {

@@ -23,6 +23,16 @@ export function connectControls(player, diagram) {
     speed.selectedIndex = clamp(speed.selectedIndex + by, 0, speed.length - 1);
     player.set({ speed: Number(speed.value) });
   };
+  const stow = (/** @type {boolean} */ isStowed) => {
+    if (document.body.classList.contains("is-stowed") === isStowed) return;
+    document.body.classList.toggle("is-stowed");
+    diagram.fit();
+    player.set({});
+  };
+  const showHistory = (/** @type {boolean} */ isList) => {
+    stow(false);
+    player.set({ isList });
+  };
   /** @type {Record<string, () => void>} */
   const buttons = {
     first: jump(-Infinity),
@@ -32,8 +42,9 @@ export function connectControls(player, diagram) {
     last: byHand(() => player.go(Infinity, Infinity)),
     "show-model": () => player.set({ isTree: false }),
     "show-tree": () => player.set({ isTree: true }),
-    "show-timeline": () => player.set({ isList: false }),
-    "show-events": () => player.set({ isList: true }),
+    "show-timeline": () => showHistory(false),
+    "show-events": () => showHistory(true),
+    stow: () => stow(!document.body.classList.contains("is-stowed")),
     theme: switchTheme,
     help: () => help.showModal(),
   };
@@ -55,11 +66,12 @@ export function connectControls(player, diagram) {
     "-": () => diagram.zoom(0.8),
     f: () => diagram.fit(),
     c: () => player.set({ isTree: !player.isTree }),
+    t: buttons.stow,
     d: switchTheme,
     "?": buttons.help,
     Escape: () => player.select(null),
     "/": () => {
-      player.set({ isList: true });
+      showHistory(true);
       byId("search").focus();
     },
   };

@@ -1,7 +1,7 @@
 // The panel that explains a step.
 
 import { html, shorten, symbol } from "./dom.js";
-import { compareFields, destinations } from "./step.js";
+import { compareFields, destinations, without } from "./step.js";
 import { NEVER, between } from "./time.js";
 import { fieldsOf, showBag, showValue } from "./values.js";
 
@@ -12,6 +12,8 @@ import { fieldsOf, showBag, showValue } from "./values.js";
 /** A list shows this many items until it is asked for the rest. */
 const LISTED = 20;
 const LONGEST_VALUE = 160;
+/** What fits in one column of a state's table. */
+const COLUMN = 28;
 
 /** @param {string} kind */
 export function delta(kind) {
@@ -110,6 +112,23 @@ function stateRow([key, ...values], isChanged) {
   return html("tr", isChanged ? { class: "changed" } : {}, html("th", {}, key), values.map((value) => html("td", {}, value)));
 }
 
+/** A long value folds away below a summary, and a list says what came and went. @param {ReturnType<typeof compareFields>[number]} variable */
+function variableRows({ key, before, after }) {
+  const [old, now] = [before, after].map((value) => (value === undefined ? "–" : showValue(value)));
+  if (Math.max(old.length, now.length) <= COLUMN) return [stateRow([key, code(old), code(now)], old !== now)];
+  const summary = (/** @type {unknown} */ value, /** @type {string} */ text) => {
+    const label = Array.isArray(value) ? `${value.length} ${value.length === 1 ? "item" : "items"}` : shorten(text, 12);
+    return text.length <= 12 ? code(text) : html("details", {}, html("summary", {}, html("code", {}, label)), code(text));
+  };
+  let lines = old === now ? [] : [`− ${old}`, `+ ${now}`];
+  if (Array.isArray(before) && Array.isArray(after)) {
+    const [had, has] = [before.map(showValue), after.map(showValue)];
+    lines = [...without(had, has).map((item) => `− ${item}`), ...without(has, had).map((item) => `+ ${item}`)];
+  }
+  const difference = html("td", { colspan: 3, class: "difference" }, listed(lines, (line) => html("p", {}, code(line))));
+  return [stateRow([key, summary(before, old), summary(after, now)], old !== now), lines.length > 0 && html("tr", {}, difference)];
+}
+
 /** @param {Recording} run @param {Step} step @param {Step["transitions"][number]} transition */
 function transitionCard(run, step, { component, kind, elapsed, inputs, state, next }) {
   const old = run.total(component, step.position - 1);
@@ -128,7 +147,7 @@ function transitionCard(run, step, { component, kind, elapsed, inputs, state, ne
       "table",
       {},
       html("thead", {}, html("tr", {}, html("td"), html("th", {}, "before"), html("th", {}, "after"))),
-      html("tbody", {}, rows.map(({ key, before, after }) => stateRow([key, code(before), code(after)], before !== after))),
+      html("tbody", {}, rows.flatMap(variableRows)),
       html("tfoot", {}, times("ta", between(old.last, old.next), between(step.time, next)), times(symbol("t", "next"), old.next, next)),
     ),
   );

@@ -50,7 +50,7 @@ export function listSignals(run, step, signals, current) {
     const how = "A page has them when it is made from a model with the nested engine, or from a trace written with --protocol.";
     return html("p", { class: "aside" }, `No messages were recorded here. ${how}`);
   }
-  const name = (/** @type {number} */ address) => run.parts[address]?.name ?? "root";
+  const name = (/** @type {number} */ address) => run.paths[address] ?? "root";
   const first = Math.max(0, current - NEARBY);
   const items = signals.slice(first, current + NEARBY).map((signal, offset) => {
     const index = first + offset;

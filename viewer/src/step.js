@@ -1,7 +1,5 @@
 // What happened in one step, in the formalism's terms.
 
-import { showValue } from "./values.js";
-
 /** @typedef {import("./recording.js").Recording} Recording */
 /** @typedef {{ component: number, port: string, isTranslated: boolean }} Destination */
 /** @typedef {{ within: number, among: number[], chosen: number }} Choice */
@@ -78,6 +76,18 @@ export function readStep(run, position) {
 
 /** Each variable before and after. @param {[string, unknown][]} before @param {[string, unknown][]} after */
 export function compareFields(before, after) {
-  const [old, now] = [before, after].map((fields) => new Map(fields.map(([key, value]) => [key, showValue(value)])));
-  return [...new Set([...now.keys(), ...old.keys()])].map((key) => ({ key, before: old.get(key) ?? "–", after: now.get(key) ?? "–" }));
+  const [old, now] = [new Map(before), new Map(after)];
+  return [...new Set([...now.keys(), ...old.keys()])].map((key) => ({ key, before: old.get(key), after: now.get(key) }));
+}
+
+/** The items of one list that the other lacks, counting repeats. @param {string[]} items @param {string[]} others */
+export function without(items, others) {
+  /** @type {Map<string, number>} */
+  const counts = new Map();
+  for (const item of others) counts.set(item, (counts.get(item) ?? 0) + 1);
+  return items.filter((item) => {
+    const count = counts.get(item) ?? 0;
+    counts.set(item, count - 1);
+    return count <= 0;
+  });
 }

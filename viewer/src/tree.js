@@ -54,7 +54,7 @@ export function createTree(container, run, onSelect) {
       { transform: `translate(${places[index].x},${places[index].y})`, "data-component": index },
       svg("title", {}, `${isAtomic ? "Simulator" : "Coordinator"} of ${run.paths[index]}`),
       svg("rect", { x: -NODE.width / 2, width: NODE.width, height: NODE.height, rx: isAtomic ? 18 : 3, class: isAtomic ? "" : "coordinator" }),
-      svg("text", { y: 19, class: "title" }, shorten(part.name, 14)),
+      svg("text", { y: 19, class: "title" }, shorten(part.name, 13)),
       svg("text", { y: 37 }, "t", svg("tspan", { dy: 3, "font-size": 10 }, "next"), svg("tspan", { dy: -3 }, " = "), clock),
     );
     return { group, clock };

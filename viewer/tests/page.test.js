@@ -71,9 +71,9 @@ test("the tree steps through the trace's messages", () =>
 
 test("select is explained with or without messages", async () => {
   for (const engine of ["nested", "flat"]) {
-    await withPage(browser, ["gpt", "--formalism", "classic", "--engine", engine], async (page) => {
+    await withPage(browser, ["gpt", "--set", "service=2", "--formalism", "classic", "--engine", engine], async (page) => {
       assert.match(await page.textContent("#explanation"), /\(\{generator, processor\}\) = processor/);
-    }, "#step=7");
+    }, "#step=3");
   }
 });
 
