@@ -132,6 +132,10 @@ impl<'a> Line<'a> {
         }
         let is_unknown = |line: Kind| !KNOWN.contains(&line.kind.as_str());
         match serde_json::from_str::<Line<'_>>(text) {
+            // Skipping a mangled kind as an unknown one would lose its line in silence.
+            Ok(line) if !line.kind.bytes().all(|byte| matches!(byte, b'a'..=b'z' | b'_')) => Err(
+                format!("`{}` is not a kind: {}", line.kind, devs_core::suggest(&line.kind, KNOWN)),
+            ),
             Ok(line) => Ok(KNOWN.contains(&&*line.kind).then_some(line)),
             Err(_) if serde_json::from_str(text).is_ok_and(is_unknown) => Ok(None),
             Err(error) => Err(format!("this is not a line of a trace: {}", reason(&error))),

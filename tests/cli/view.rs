@@ -44,6 +44,7 @@ fn a_damaged_trace_is_refused_at_its_line() {
         (r#""format":1"#, r#""format":2"#, ["line 1:", "format 2"]),
         (r#""parent":0"#, r#""parent":9"#, ["line 1:", "header is damaged"]),
         (r#""model":"processor""#, r#""model":"procesor""#, ["line 23:", "`processor`?"]),
+        (r#""internal""#, r#""Internal""#, ["line 22:", "`internal`?"]),
         (r#""elapsed":1,"#, r#""elapsed":"#, ["line 22:", "column"]),
     ] {
         let folder = Folder::with(&[("run.jsonl", &FORMAT_1.replacen(old, new, 1))]);
