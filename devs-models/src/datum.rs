@@ -3,12 +3,13 @@
 use std::fmt;
 use std::sync::Arc;
 
-use devs_core::{Time, Value};
+use devs_core::Value;
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::Job;
+use crate::job::JobFields;
 
 /// Whole numbers up to this size are exact in an `f64`.
 pub(crate) const LARGEST_EXACT: f64 = (1u64 << 53) as f64;
@@ -129,14 +130,6 @@ impl Serialize for Datum {
     }
 }
 
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-struct JobFields {
-    id: u64,
-    created: Option<Time>,
-    priority: f64,
-}
-
 struct DatumVisitor;
 
 impl<'de> Visitor<'de> for DatumVisitor {
@@ -172,10 +165,7 @@ impl<'de> Visitor<'de> for DatumVisitor {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Datum, A::Error> {
-        let JobFields { id, created, priority } =
-            JobFields::deserialize(MapAccessDeserializer::new(map))?;
-        let created = created.unwrap_or(Time::INFINITY);
-        Ok(Job::new(id).with_created(created).with_priority(priority).into())
+        Ok(Job::from(JobFields::deserialize(MapAccessDeserializer::new(map))?).into())
     }
 }
 

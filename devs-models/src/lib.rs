@@ -27,8 +27,10 @@ mod expression;
 mod file;
 mod job;
 mod machine;
+mod rate_table;
 mod reader;
 mod sheet;
+mod variate;
 
 pub use blocks::{BlockKey, BlockType, Discipline, Router, Server, Sink, Source};
 pub use builtin::{builtin, builtins, open};
@@ -36,8 +38,10 @@ pub use datum::Datum;
 pub use distribution::{Distribution, DistributionError};
 pub use file::ModelFile;
 pub use job::Job;
+pub use rate_table::RateTable;
 pub use reader::FileError;
 pub use sheet::read_inputs;
+pub use variate::Variate;
 
 /// The layers that the study-file reader shares with the model-file reader. Not a stable API.
 #[doc(hidden)]

@@ -103,6 +103,8 @@ impl Evaluator for Runner {
 
 /// A mean's quarters. A count is a total, which is not expected to settle.
 fn quarters(measure: Measure) -> Option<[f64; 4]> {
-    let [a, b, c, d] = measure.quarters().filter(|_| measure.kind() != MeasureKind::Count)?;
+    let [a, b, c, d] = measure.quarters().filter(|_| {
+        matches!(measure.kind(), MeasureKind::Tally | MeasureKind::Level | MeasureKind::Share)
+    })?;
     Some([a?, b?, c?, d?])
 }

@@ -121,8 +121,8 @@ impl Extent {
     }
 
     pub(crate) fn allot(&mut self, interface: &Interface, models: usize) -> Layout {
-        let Interface { inputs, outputs, purposes, measures, .. } = interface;
-        let lens = [inputs.ports.len(), outputs.ports.len(), purposes.len(), measures.len()];
+        let Interface { inputs, outputs, purposes, .. } = interface;
+        let lens = [inputs.ports.len(), outputs.ports.len(), purposes.len(), interface.meters()];
         let strides = std::array::from_fn(|family| {
             let base = self.totals[family];
             self.totals[family] += lens[family] * models;

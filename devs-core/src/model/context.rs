@@ -60,6 +60,12 @@ impl<'a, M: Ports> Context<'a, M> {
         self.services.formalism
     }
 
+    /// This component's [index](crate::Component::index), which no other in the run has.
+    #[inline(always)]
+    pub fn index(&self) -> usize {
+        self.services.current as usize
+    }
+
     /// This component's stream for one purpose.
     #[inline(always)]
     pub fn stream(&mut self, purpose: Purpose<M>) -> &mut Stream {
@@ -94,14 +100,20 @@ impl<'a, M: Ports> Context<'a, M> {
     /// Sets a level, which holds from now until it is set again.
     #[inline(always)]
     pub fn level(&mut self, level: Level<M>, value: f64) {
-        self.record(level.0, value, |meter, now| meter.hold(now, value, 1.0));
+        self.ramp(level, value, 0.0);
+    }
+
+    /// Sets a level that changes by `slope` in each unit of time, until it is set again.
+    #[inline(always)]
+    pub fn ramp(&mut self, level: Level<M>, value: f64, slope: f64) {
+        self.record(level.0, value, |meter, now| meter.hold(now, value, 1.0, slope));
     }
 
     /// Sets a share, which holds from now until it is set again. The measure is the integral of
     /// `part` over the integral of `whole`: for utilisation, busy servers over servers on duty.
     #[inline(always)]
     pub fn share(&mut self, share: Share<M>, part: f64, whole: f64) {
-        self.record(share.0, part, |meter, now| meter.hold(now, part, whole));
+        self.record(share.0, part, |meter, now| meter.hold(now, part, whole, 0.0));
     }
 
     /// Ends the run once this step is complete.

@@ -145,6 +145,12 @@ pub struct MeasureInfo {
     pub(crate) name: String,
     description: String,
     kind: MeasureKind,
+    /// Which of the model's meters it reads.
+    #[serde(skip)]
+    pub(crate) meter: usize,
+    /// Of a quantile.
+    #[serde(skip)]
+    pub(crate) percent: u8,
 }
 
 impl MeasureInfo {
@@ -267,6 +273,10 @@ impl Interface {
         &self.measures
     }
 
+    pub(crate) fn meters(&self) -> usize {
+        self.measures.last().map_or(0, |last| last.meter + 1)
+    }
+
     pub(crate) fn rename(&mut self, type_name: &str) {
         type_name.clone_into(&mut self.type_name);
     }
@@ -351,10 +361,38 @@ impl<M> Declaration<M> {
         Share::nth(self.add_measure(name, MeasureKind::Share))
     }
 
+    /// Declares a tally that also gives `name_p50`, `name_p90`, `name_p95` and `name_max`.
+    pub fn spread(&mut self, name: &str) -> Tally<M> {
+        let tally = self.tally(name);
+        for percent in [50, 90, 95] {
+            let description = format!("The {percent}th percentile of `{name}`.");
+            self.derive(format!("{name}_p{percent}"), description, MeasureKind::Quantile, percent);
+        }
+        self.derive_maximum(name);
+        tally
+    }
+
+    /// Declares a level that also gives `name_max`.
+    pub fn peak(&mut self, name: &str) -> Level<M> {
+        let level = self.level(name);
+        self.derive_maximum(name);
+        level
+    }
+
+    /// Declares a count that is divided by the time observed, as a throughput is.
+    pub fn rate(&mut self, name: &str) -> Count<M> {
+        Count::nth(self.add_measure(name, MeasureKind::Rate))
+    }
+
+    /// Declares a level that is summed over time, as a cost per hour is.
+    pub fn integral(&mut self, name: &str) -> Level<M> {
+        Level::nth(self.add_measure(name, MeasureKind::Integral))
+    }
+
     /// Describes the port or measure that was declared last.
     pub fn describe(&mut self, description: &str) {
         let description = description.trim();
-        match (&self.last, self.interface.measures.last_mut()) {
+        match (&self.last, self.interface.measures.iter_mut().rfind(|m| !m.kind.is_derived())) {
             (Last::Input, _) => self.interface.inputs.describe_last(description),
             (Last::Output, _) => self.interface.outputs.describe_last(description),
             (Last::Measure, Some(measure)) => description.clone_into(&mut measure.description),
@@ -374,8 +412,29 @@ impl<M> Declaration<M> {
 
     fn add_measure(&mut self, name: &str, kind: MeasureKind) -> usize {
         self.last = Last::Measure;
-        let measures = &mut self.interface.measures;
-        measures.push(MeasureInfo { name: name.to_owned(), description: String::new(), kind });
-        measures.len() - 1
+        let (name, meter) = (name.to_owned(), self.interface.meters());
+        self.interface.measures.push(MeasureInfo {
+            name,
+            description: String::new(),
+            kind,
+            meter,
+            percent: 0,
+        });
+        meter
+    }
+
+    fn derive_maximum(&mut self, name: &str) {
+        self.derive(
+            format!("{name}_max"),
+            format!("The greatest `{name}`."),
+            MeasureKind::Maximum,
+            0,
+        );
+    }
+
+    /// Adds another reading of the latest meter.
+    fn derive(&mut self, name: String, description: String, kind: MeasureKind, percent: u8) {
+        let meter = self.interface.meters() - 1;
+        self.interface.measures.push(MeasureInfo { name, description, kind, meter, percent });
     }
 }

@@ -12,6 +12,10 @@
 /// | `tally WAIT` | [`Tally`](crate::Tally) | [`Context::tally`](crate::Context::tally) |
 /// | `level QUEUE` | [`Level`](crate::Level) | [`Context::level`](crate::Context::level) |
 /// | `share BUSY` | [`Share`](crate::Share) | [`Context::share`](crate::Context::share) |
+/// | `spread WAIT` | A tally that also gives `wait_p50`, `wait_p90`, `wait_p95` and `wait_max` | `Context::tally` |
+/// | `peak QUEUE` | A level that also gives `queue_max` | `Context::level` |
+/// | `rate THROUGHPUT` | A count, divided by the time observed | `Context::count` |
+/// | `integral COST` | A level, summed over time | `Context::level` |
 ///
 /// Traces and reports show the names in lower case. A doc comment becomes the description.
 /// A generic model puts its parameters first, in square brackets.
@@ -97,11 +101,15 @@ macro_rules! __port {
     (type count) => { $crate::Count<Self> };
     (type tally) => { $crate::Tally<Self> };
     (type level) => { $crate::Level<Self> };
+    (type spread) => { $crate::Tally<Self> };
+    (type peak) => { $crate::Level<Self> };
+    (type rate) => { $crate::Count<Self> };
+    (type integral) => { $crate::Level<Self> };
     (type share) => { $crate::Share<Self> };
     (type $($other:tt)*) => {
         compile_error!(
-            "each line of `ports!` is `in NAME: Type`, `out NAME: Type`, `stream NAME`, \
-             `count NAME`, `tally NAME`, `level NAME` or `share NAME`"
+            "each line of `ports!` is `in NAME: Type`, `out NAME: Type`, `stream NAME` or \
+             a measure: `count`, `rate`, `tally`, `spread`, `level`, `peak`, `integral` or `share`"
         )
     };
     (declare $to:ident, $name:expr, $len:ident, in $message:ty) => {

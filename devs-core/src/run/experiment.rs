@@ -63,6 +63,7 @@ pub struct Experiment {
     endless_limit: Option<u64>,
     pub(crate) collects_outputs: Option<bool>,
     pub(crate) condition: Option<Condition>,
+    pub(crate) time_unit: Option<Arc<str>>,
     parameters: Vec<(String, Value)>,
     pub(crate) inputs: Vec<(Time, String, serde_json::Value)>,
     pub(crate) states: Vec<(String, Adjustment)>,
@@ -157,6 +158,17 @@ impl Experiment {
         self
     }
 
+    /// Names the unit of time, such as `minutes`, for reports to show. It converts nothing.
+    pub fn with_time_unit(mut self, unit: impl AsRef<str>) -> Experiment {
+        self.time_unit = Some(unit.as_ref().replace(char::is_control, " ").into());
+        self
+    }
+
+    /// The unit of time, if it is named.
+    pub fn time_unit(&self) -> Option<&str> {
+        self.time_unit.as_deref()
+    }
+
     /// Sets a parameter of a [`Model`](crate::Model).
     pub fn with_parameter(
         mut self,
@@ -229,6 +241,7 @@ impl Experiment {
             endless_limit: self.endless_limit.or(defaults.endless_limit),
             collects_outputs: self.collects_outputs.or(defaults.collects_outputs),
             condition: self.condition.clone().or_else(|| defaults.condition.clone()),
+            time_unit: self.time_unit.clone().or_else(|| defaults.time_unit.clone()),
             parameters: defaults.parameters.clone(),
             inputs: both(&defaults.inputs, &self.inputs),
             states: both(&defaults.states, &self.states),

@@ -1,10 +1,13 @@
-//! The accumulators behind measures. Each takes constant memory.
+//! The accumulators behind measures. Each takes bounded memory.
 
 use std::fmt;
 
 use serde::Serialize;
 
-use crate::Time;
+use super::sketch::Sketch;
+use crate::{MeasureInfo, Time};
+
+const TICKS_PER_UNIT: f64 = 1e9;
 
 /// How a measure turns what it is told into one number.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
@@ -19,6 +22,14 @@ pub enum MeasureKind {
     Level,
     /// The integral of a part over the integral of a whole.
     Share,
+    /// The sum of the amounts, over the time observed.
+    Rate,
+    /// The integral of a level over time.
+    Integral,
+    /// A percentile of a tally's observations, to within 1.6%.
+    Quantile,
+    /// A tally's greatest observation, or the greatest value that a level held for some time.
+    Maximum,
 }
 
 impl fmt::Display for MeasureKind {
@@ -29,7 +40,12 @@ impl fmt::Display for MeasureKind {
 
 impl MeasureKind {
     fn is_timed(self) -> bool {
-        matches!(self, MeasureKind::Level | MeasureKind::Share)
+        matches!(self, MeasureKind::Level | MeasureKind::Share | MeasureKind::Integral)
+    }
+
+    /// Whether the measure reads a meter that was declared for another.
+    pub(crate) fn is_derived(self) -> bool {
+        matches!(self, MeasureKind::Quantile | MeasureKind::Maximum)
     }
 }
 
@@ -46,9 +62,14 @@ impl Total {
     }
 
     pub(crate) fn value(self, kind: MeasureKind) -> Option<f64> {
+        let ratio = (self.weight != 0.0).then(|| self.sum / self.weight);
         match kind {
             MeasureKind::Count => Some(self.sum),
-            _ => (self.weight != 0.0).then(|| self.sum / self.weight),
+            MeasureKind::Integral => Some(self.sum / TICKS_PER_UNIT),
+            MeasureKind::Rate => {
+                (self.weight != 0.0).then(|| self.sum / (self.weight / TICKS_PER_UNIT))
+            }
+            _ => ratio,
         }
     }
 }
@@ -56,20 +77,24 @@ impl Total {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Meter {
     total: Total,
-    /// The rates at which the total has grown since `since`.
+    /// The rates at which the total grew at `since`.
     rates: Total,
+    /// How much a level rises in a tick.
+    slope: f64,
     since: Time,
+    peak: f64,
     kind: MeasureKind,
-    /// An index into the series, or `Meter::NO_SERIES`.
-    series: u32,
+    /// An index into the extras, or `Meter::PLAIN`.
+    extra: u32,
 }
 
 impl Meter {
-    const NO_SERIES: u32 = u32::MAX;
+    const PLAIN: u32 = u32::MAX;
 
     pub(crate) fn new(kind: MeasureKind, start: Time) -> Meter {
         let rates = Total { sum: 0.0, weight: f64::from(u8::from(kind == MeasureKind::Level)) };
-        Meter { total: Total::default(), rates, since: start, kind, series: Meter::NO_SERIES }
+        let (total, peak) = (Total::default(), f64::NEG_INFINITY);
+        Meter { total, rates, slope: 0.0, since: start, peak, kind, extra: Meter::PLAIN }
     }
 
     #[inline]
@@ -78,27 +103,57 @@ impl Meter {
         self.total.weight += 1.0;
     }
 
+    /// `slope` is per model unit.
     #[inline]
-    pub(crate) fn hold(&mut self, now: Time, part: f64, whole: f64) {
-        self.total = self.total_at(now);
-        (self.rates, self.since) = (Total { sum: part, weight: whole }, now);
+    pub(crate) fn hold(&mut self, now: Time, part: f64, whole: f64, slope: f64) {
+        if now != self.since {
+            (self.total, self.peak) = (self.integral_to(now), self.peak_to(now));
+        }
+        self.rates = Total { sum: part, weight: whole };
+        (self.slope, self.since) = (slope / TICKS_PER_UNIT, now);
     }
 
-    /// The total at a time, without disturbing it: looking must not change the rounding.
     #[inline]
-    pub(crate) fn total_at(&self, time: Time) -> Total {
-        let ticks = time.raw().wrapping_sub(self.since.raw()) as f64;
+    fn ticks_to(&self, time: Time) -> f64 {
+        time.raw().wrapping_sub(self.since.raw()) as f64
+    }
+
+    #[inline]
+    fn integral_to(&self, time: Time) -> Total {
+        let ticks = self.ticks_to(time);
         Total {
-            sum: self.total.sum + self.rates.sum * ticks,
+            sum: self.total.sum + (self.rates.sum + 0.5 * self.slope * ticks) * ticks,
             weight: self.total.weight + self.rates.weight * ticks,
         }
     }
+
+    #[inline]
+    fn peak_to(&self, time: Time) -> f64 {
+        let highest =
+            self.rates.sum + if self.slope > 0.0 { self.slope * self.ticks_to(time) } else { 0.0 };
+        if highest > self.peak && time != self.since { highest } else { self.peak }
+    }
+
+    /// The total at a time, without disturbing it: looking must not change the rounding.
+    pub(crate) fn total_at(&self, time: Time) -> Total {
+        match self.kind {
+            MeasureKind::Rate => Total { weight: self.ticks_to(time), ..self.total },
+            _ => self.integral_to(time),
+        }
+    }
+}
+
+/// What a meter keeps only on request.
+#[derive(Debug, Clone, Default)]
+struct Extra {
+    series: Option<Vec<(Time, f64)>>,
+    sketch: Option<Sketch>,
 }
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Meters {
     pub(crate) meters: Vec<Meter>,
-    series: Vec<Vec<(Time, f64)>>,
+    extras: Vec<Extra>,
 }
 
 impl Meters {
@@ -112,25 +167,57 @@ impl Meters {
     ) {
         let meter = &mut self.meters[index];
         update(meter);
-        if meter.series != Meter::NO_SERIES {
-            append(&mut self.series[meter.series as usize], now, value);
+        if meter.extra != Meter::PLAIN {
+            record_extra(meter, &mut self.extras, now, value);
         }
     }
 
+    fn extra(&mut self, index: usize) -> &mut Extra {
+        let meter = &mut self.meters[index];
+        if meter.extra == Meter::PLAIN {
+            meter.extra = self.extras.len() as u32;
+            self.extras.push(Extra::default());
+        }
+        &mut self.extras[meter.extra as usize]
+    }
+
     pub(crate) fn keep_series(&mut self, index: usize) {
-        self.meters[index].series = self.series.len() as u32;
-        self.series.push(Vec::new());
+        self.extra(index).series = Some(Vec::new());
+    }
+
+    pub(crate) fn keep_quantiles(&mut self, index: usize) {
+        self.extra(index).sketch = Some(Sketch::default());
     }
 
     pub(crate) fn series(&self, index: usize) -> Option<&Vec<(Time, f64)>> {
-        self.series.get(self.meters[index].series as usize)
+        self.extras.get(self.meters[index].extra as usize)?.series.as_ref()
+    }
+
+    pub(crate) fn value(&self, index: usize, info: &MeasureInfo, now: Time) -> Option<f64> {
+        let meter = &self.meters[index];
+        match info.kind() {
+            MeasureKind::Quantile => {
+                let sketch = self.extras.get(meter.extra as usize)?.sketch.as_ref()?;
+                sketch.percentile(info.percent, meter.total.weight as u64)
+            }
+            MeasureKind::Maximum => {
+                let peak = if meter.kind.is_timed() { meter.peak_to(now) } else { meter.peak };
+                (peak > f64::NEG_INFINITY).then_some(peak)
+            }
+            kind => meter.total_at(now).value(kind),
+        }
     }
 
     /// Forgets what was measured. Levels and shares keep their present values.
     pub(crate) fn restart(&mut self, now: Time, only_timed: bool) {
         for meter in self.meters.iter_mut().filter(|meter| meter.kind.is_timed() || !only_timed) {
-            (meter.total, meter.since) = (Total::default(), now);
-            if let Some(series) = self.series.get_mut(meter.series as usize) {
+            meter.rates.sum += meter.slope * meter.ticks_to(now);
+            (meter.total, meter.since, meter.peak) = (Total::default(), now, f64::NEG_INFINITY);
+            let Some(Extra { series, sketch }) = self.extras.get_mut(meter.extra as usize) else {
+                continue;
+            };
+            sketch.iter_mut().for_each(|sketch| *sketch = Sketch::default());
+            if let Some(series) = series {
                 series.clear();
                 series.extend(meter.kind.is_timed().then_some((now, meter.rates.sum)));
             }
@@ -138,7 +225,14 @@ impl Meters {
     }
 }
 
-#[cold]
-fn append(series: &mut Vec<(Time, f64)>, now: Time, value: f64) {
-    series.push((now, value));
+#[inline(never)]
+fn record_extra(meter: &mut Meter, extras: &mut [Extra], now: Time, value: f64) {
+    let Extra { series, sketch } = &mut extras[meter.extra as usize];
+    if let Some(sketch) = sketch {
+        meter.peak = if value > meter.peak { value } else { meter.peak };
+        sketch.add(value);
+    }
+    if let Some(series) = series {
+        series.push((now, value));
+    }
 }

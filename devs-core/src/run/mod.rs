@@ -8,4 +8,5 @@ pub(crate) mod meter;
 pub(crate) mod outcome;
 pub(crate) mod panics;
 pub(crate) mod root;
+mod sketch;
 mod start;

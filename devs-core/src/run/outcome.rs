@@ -93,10 +93,14 @@ impl Milestones {
             };
             let quarter = |n: usize| after(n + 1).since(after(n)).value(info.kind());
             Reading {
-                value: total.value(info.kind()),
+                value: meters.value(index, info, now),
                 weight: total.weight,
-                quarters: is_complete.then(|| std::array::from_fn(quarter)),
-                series: meters.series(index).map(|series| series.as_slice().into()),
+                quarters: (is_complete && !info.kind().is_derived())
+                    .then(|| std::array::from_fn(quarter)),
+                series: meters
+                    .series(index)
+                    .filter(|_| !info.kind().is_derived())
+                    .map(|series| series.as_slice().into()),
             }
         };
         table.meters.iter().zip(&table.infos).map(read).collect()

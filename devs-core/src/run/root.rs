@@ -58,6 +58,7 @@ pub(crate) struct Run {
     /// The nested coordinators keep nothing outside the kernel between steps.
     pub(super) flat: Option<Flat>,
     pub(super) seed: u64,
+    pub(super) time_unit: Option<Arc<str>>,
     pub(super) replication: Replication,
     pub(super) until: Time,
     pub(super) instant_limit: u64,
@@ -208,6 +209,11 @@ impl RootCoordinator {
     /// The formalism of this run.
     pub fn formalism(&self) -> Formalism {
         self.run.kernel.services.formalism
+    }
+
+    /// The unit of time, if the experiment names one.
+    pub fn time_unit(&self) -> Option<&str> {
+        self.run.time_unit.as_deref()
     }
 
     /// The seed of this run.

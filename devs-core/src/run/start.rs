@@ -11,7 +11,7 @@ use super::root::Run;
 use crate::engine::flat::Flat;
 use crate::engine::group::group_of;
 use crate::engine::kernel::{Kernel, Services};
-use crate::engine::layout::{INPUTS, STREAMS};
+use crate::engine::layout::{INPUTS, METERS, STREAMS};
 use crate::engine::nested::{Nested, initial_elapsed};
 use crate::engine::post::Post;
 use crate::random::StreamKey;
@@ -49,7 +49,7 @@ impl Blueprint {
             fault: None,
             formalism: experiment.formalism(),
             streams: streams(&structure, &start, StreamKey::root(experiment.seed(), replication)),
-            meters: meters(&structure, experiment)?,
+            meters: meters(&structure, &start, experiment)?,
         };
         let post = Post::new(
             start.extent.pools.iter().map(|new| new()).collect(),
@@ -61,6 +61,7 @@ impl Blueprint {
             structure,
             flat: None,
             seed: experiment.seed(),
+            time_unit: experiment.time_unit.clone(),
             replication,
             until: experiment.until(),
             instant_limit: experiment.instant_limit.unwrap_or(default_limit).max(1),
@@ -173,12 +174,16 @@ fn streams(structure: &Structure, start: &Start, root: StreamKey) -> Vec<Stream>
     streams
 }
 
-fn meters(structure: &Structure, experiment: &Experiment) -> Result<Meters, Error> {
+fn meters(structure: &Structure, plan: &Start, experiment: &Experiment) -> Result<Meters, Error> {
     let (table, start) = (&structure.measures, experiment.start());
     let mut meters = Meters::default();
-    meters.meters = vec![Meter::new(MeasureKind::Count, start); table.meters.len()];
+    meters.meters = vec![Meter::new(MeasureKind::Count, start); plan.extent.totals[METERS]];
     for (&index, info) in table.meters.iter().zip(&table.infos) {
-        meters.meters[index] = Meter::new(info.kind(), start);
+        match info.kind() {
+            MeasureKind::Quantile => meters.keep_quantiles(index),
+            MeasureKind::Maximum => {}
+            kind => meters.meters[index] = Meter::new(kind, start),
+        }
     }
     for path in &experiment.series {
         let names = || table.infos.iter().map(MeasureInfo::name);

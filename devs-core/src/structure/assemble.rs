@@ -203,7 +203,8 @@ impl Assembly {
             let Some(layout) = structure.layout(id) else { continue };
             let interface = structure.interface(id);
             has_streams[id as usize] = !interface.purposes.is_empty();
-            measures.meters.extend(layout.range(METERS, place.slot));
+            let first = layout.range(METERS, place.slot).start;
+            measures.meters.extend(interface.measures().iter().map(|own| first + own.meter));
             measures.infos.extend(interface.measures().iter().map(|own| {
                 let mut info = own.clone();
                 info.name = structure.component(id).path_of(own.name());

@@ -139,6 +139,9 @@ impl Writer for Jsonl<'_> {
         line.field("format", FORMAT).field("kind", "header");
         line.field("name", root.structure().root().name()).field("formalism", root.formalism());
         line.field("seed", root.seed()).field("replication", root.replication().number());
+        if let Some(unit) = root.time_unit() {
+            line.field("time_unit", unit);
+        }
         if !scope.only.is_empty() {
             line.field("only", scope.only);
         }

@@ -11,7 +11,8 @@ impl Writer for Text<'_> {
     fn begin(&mut self, root: &RootCoordinator, scope: &Scope<'_>) -> io::Result<()> {
         let (name, formalism) = (root.structure().root().name(), root.formalism());
         let (seed, number) = (root.seed(), root.replication().number());
-        writeln!(self.0, "{name}: {formalism} DEVS, seed {seed}, replication {number}")?;
+        let unit = root.time_unit().map(|unit| format!(", time in {unit}")).unwrap_or_default();
+        writeln!(self.0, "{name}: {formalism} DEVS, seed {seed}, replication {number}{unit}")?;
         writeln!(self.0, "\nstart, time {}", scope.start)?;
         for component in root.structure().components().filter(|&c| scope.shows(c)) {
             if let Some(state) = root.state_of(component) {

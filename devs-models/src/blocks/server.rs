@@ -9,7 +9,7 @@ use serde::{Serialize, Serializer};
 use super::in_service::{InService, Service};
 use super::waiting::{Waiter, WaitingRoom};
 use super::{Discipline, Variate, batch_size};
-use crate::{Distribution, Job};
+use crate::Job;
 
 /// A waiting room in front of one or more identical servers.
 ///
@@ -70,8 +70,8 @@ ports!(Server {
 
 impl Server {
     /// One server with this service time, and an unlimited first-in, first-out queue.
-    pub fn new(service: impl Into<Distribution>) -> Server {
-        Server::of(Variate::Distribution(service.into()))
+    pub fn new(service: impl Into<Variate>) -> Server {
+        Server::of(service.into())
     }
 
     pub(crate) fn of(service: Variate) -> Server {
@@ -186,7 +186,7 @@ impl Server {
     #[inline]
     fn start(&mut self, job: Job, wait: f64, cx: &mut Context<Self>) {
         cx.tally(Self::WAIT, wait);
-        let service = self.service.draw(Self::SERVICE, cx);
+        let service = self.service.draw(Self::SERVICE, Some(&job), cx);
         self.in_service.start(job, cx.now() + cx.duration(service));
     }
 

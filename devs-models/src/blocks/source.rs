@@ -6,7 +6,7 @@ use devs_core::{Atomic, Context, Inputs, Outputs, Time, ports};
 use serde::{Serialize, Serializer};
 
 use super::{Variate, batch_size};
-use crate::{Distribution, Job};
+use crate::Job;
 
 /// Creates jobs, at random intervals or by a timetable.
 ///
@@ -45,8 +45,8 @@ ports!(Source {
 
 impl Source {
     /// A source with this time between jobs. The first job comes after one such time.
-    pub fn every(interarrival: impl Into<Distribution>) -> Source {
-        Source::renewal(Variate::Distribution(interarrival.into()))
+    pub fn every(interarrival: impl Into<Variate>) -> Source {
+        Source::renewal(interarrival.into())
     }
 
     /// A source of one job at each of these times, except those before the run's start.
@@ -73,8 +73,8 @@ impl Source {
 
     /// Gives each job a priority, in place of 0. The lowest number is served first.
     #[must_use]
-    pub fn with_priority(self, priority: impl Into<Distribution>) -> Source {
-        self.with_priority_of(Variate::Distribution(priority.into()))
+    pub fn with_priority(self, priority: impl Into<Variate>) -> Source {
+        self.with_priority_of(priority.into())
     }
 
     pub(crate) fn with_priority_of(self, priority: Variate) -> Source {
@@ -88,7 +88,7 @@ impl Source {
         let (gap, jobs) = match &mut self.arrivals {
             _ if room == 0 => (Time::INFINITY, 0),
             Arrivals::Renewal(interarrival) => {
-                let gap = interarrival.draw(Self::INTERARRIVAL, cx);
+                let gap = interarrival.draw(Self::INTERARRIVAL, None, cx);
                 (cx.duration(gap), 1)
             }
             Arrivals::Timetable { times, passed } => {
@@ -101,7 +101,7 @@ impl Source {
         };
         self.gap = gap;
         for later in 0..jobs {
-            let priority = self.priority.as_ref().map_or(0.0, |p| p.draw(Self::PRIORITY, cx));
+            let priority = self.priority.as_ref().map_or(0.0, |p| p.draw(Self::PRIORITY, None, cx));
             if priority.is_nan() {
                 cx.fail("a job's priority came out as NaN: check its formula");
             }

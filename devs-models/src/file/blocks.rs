@@ -7,6 +7,7 @@ use devs_core::{Time, suggest};
 use super::params::Bindings;
 use crate::blocks::Variate;
 use crate::reader::{FileError, Item, Place, Table, Written};
+use crate::variate::JobNames;
 use crate::{BlockType, Discipline, Router, Server, Sink, Source};
 
 const DISCIPLINES: [(&str, Discipline); 3] =
@@ -191,21 +192,24 @@ impl BlockSpec {
 }
 
 fn variate(written: &Written, params: &Bindings<'_>) -> Result<Variate, FileError> {
-    let formula = written.compile(params.binder())?;
-    if !formula.is_random() {
+    let mut names = JobNames::default();
+    let formula = written
+        .compile(|name| params.binder()(name).or_else(|error| names.bind(name).ok_or(error)))?;
+    if formula.as_constant().is_some() {
         written.number(params.binder())?;
     }
-    Ok(formula.into())
+    Ok(names.finish(formula))
 }
 
 /// A duration is refused here if it is always negative, and otherwise when a draw is.
 fn duration(written: &Written, params: &Bindings<'_>) -> Result<Variate, FileError> {
-    match variate(written, params)? {
-        Variate::Distribution(always) if always.support().1 < 0.0 => Err(written.error(format!(
+    let variate = variate(written, params)?;
+    match variate.as_distribution() {
+        Some(always) if always.support().1 < 0.0 => Err(written.error(format!(
             "`{}` is a duration, so it must be 0 or more, not {always}",
             written.key()
         ))),
-        variate => Ok(variate),
+        _ => Ok(variate),
     }
 }
 
@@ -218,7 +222,7 @@ impl SourceSpec {
         let limit = self.limit.as_ref().map_or(Ok(u64::MAX), |l| l.whole(params.binder()))?;
         let source = if let Some(interarrival) = &self.interarrival {
             let gap = duration(interarrival, params)?;
-            if matches!(&gap, Variate::Distribution(gap) if Time::new(gap.support().1) == Time::ZERO)
+            if matches!(gap.as_distribution(), Some(gap) if Time::new(gap.support().1) == Time::ZERO)
                 && limit == u64::MAX
             {
                 let message =

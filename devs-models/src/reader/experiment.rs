@@ -13,6 +13,7 @@ const KEYS: &[&str] = &[
     "start",
     "formalism",
     "engine",
+    "time_unit",
     "step_limit",
     "instant_limit",
 ];
@@ -29,6 +30,7 @@ pub fn read_experiment(
         experiment = match item.key() {
             "formalism" => experiment.with_formalism(item.parse::<Formalism>()?),
             "engine" => experiment.with_engine(item.parse::<Engine>()?),
+            "time_unit" => experiment.with_time_unit(item.text()?),
             "seed" => experiment.with_seed(whole()?),
             "step_limit" => experiment.with_step_limit(whole()?),
             "instant_limit" => experiment.with_instant_limit(whole()?),
