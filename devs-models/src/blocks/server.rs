@@ -37,6 +37,9 @@ pub struct Server {
     /// Jobs that need a step of their own to go, because they came up outside δint.
     leaving: VecDeque<Leaving>,
     batch: usize,
+    /// The load that was last reported, if reports are on.
+    reported: Option<usize>,
+    is_reporting: bool,
     last_event: Time,
     next_event: Time,
 }
@@ -55,6 +58,8 @@ ports!(Server {
     out OUT: Job;
     /// Jobs that found the waiting room full.
     out BALK: Job;
+    /// The number of jobs here, whenever it changes, after [`Server::with_load_reports`].
+    out LOAD: usize;
     stream SERVICE;
     /// The time from a job's arrival to the start of its service.
     tally WAIT;
@@ -85,6 +90,8 @@ impl Server {
             in_service: InService::default(),
             leaving: VecDeque::new(),
             batch: 1,
+            reported: None,
+            is_reporting: false,
             last_event: Time::ZERO,
             next_event: Time::INFINITY,
         }
@@ -129,6 +136,16 @@ impl Server {
     #[must_use]
     pub fn with_discipline(self, discipline: Discipline) -> Server {
         Server { waiting: WaitingRoom::new(discipline), ..self }
+    }
+
+    /// Sends the number of jobs waiting or in service on [`Server::LOAD`] whenever it changes.
+    #[must_use]
+    pub fn with_load_reports(self) -> Server {
+        Server { reported: Some(0), ..self }
+    }
+
+    fn load(&self) -> usize {
+        self.waiting.len() + self.in_service.len()
     }
 
     #[cold]
@@ -204,7 +221,9 @@ impl Server {
     #[inline]
     fn plan(&mut self, now: Time) {
         self.last_event = now;
-        self.next_event = if self.leaving.is_empty() { self.next_due() } else { now };
+        self.is_reporting = self.reported.is_some_and(|reported| reported != self.load());
+        self.next_event =
+            if self.leaving.is_empty() && !self.is_reporting { self.next_due() } else { now };
     }
 }
 
@@ -222,6 +241,9 @@ impl Atomic for Server {
 
     #[inline]
     fn output(&self, y: &mut Outputs<Self>) {
+        if self.is_reporting {
+            return y.send(Self::LOAD, self.load());
+        }
         let mut room = self.batch;
         if !self.leaving.is_empty() {
             for Leaving { job, balked } in self.leaving.iter().take(room) {
@@ -236,6 +258,10 @@ impl Atomic for Server {
 
     #[inline]
     fn internal(&mut self, cx: &mut Context<Self>) {
+        if self.is_reporting {
+            self.reported = Some(self.load());
+            return self.plan(cx.now());
+        }
         let gone = self.leaving.len().min(self.batch);
         if gone > 0 {
             self.leaving.drain(..gone);
