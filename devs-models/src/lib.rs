@@ -30,6 +30,7 @@ mod machine;
 mod rate_table;
 mod reader;
 mod sheet;
+pub mod teaching;
 mod variate;
 
 pub use blocks::{BlockKey, BlockType, Discipline, Router, Server, Sink, Source};

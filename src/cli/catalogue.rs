@@ -104,6 +104,7 @@ fn describe_model(model: &Model, prepared: &Prepared, out: &mut dyn Write) -> io
     )?;
     let settings = [
         ("formalism", experiment.formalism().to_string()),
+        ("time unit", experiment.time_unit().unwrap_or("not named").to_owned()),
         ("until", experiment.until().to_string()),
         ("warmup", experiment.warmup().to_string()),
         ("replications", experiment.replications().to_string()),
@@ -178,6 +179,7 @@ fn model_json(model: &Model, prepared: &Prepared) -> serde_json::Value {
         "parameters": model.parameters(),
         "experiment": {
             "formalism": experiment.formalism(),
+            "time_unit": experiment.time_unit(),
             "until": experiment.until(),
             "warmup": experiment.warmup(),
             "replications": experiment.replications(),

@@ -12,6 +12,15 @@ pub(super) fn json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()
     writeln!(out)
 }
 
+/// A result's fields, and the model's unit of time if it names one.
+#[derive(Serialize)]
+pub(super) struct WithUnit<'a, T> {
+    #[serde(flatten)]
+    pub(super) result: &'a T,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) time_unit: Option<&'a str>,
+}
+
 /// Writes rows with their columns aligned.
 pub(super) fn table<const N: usize>(
     out: &mut dyn Write,

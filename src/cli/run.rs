@@ -28,7 +28,7 @@ pub(super) fn run(models: &Models, arguments: &Run, out: &mut dyn Write) -> Resu
     drop(meter);
 
     if arguments.many.json.json {
-        print::json(out, &summary)?;
+        print::json(out, &print::WithUnit { result: &summary, time_unit: experiment.time_unit() })?;
     } else {
         let runs = match arguments.model.replication {
             Some(number) => format!("replication {number}"),
@@ -52,6 +52,10 @@ pub(super) fn run(models: &Models, arguments: &Run, out: &mut dyn Write) -> Resu
 fn horizon(experiment: &Experiment) -> String {
     let until = Some(experiment.until()).filter(|until| until.is_finite());
     let warmup = Some(experiment.warmup()).filter(|&warmup| warmup > Time::ZERO);
-    let until = until.map(|until| format!(" to time {until}"));
+    let until = match (until, experiment.time_unit()) {
+        (Some(until), Some(unit)) => Some(format!(" to {until} {unit}")),
+        (None, Some(unit)) => Some(format!(", time in {unit}")),
+        (until, None) => until.map(|until| format!(" to time {until}")),
+    };
     until.into_iter().chain(warmup.map(|warmup| format!(", warm-up {warmup}"))).collect()
 }

@@ -56,3 +56,85 @@ fn running_in_parts_equals_running_at_once() {
         assert_eq!(in_parts.run().unwrap(), start(&experiment).run().unwrap());
     }
 }
+
+/// Gives each value to a spread and a rate, and starts a level at it that then rises by 1 a unit.
+#[derive(serde::Serialize)]
+struct Gauge {}
+
+ports!(Gauge { in IN: f64; spread SIZE; rate FLOW; peak HEIGHT; integral AREA });
+
+impl Atomic for Gauge {
+    fn time_advance(&self) -> Time {
+        Time::INFINITY
+    }
+
+    fn output(&self, _: &mut Outputs<Self>) {}
+
+    fn internal(&mut self, _: &mut Context<Self>) {}
+
+    fn external(&mut self, _: Time, x: &Inputs<Self>, cx: &mut Context<Self>) {
+        for &value in x.get(Self::IN) {
+            cx.tally(Self::SIZE, value);
+            cx.add(Self::FLOW, value);
+            cx.ramp(Self::HEIGHT, value, 1.0);
+            cx.ramp(Self::AREA, value, 1.0);
+        }
+    }
+}
+
+#[test]
+fn rates_peaks_and_ramps_start_again_after_the_warm_up() -> Result<(), Error> {
+    let mut gauge = Harness::with_experiment(Gauge {}, &Experiment::new().with_warmup(2))?;
+    // The 100 is held for no time, so it is no peak.
+    gauge
+        .inject(0, Gauge::IN, 5.0)?
+        .inject(4, Gauge::IN, 100.0)?
+        .inject(4, Gauge::IN, 2.0)?
+        .run_until(6)?;
+    // The level goes from 7 to 9, and then from 2 to 4.
+    for (name, expected) in [
+        ("area", 22.0),
+        ("height", 5.5),
+        ("height_max", 9.0),
+        ("flow", 25.5),
+        ("size_max", 100.0),
+        ("size_p50", 2.0),
+    ] {
+        assert!(
+            (gauge.value(name).unwrap() - expected).abs() < 1e-9,
+            "{name}: {:?}",
+            gauge.value(name)
+        );
+    }
+    let mut idle = Harness::new(Gauge {})?;
+    assert_eq!(
+        ["size_p90", "size_max"].map(|name| idle.run_until(1).unwrap().value(name)),
+        [None; 2]
+    );
+    Ok(())
+}
+
+#[test]
+fn percentiles_are_near_the_order_statistics() -> Result<(), Error> {
+    type Draw = fn(&mut Stream) -> f64;
+    let draws: [(Draw, f64); 4] = [
+        (|s| s.exponential(3.0), 0.016),
+        (|s| (s.exponential(1e4) - 9e3).min(0.0), 0.016),
+        (|s| (20.0 * s.uniform() - 10.0).exp(), 0.016),
+        (|s| (s.uniform() * 40.0).floor() * 0.1, 0.0),
+    ];
+    for ((draw, tolerance), count) in draws.into_iter().flat_map(|d| [1, 7, 5000].map(|n| (d, n))) {
+        let mut stream = Stream::new(1, Replication::new(0), "", "values");
+        let mut values: Vec<f64> = (0..count).map(|_| draw(&mut stream)).collect();
+        let mut gauge = Harness::new(Gauge {})?;
+        values.iter().try_for_each(|&value| gauge.inject(1, Gauge::IN, value).map(drop))?;
+        gauge.run_until(1)?;
+        values.sort_by(f64::total_cmp);
+        for percent in [50, 90, 95] {
+            let exact = values[(values.len() * percent).div_ceil(100) - 1];
+            let found = gauge.value(&format!("size_p{percent}")).unwrap();
+            assert!((found - exact).abs() <= tolerance * exact.abs(), "{found} for {exact}");
+        }
+    }
+    Ok(())
+}

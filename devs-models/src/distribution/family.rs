@@ -2,20 +2,26 @@
 
 use std::f64::consts::SQRT_2;
 use std::fmt;
+use std::sync::Arc;
 
 use devs_core::Stream;
 use rand_distr::Distribution as _;
 use statrs::distribution::ContinuousCDF as _;
+use statrs::function::beta::beta_reg;
 use statrs::function::erf::{erfc, erfc_inv};
 use statrs::function::gamma::{gamma_lr, gamma_ur};
 
+use super::table::Table;
+
 /// Up to this mean, adding up the Poisson's terms is cheap.
 const SMALL_POISSON: f64 = 50.0;
+/// A search by halving needs every whole number up to here to be an `f64`.
+const LARGEST_COUNT: f64 = 1e15;
 /// Up to this many stages, an Erlang is drawn stage by stage, which mirrors in antithetic runs.
 const SMALL_ERLANG: f64 = 16.0;
 
 /// A family with its parameters, in the order of the constructor's arguments.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 pub(super) enum Family {
     Constant(f64),
     Exponential(f64),
@@ -29,6 +35,12 @@ pub(super) enum Family {
     Bernoulli(f64),
     DiscreteUniform(f64, f64),
     Poisson(f64),
+    /// Two shapes, and the ends of the range.
+    Beta([f64; 4]),
+    Binomial(f64, f64),
+    Geometric(f64),
+    NegativeBinomial(f64, f64),
+    Table(Arc<Table>),
 }
 
 impl Family {
@@ -42,6 +54,17 @@ impl Family {
             }
             Family::Poisson(mean) if mean > SMALL_POISSON => {
                 rand_distr::Poisson::new(mean).map_or(f64::NAN, |poisson| poisson.sample(stream))
+            }
+            Family::Beta([alpha, beta, min, max]) => rand_distr::Beta::new(alpha, beta)
+                .map_or(f64::NAN, |beta| min + (max - min) * beta.sample(stream)),
+            Family::Binomial(trials, p) if trials > SMALL_POISSON => {
+                rand_distr::Binomial::new(trials as u64, p)
+                    .map_or(f64::NAN, |binomial| binomial.sample(stream) as f64)
+            }
+            // A Poisson whose mean has a gamma distribution.
+            Family::NegativeBinomial(successes, p) if p < 1.0 => {
+                let mean = Family::Gamma(successes, (1.0 - p) / p).sample(stream);
+                Family::Poisson(mean).sample(stream)
             }
             _ => self.quantile(stream.uniform()),
         }
@@ -79,8 +102,30 @@ impl Family {
                 }
                 count
             }
-            Family::Poisson(mean) => {
-                let (mut under, mut over) = (-1.0, (mean + 20.0 * mean.sqrt()).ceil());
+            Family::Geometric(chance) => (((-p).ln_1p() / (-chance).ln_1p()).ceil() - 1.0).max(0.0),
+            Family::Table(ref table) => table.quantile(p),
+            Family::Beta([_, _, min, max]) => {
+                let halve = |(under, over): (f64, f64), _| match f64::midpoint(under, over) {
+                    middle if self.cdf(middle) < p => (middle, over),
+                    middle => (under, middle),
+                };
+                (0..64).fold((min, max), halve).1
+            }
+            Family::Binomial(trials, chance) if trials <= SMALL_POISSON && chance < 0.999 => {
+                let (mut count, mut term) = (0.0, (1.0 - chance).powf(trials));
+                let mut rest = p - term;
+                while rest > 0.0 && count < trials {
+                    term *= (trials - count) / (count + 1.0) * chance / (1.0 - chance);
+                    count += 1.0;
+                    rest -= term;
+                }
+                count
+            }
+            Family::Poisson(_) | Family::Binomial(..) | Family::NegativeBinomial(..) => {
+                let (mut under, mut over) = (-1.0, 0.0);
+                while self.cdf(over) < p && over < LARGEST_COUNT {
+                    (under, over) = (over, 2.0 * over + 1.0);
+                }
                 while over - under > 1.0 {
                     let middle = f64::midpoint(under, over).floor();
                     *(if self.cdf(middle) < p { &mut under } else { &mut over }) = middle;
@@ -94,6 +139,7 @@ impl Family {
     pub(super) fn cdf(&self, x: f64) -> f64 {
         let (least, greatest) = self.support();
         match *self {
+            _ if x.is_nan() => x,
             _ if x >= greatest => 1.0,
             _ if x < least => 0.0,
             Family::Constant(_) => f64::NAN,
@@ -118,6 +164,13 @@ impl Family {
             // So far out, the rest of the probability is below the precision of an `f64`.
             Family::Poisson(mean) if x > 100.0 + 10.0 * mean => 1.0,
             Family::Poisson(mean) => gamma_ur(x.floor() + 1.0, mean),
+
+            Family::Beta([alpha, beta, min, max]) => beta_reg(alpha, beta, (x - min) / (max - min)),
+            Family::Binomial(trials, p) => beta_reg(trials - x.floor(), x.floor() + 1.0, 1.0 - p),
+            Family::Geometric(p) => -((x.floor() + 1.0) * (-p).ln_1p()).exp_m1(),
+            Family::NegativeBinomial(..) if x > LARGEST_COUNT => 1.0,
+            Family::NegativeBinomial(successes, p) => beta_reg(successes, x.floor() + 1.0, p),
+            Family::Table(ref table) => table.cdf(x),
         }
     }
 
@@ -125,7 +178,14 @@ impl Family {
         match *self {
             Family::Constant(value) | Family::Normal(value, 0.0) => (value, value),
             Family::Lognormal(mu, 0.0) => (mu.exp(), mu.exp()),
-            Family::Poisson(0.0) => (0.0, 0.0),
+            Family::Poisson(0.0)
+            | Family::Binomial(_, 0.0)
+            | Family::Geometric(1.0)
+            | Family::NegativeBinomial(_, 1.0) => (0.0, 0.0),
+            Family::Binomial(trials, 1.0) => (trials, trials),
+            Family::Binomial(trials, _) => (0.0, trials),
+            Family::Table(ref table) => table.support(),
+            Family::Beta([_, _, min, max]) => (min, max),
             Family::Uniform(min, max)
             | Family::Triangular(min, _, max)
             | Family::DiscreteUniform(min, max) => (min, max),
@@ -136,7 +196,15 @@ impl Family {
     }
 
     pub(super) fn is_whole(&self) -> bool {
-        matches!(self, Family::Bernoulli(_) | Family::DiscreteUniform(..) | Family::Poisson(_))
+        matches!(
+            self,
+            Family::Bernoulli(_)
+                | Family::DiscreteUniform(..)
+                | Family::Poisson(_)
+                | Family::Binomial(..)
+                | Family::Geometric(_)
+                | Family::NegativeBinomial(..)
+        )
     }
 }
 
@@ -155,6 +223,16 @@ impl fmt::Display for Family {
             Family::Bernoulli(p) => write!(f, "bernoulli({p})"),
             Family::DiscreteUniform(min, max) => write!(f, "discrete_uniform({min}, {max})"),
             Family::Poisson(mean) => write!(f, "poisson({mean})"),
+            Family::Beta([alpha, beta, 0.0, 1.0]) => write!(f, "beta({alpha}, {beta})"),
+            Family::Beta([alpha, beta, min, max]) => {
+                write!(f, "beta({alpha}, {beta}, {min}, {max})")
+            }
+            Family::Binomial(trials, p) => write!(f, "binomial({trials}, {p})"),
+            Family::Geometric(p) => write!(f, "geometric({p})"),
+            Family::NegativeBinomial(successes, p) => {
+                write!(f, "negative_binomial({successes}, {p})")
+            }
+            Family::Table(table) => table.fmt(f),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Probability distributions.
 
 mod family;
+mod table;
 
 use std::fmt;
 use std::str::FromStr;
@@ -11,17 +12,20 @@ use devs_core::Stream;
 use crate::datum::exact_integer;
 use crate::expression::Expression;
 use family::Family;
+use table::Table;
 
 /// The incomplete gamma function takes time in proportion to the root of its shape.
 const LARGEST_SHAPE: f64 = 1e9;
+/// The incomplete beta function converges only so far.
+const LARGEST_BETA_SHAPE: f64 = 1e5;
 /// Inversion cannot resolve a range that holds less probability than this.
 const LEAST_MASS: f64 = 1e-9;
 
 /// A probability distribution over numbers, with parameters that have been checked.
 ///
 /// A draw takes one uniform number and grows with it (inversion), which keeps paired and
-/// antithetic runs in step. The exceptions are the gamma, the Erlang, and the Poisson with a mean
-/// above 50.
+/// antithetic runs in step. The exceptions are the gamma, the Erlang, the beta, the negative
+/// binomial, the Poisson with a mean above 50 and the binomial with more than 50 trials.
 ///
 /// ```
 /// use devs_core::{Replication, Stream};
@@ -38,6 +42,8 @@ const LEAST_MASS: f64 = 1e-9;
 pub struct Distribution {
     family: Family,
     truncation: Option<Arc<Truncation>>,
+    /// Added last, after any truncation.
+    offset: f64,
 }
 
 #[derive(Debug, PartialEq)]
@@ -70,7 +76,7 @@ fn is_positive(number: f64) -> bool {
 impl Distribution {
     fn checked(family: Family, is_valid: bool, need: &str) -> Checked {
         if is_valid {
-            Ok(Distribution { family, truncation: None })
+            Ok(Distribution { family, truncation: None, offset: 0.0 })
         } else {
             Err(DistributionError(format!("`{family}` needs {need}")))
         }
@@ -78,7 +84,7 @@ impl Distribution {
 
     /// Always the same value. `From<f64>` does the same.
     pub fn constant(value: f64) -> Distribution {
-        Distribution { family: Family::Constant(value), truncation: None }
+        Distribution { family: Family::Constant(value), truncation: None, offset: 0.0 }
     }
 
     /// The exponential with this mean, which is one over the rate.
@@ -157,6 +163,87 @@ impl Distribution {
         Self::checked(Family::Poisson(mean), is_valid, "a mean from 0 to 1e9")
     }
 
+    /// The beta with these two shapes, stretched from `min` to `max`. The standard one is on 0 to 1.
+    pub fn beta(alpha: f64, beta: f64, min: f64, max: f64) -> Checked {
+        let is_shape = |shape| is_positive(shape) && shape <= LARGEST_BETA_SHAPE;
+        let is_valid = is_shape(alpha) && is_shape(beta) && is_positive(max - min);
+        let need = "shapes above 0 and at most 1e5, and finite bounds with min < max";
+        Self::checked(Family::Beta([alpha, beta, min, max]), is_valid, need)
+    }
+
+    /// The beta with this range and mode, and the mean (min + 4·mode + max)/6: for a guess where
+    /// there are no data.
+    pub fn pert(min: f64, mode: f64, max: f64) -> Checked {
+        if !(min <= mode && mode <= max && is_positive(max - min)) {
+            let need = "finite values in the order min <= mode <= max, with min < max";
+            return Err(DistributionError(format!("`pert({min}, {mode}, {max})` needs {need}")));
+        }
+        let share = (mode - min) / (max - min);
+        Distribution::beta(1.0 + 4.0 * share, 5.0 - 4.0 * share, min, max)
+    }
+
+    /// The successes in `trials` tries that each succeed with probability `p`.
+    pub fn binomial(trials: u32, p: f64) -> Checked {
+        Self::binomial_of(trials.into(), p)
+    }
+
+    pub(crate) fn binomial_of(trials: f64, p: f64) -> Checked {
+        let is_count = trials.fract() == 0.0 && (0.0..=LARGEST_BETA_SHAPE).contains(&trials);
+        let need = "a whole number of trials from 0 to 1e5, and a probability from 0 to 1";
+        Self::checked(Family::Binomial(trials, p), is_count && (0.0..=1.0).contains(&p), need)
+    }
+
+    /// The failures before the first success, where each try succeeds with probability `p`.
+    pub fn geometric(p: f64) -> Checked {
+        Self::checked(
+            Family::Geometric(p),
+            0.0 < p && p <= 1.0,
+            "a probability above 0 and at most 1",
+        )
+    }
+
+    /// The failures before that many successes, which need not be a whole number.
+    pub fn negative_binomial(successes: f64, p: f64) -> Checked {
+        let is_valid =
+            is_positive(successes) && successes <= LARGEST_BETA_SHAPE && (1e-9..=1.0).contains(&p);
+        let need = "successes above 0 and at most 1e5, and a probability from 1e-9 to 1";
+        Self::checked(Family::NegativeBinomial(successes, p), is_valid, need)
+    }
+
+    /// Each value, with a chance in proportion to its weight.
+    pub fn discrete(values_and_weights: impl IntoIterator<Item = (f64, f64)>) -> Checked {
+        Self::tabled(Table::discrete(values_and_weights.into_iter().collect()))
+    }
+
+    /// The distribution function that rises in a line from each observation to the next, by the
+    /// same amount each time. It never leaves their range.
+    pub fn empirical(observations: impl IntoIterator<Item = f64>) -> Checked {
+        Self::tabled(Table::empirical(observations.into_iter().collect()))
+    }
+
+    /// The distribution function that joins these points of a value and the probability of it or
+    /// less, from 0 to 1: for data that come grouped.
+    pub fn piecewise(points: impl IntoIterator<Item = (f64, f64)>) -> Checked {
+        Self::tabled(Table::piecewise(points.into_iter().collect()))
+    }
+
+    fn tabled(table: Result<Table, String>) -> Checked {
+        Self::checked(Family::Table(Arc::new(table.map_err(DistributionError)?)), true, "")
+    }
+
+    /// This distribution, with `by` added to every value.
+    pub fn shift(&self, by: f64) -> Checked {
+        match (&self.family, self.offset + by) {
+            (Family::Constant(value), _) if by.is_finite() => {
+                Ok(Distribution::constant(value + by))
+            }
+            (_, offset) if offset.is_finite() => Ok(Distribution { offset, ..self.clone() }),
+            _ => Err(DistributionError(format!(
+                "`{self}` cannot be shifted by {by}: give a finite number"
+            ))),
+        }
+    }
+
     /// This distribution, given that its value is from `min` to `max`. Either may be infinite.
     ///
     /// Values outside the range never come up: they are not moved to its ends.
@@ -165,6 +252,7 @@ impl Distribution {
         if min.is_nan() || max.is_nan() || min > max {
             return refuse("is empty: truncation needs min <= max");
         }
+        let (min, max) = (min - self.offset, max - self.offset);
         let (min, max) = match &self.truncation {
             Some(earlier) => (min.max(earlier.min), max.min(earlier.max)),
             None => (min, max),
@@ -177,32 +265,53 @@ impl Distribution {
             return refuse("has next to no probability: widen the range");
         }
         let truncation = Some(Arc::new(Truncation { min, max, below, mass }));
-        Ok(Distribution { family: self.family, truncation })
+        Ok(Distribution { truncation, ..self.clone() })
     }
 
     /// Draws a value.
     #[inline]
     pub fn sample(&self, stream: &mut Stream) -> f64 {
-        match (&self.truncation, &self.family) {
-            (None, &Family::Exponential(mean)) => stream.exponential(mean),
-            (None, &Family::Constant(value)) => value,
-            (None, family) => family.sample(stream),
-            (Some(range), family) => range.sample(family, stream),
+        self.offset
+            + match (&self.truncation, &self.family) {
+                (None, &Family::Exponential(mean)) => stream.exponential(mean),
+                (None, &Family::Constant(value)) => value,
+                (None, family) => family.sample(stream),
+                (Some(range), family) => range.quantile(family, stream.uniform()),
+            }
+    }
+
+    /// The probability of `x` or less.
+    pub fn cdf(&self, x: f64) -> f64 {
+        let whole = self.family.cdf(x - self.offset);
+        self.truncation
+            .as_ref()
+            .map_or(whole, |range| ((whole - range.below) / range.mass).clamp(0.0, 1.0))
+    }
+
+    /// The least value that has the probability `p` or more at or below it. It is NaN unless `p` is
+    /// from 0 to 1.
+    pub fn quantile(&self, p: f64) -> f64 {
+        match (p, &self.truncation) {
+            (0.0, _) => self.support().0,
+            (1.0, _) => self.support().1,
+            _ if !(0.0..1.0).contains(&p) => f64::NAN,
+            (_, None) => self.offset + self.family.quantile(p),
+            (_, Some(range)) => self.offset + range.quantile(&self.family, p),
         }
     }
 
     /// The least and the greatest value that can come up.
     pub(crate) fn support(&self) -> (f64, f64) {
         let (min, max) = self.family.support();
-        self.truncation
-            .as_ref()
-            .map_or((min, max), |range| (min.max(range.min), max.min(range.max)))
+        let range = self.truncation.as_ref();
+        let (min, max) = range.map_or((min, max), |range| (min.max(range.min), max.min(range.max)));
+        (min + self.offset, max + self.offset)
     }
 }
 
 impl Truncation {
-    fn sample(&self, family: &Family, stream: &mut Stream) -> f64 {
-        let p = (self.below + self.mass * stream.uniform()).min(1.0f64.next_down());
+    fn quantile(&self, family: &Family, p: f64) -> f64 {
+        let p = (self.below + self.mass * p).clamp(self.below.next_up(), 1.0f64.next_down());
         family.quantile(p).clamp(self.min, self.max)
     }
 }
@@ -213,7 +322,6 @@ impl From<f64> for Distribution {
     }
 }
 
-/// The distribution as a model file spells it.
 /// As it displays, so that a model can keep one in its state.
 impl serde::Serialize for Distribution {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -221,8 +329,12 @@ impl serde::Serialize for Distribution {
     }
 }
 
+/// The distribution as a model file spells it.
 impl fmt::Display for Distribution {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.offset != 0.0 {
+            write!(f, "{} + ", self.offset)?;
+        }
         match self.truncation.as_deref() {
             None => self.family.fmt(f),
             Some(Truncation { min, max: f64::INFINITY, .. }) => {

@@ -130,13 +130,18 @@ fn simplify(node: Node) -> Result<Node, ExpressionError> {
     let are_constant = |nodes: &[Node]| nodes.iter().all(|node| node.constant().is_some());
     let is_fixed_draw = match &node.kind {
         Kind::Call(function, _) => match function.action {
-            Action::Draw(_) => are_constant(children),
-            Action::Truncate => {
+            Action::Draw(_) | Action::Tabled(_) => are_constant(children),
+            Action::Truncate | Action::Shift => {
                 matches!(children[0].kind, Kind::Draw(_) | Kind::Constant(_))
                     && are_constant(&children[1..])
             }
             _ => false,
         },
+        // A constant added to a draw shifts its distribution.
+        Kind::Arithmetic(operands, _) => matches!(
+            operands.iter().map(|operand| &operand.kind).collect::<Vec<_>>()[..],
+            [Kind::Draw(_), Kind::Constant(_)] | [Kind::Constant(_), Kind::Draw(_)]
+        ),
         _ => false,
     };
     let kind = if is_fixed_draw && let Some(distribution) = evaluator.distribution(&node)? {

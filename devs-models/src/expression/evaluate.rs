@@ -144,10 +144,13 @@ impl<'a, S: Slots + ?Sized> Evaluator<'a, S> {
                 }
                 result
             }
-            Action::Draw(_) | Action::Truncate => match self.distribution(node)? {
-                Some(distribution) => self.draw(&distribution, node)?,
-                None => self.reject_until_inside(arguments, node)?,
-            },
+            Action::Shift => self.number(&arguments[0])? + self.number(&arguments[1])?,
+            Action::Draw(_) | Action::Tabled(_) | Action::Truncate => {
+                match self.distribution(node)? {
+                    Some(distribution) => self.draw(&distribution, node)?,
+                    None => self.reject_until_inside(arguments, node)?,
+                }
+            }
         }))
     }
 
@@ -167,20 +170,49 @@ impl<'a, S: Slots + ?Sized> Evaluator<'a, S> {
             Kind::Draw(distribution) => Ok(distribution.clone()),
             Kind::Call(function, arguments) => match function.action {
                 Action::Draw(make) => make(self.arguments(arguments)?),
+                Action::Tabled(make) => {
+                    make(arguments.iter().map(|node| self.number(node)).collect::<Computed<_>>()?)
+                }
+                Action::Shift => return self.shifted(&arguments[0], &arguments[1], 1.0, node),
                 Action::Truncate => {
                     let Some(whole) = self.distribution(&arguments[0])? else { return Ok(None) };
-                    let [min, max, _] = self.arguments(&arguments[1..])?;
+                    let [min, max, ..] = self.arguments(&arguments[1..])?;
                     whole.truncate(min, max)
                 }
                 _ => return Ok(None),
             },
+            Kind::Arithmetic(operands, operators) => {
+                return match (&operands[..], &operators[..]) {
+                    ([left, right], [Operator::Add]) if right.is_random() => {
+                        self.shifted(right, left, 1.0, node)
+                    }
+                    ([left, right], [Operator::Add]) => self.shifted(left, right, 1.0, node),
+                    ([left, right], [Operator::Subtract]) => self.shifted(left, right, -1.0, node),
+                    _ => Ok(None),
+                };
+            }
             _ => return Ok(None),
         };
         made.map(Some).map_err(|error| node.error(error.to_string()))
     }
 
+    /// The distribution `inner`, moved by a constant.
+    fn shifted(
+        &mut self,
+        inner: &Node,
+        by: &Node,
+        sign: f64,
+        node: &Node,
+    ) -> Computed<Option<Distribution>> {
+        let Kind::Constant(Datum::Number(by)) = by.kind else { return Ok(None) };
+        let Some(inner) = self.distribution(inner)?.filter(|_| by.is_finite()) else {
+            return Ok(None);
+        };
+        inner.shift(sign * by).map(Some).map_err(|error| node.error(error.to_string()))
+    }
+
     fn reject_until_inside(&mut self, arguments: &[Node], node: &Node) -> Computed<f64> {
-        let [min, max, _] = self.arguments(&arguments[1..])?;
+        let [min, max, ..] = self.arguments(&arguments[1..])?;
         while self.rejections < MOST_REJECTIONS {
             let value = self.number(&arguments[0])?;
             if (min..=max).contains(&value) {

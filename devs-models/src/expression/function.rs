@@ -5,7 +5,7 @@ use devs_core::suggest;
 use crate::{Distribution, DistributionError};
 
 /// The most arguments of any function with a fixed number.
-pub(super) const MOST_ARGUMENTS: usize = 3;
+pub(super) const MOST_ARGUMENTS: usize = 4;
 pub(super) type Arguments = [f64; MOST_ARGUMENTS];
 
 #[derive(Debug)]
@@ -21,6 +21,9 @@ pub(super) enum Action {
     /// Combines any number of arguments, two at a time.
     Reduce(fn(f64, f64) -> f64),
     Draw(fn(Arguments) -> Result<Distribution, DistributionError>),
+    /// A distribution that takes a list of any length.
+    Tabled(fn(Vec<f64>) -> Result<Distribution, DistributionError>),
+    Shift,
     Truncate,
     If,
 }
@@ -34,6 +37,17 @@ const fn draw(
     make: fn(Arguments) -> Result<Distribution, DistributionError>,
 ) -> Function {
     Function { signature, action: Action::Draw(make) }
+}
+
+const fn tabled(
+    signature: &'static str,
+    make: fn(Vec<f64>) -> Result<Distribution, DistributionError>,
+) -> Function {
+    Function { signature, action: Action::Tabled(make) }
+}
+
+fn pairs(list: &[f64]) -> impl Iterator<Item = (f64, f64)> {
+    list.as_chunks().0.iter().map(|&[first, second]| (first, second))
 }
 
 // Unlike `f64::min` and `f64::max`, these do not hide a NaN.
@@ -53,16 +67,30 @@ pub(super) fn modulo(a: f64, b: f64) -> f64 {
 
 static FUNCTIONS: &[Function] = &[
     draw("exponential(mean)", |[mean, ..]| Distribution::exponential(mean)),
-    draw("uniform(min, max)", |[min, max, _]| Distribution::uniform(min, max)),
-    draw("triangular(min, mode, max)", |[a, b, c]| Distribution::triangular(a, b, c)),
-    draw("normal(mean, sd)", |[mean, sd, _]| Distribution::normal(mean, sd)),
-    draw("lognormal(mu, sigma)", |[mu, sigma, _]| Distribution::lognormal(mu, sigma)),
-    draw("gamma(shape, scale)", |[shape, scale, _]| Distribution::gamma(shape, scale)),
-    draw("weibull(shape, scale)", |[shape, scale, _]| Distribution::weibull(shape, scale)),
-    draw("erlang(k, scale)", |[k, scale, _]| Distribution::erlang_of(k, scale)),
+    draw("uniform(min, max)", |[min, max, ..]| Distribution::uniform(min, max)),
+    draw("triangular(min, mode, max)", |[a, b, c, _]| Distribution::triangular(a, b, c)),
+    draw("normal(mean, sd)", |[mean, sd, ..]| Distribution::normal(mean, sd)),
+    draw("lognormal(mu, sigma)", |[mu, sigma, ..]| Distribution::lognormal(mu, sigma)),
+    draw("gamma(shape, scale)", |[shape, scale, ..]| Distribution::gamma(shape, scale)),
+    draw("weibull(shape, scale)", |[shape, scale, ..]| Distribution::weibull(shape, scale)),
+    draw("erlang(k, scale)", |[k, scale, ..]| Distribution::erlang_of(k, scale)),
     draw("bernoulli(p)", |[p, ..]| Distribution::bernoulli(p)),
-    draw("discrete_uniform(min, max)", |[min, max, _]| Distribution::discrete_uniform_of(min, max)),
+    draw("discrete_uniform(min, max)", |[min, max, ..]| {
+        Distribution::discrete_uniform_of(min, max)
+    }),
     draw("poisson(mean)", |[mean, ..]| Distribution::poisson(mean)),
+    draw("beta(alpha, beta, min, max)", |arguments| match arguments {
+        [alpha, beta, f64::INFINITY, f64::INFINITY] => Distribution::beta(alpha, beta, 0.0, 1.0),
+        [alpha, beta, min, max] => Distribution::beta(alpha, beta, min, max),
+    }),
+    draw("pert(min, mode, max)", |[min, mode, max, _]| Distribution::pert(min, mode, max)),
+    draw("binomial(trials, p)", |[trials, p, ..]| Distribution::binomial_of(trials, p)),
+    draw("geometric(p)", |[p, ..]| Distribution::geometric(p)),
+    draw("negative_binomial(successes, p)", |[s, p, ..]| Distribution::negative_binomial(s, p)),
+    tabled("discrete(value, weight, ...)", |list| Distribution::discrete(pairs(&list))),
+    tabled("piecewise(value, probability, ...)", |list| Distribution::piecewise(pairs(&list))),
+    tabled("empirical(x, ...)", Distribution::empirical),
+    Function { signature: "shift(distribution, by)", action: Action::Shift },
     Function { signature: "truncate(distribution, min, max)", action: Action::Truncate },
     Function { signature: "if(condition, then, otherwise)", action: Action::If },
     Function { signature: "min(a, b, ...)", action: Action::Reduce(least) },
@@ -88,11 +116,11 @@ static FUNCTIONS: &[Function] = &[
     pure("sinh(x)", |[x, ..]| x.sinh()),
     pure("cosh(x)", |[x, ..]| x.cosh()),
     pure("tanh(x)", |[x, ..]| x.tanh()),
-    pure("atan2(y, x)", |[y, x, _]| y.atan2(x)),
-    pure("hypot(x, y)", |[x, y, _]| x.hypot(y)),
-    pure("pow(x, y)", |[x, y, _]| x.powf(y)),
-    pure("mod(x, y)", |[x, y, _]| modulo(x, y)),
-    pure("clamp(x, min, max)", |[x, min, max]| least(greatest(x, min), max)),
+    pure("atan2(y, x)", |[y, x, ..]| y.atan2(x)),
+    pure("hypot(x, y)", |[x, y, ..]| x.hypot(y)),
+    pure("pow(x, y)", |[x, y, ..]| x.powf(y)),
+    pure("mod(x, y)", |[x, y, ..]| modulo(x, y)),
+    pure("clamp(x, min, max)", |[x, min, max, _]| least(greatest(x, min), max)),
 ];
 
 pub(super) fn names() -> impl Iterator<Item = &'static str> {
@@ -110,13 +138,16 @@ impl Function {
     }
 
     pub(super) fn is_random(&self) -> bool {
-        matches!(self.action, Action::Draw(_))
+        matches!(self.action, Action::Draw(_) | Action::Tabled(_))
     }
 
     pub(super) fn check_count(&self, given: usize) -> Result<(), String> {
         let listed = self.signature.split(',').count();
         let fits = match self.action {
             Action::Reduce(_) => given > 0,
+            // The arguments before the dots repeat as a group.
+            Action::Tabled(_) => given > 0 && given.is_multiple_of(listed - 1),
+            Action::Draw(_) if self.name() == "beta" => given == 2 || given == listed,
             Action::Truncate => given == listed || given == listed - 1,
             _ => given == listed,
         };

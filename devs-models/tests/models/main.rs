@@ -11,3 +11,4 @@ mod files;
 mod machines;
 mod queueing;
 mod support;
+mod teaching;
