@@ -27,7 +27,8 @@ pub fn run(work: Work, seconds: &mut Seconds) -> Option<Counts> {
 /// Two clocks.
 fn mm1(customers: u64) -> Counts {
     const NEVER: i64 = i64::MAX;
-    let (mut gaps, mut services) = (stream("generator", "gap"), stream("server", "service"));
+    let (mut gaps, mut services) =
+        (stream("generator", "interarrival"), stream("server", "service"));
     let mut queue = VecDeque::new();
     let (mut arrival, mut departure) = (draw(&mut gaps, MEAN_GAP), NEVER);
     let (mut arrived, mut served, mut total) = (0, 0, 0.0);

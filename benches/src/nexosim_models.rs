@@ -25,7 +25,7 @@ pub fn run(work: Work, seconds: &mut Seconds) -> Result<Option<Counts>, Simulati
 }
 
 fn mm1(customers: u64, seconds: &mut Seconds) -> Result<Counts, SimulationError> {
-    let gaps = Durations { stream: Some(stream("generator", "gap")) };
+    let gaps = Durations { stream: Some(stream("generator", "interarrival")) };
     let services = Durations { stream: Some(stream("server", "service")) };
     let mut generator = Generator { output: Output::default(), gaps, left: customers };
     let mut server = Server { output: Output::default(), services, jobs: VecDeque::new() };

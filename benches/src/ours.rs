@@ -1,9 +1,9 @@
 //! devs: the built-in models, on the default coordinator, started as `devs run` starts them.
 
-use devs_core::{Error, Experiment, Replication, RootCoordinator};
-use devs_models::benchmark;
+use devs_core::{Coupled, Error, Experiment, Outcome, Replication, RootCoordinator};
+use devs_models::{Distribution, Server, Sink, Source, benchmark};
 
-use crate::work::{Counts, SEED, Seconds, Work};
+use crate::work::{Counts, MEAN_GAP, MEAN_SERVICE, SEED, Seconds, Work};
 
 pub fn run(work: Work, seconds: &mut Seconds) -> Result<Counts, Error> {
     let experiment = Experiment::new().with_seed(SEED);
@@ -30,13 +30,32 @@ pub fn run(work: Work, seconds: &mut Seconds) -> Result<Counts, Error> {
             externals: field(&root, "externals").sum(),
             messages: field(&root, "messages").sum(),
         },
-        Work::Mm1 { .. } => {
-            let time = outcome.measure("sink.time_in_system");
-            let served = time.and_then(|time| time.observations()).unwrap_or(0);
-            Counts::mm1(served, time.and_then(|time| time.value()).unwrap_or(0.0))
-        }
+        Work::Mm1 { .. } => mm1_counts(&outcome),
         Work::Ring { .. } => Counts::ring(field(&root, "served")),
     })
+}
+
+/// `mm1` from the process blocks, with all their measures.
+pub fn from_blocks(work: Work, seconds: &mut Seconds) -> Result<Option<Counts>, Error> {
+    let Work::Mm1 { customers } = work else { return Ok(None) };
+    let mut queue = Coupled::new("mm1");
+    let generator = queue.add(
+        "generator",
+        Source::every(Distribution::exponential(MEAN_GAP)?).with_limit(customers),
+    );
+    let server = queue.add("server", Server::new(Distribution::exponential(MEAN_SERVICE)?));
+    let sink = queue.add("sink", Sink::new());
+    queue.connect(generator.port(Source::OUT), server.port(Server::IN));
+    queue.connect(server.port(Server::OUT), sink.port(Sink::IN));
+    let experiment = Experiment::new().with_seed(SEED);
+    let outcome = seconds.running(|| RootCoordinator::new(queue, &experiment)?.run())?;
+    Ok(Some(mm1_counts(&outcome)))
+}
+
+fn mm1_counts(outcome: &Outcome) -> Counts {
+    let time = outcome.measure("sink.time_in_system");
+    let served = time.and_then(|time| time.observations()).unwrap_or(0);
+    Counts::mm1(served, time.and_then(|time| time.value()).unwrap_or(0.0))
 }
 
 /// One field of every state that has it.

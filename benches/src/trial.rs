@@ -13,6 +13,7 @@ pub type Fallible<T> = Result<T, Box<dyn Error>>;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Contender {
     Devs,
+    Blocks,
     Hand,
     Xdevs,
     Nexosim,
@@ -22,6 +23,7 @@ impl Contender {
     pub fn name(self) -> &'static str {
         match self {
             Contender::Devs => "devs",
+            Contender::Blocks => "our blocks",
             Contender::Hand => "hand loop",
             Contender::Xdevs => "xdevs",
             Contender::Nexosim => "nexosim",
@@ -53,6 +55,7 @@ impl Trial {
         let mut seconds = Seconds::default();
         let counts = match contender {
             Contender::Devs => Some(ours::run(work, &mut seconds)?),
+            Contender::Blocks => ours::from_blocks(work, &mut seconds)?,
             Contender::Hand => hand::run(work, &mut seconds),
             Contender::Xdevs => Some(xdevs_models::run(work, &mut seconds)),
             Contender::Nexosim => nexosim_models::run(work, &mut seconds)?,

@@ -74,7 +74,9 @@ impl Failure {
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Trial { point, replication, seed } = &self.trial;
-        match (self.is_input(), point.numbers()) {
+        // A model's own error already gives the replication and the seed.
+        let is_complete = self.is_input() || self.cause.is::<devs_core::Error>();
+        match (is_complete, point.numbers()) {
             (true, []) => return self.cause.fmt(f),
             (true, _) => return write!(f, "at {point}: {}", self.cause),
             (false, _) => {}

@@ -25,15 +25,16 @@ pub(super) fn optimize(
         meter.attach(driver, &arguments.many)
     })?;
     drop(meter);
+    let time_unit = study.time_unit();
     if arguments.many.json.json {
-        print::json(out, &answer)?;
+        print::json(out, &print::WithUnit { result: &answer, time_unit: time_unit.as_deref() })?;
     } else {
-        explain(&answer, out)?;
+        explain(&answer, time_unit, out)?;
     }
     Ok(print::warnings(out, answer.warnings())?)
 }
 
-fn explain(answer: &Answer, out: &mut dyn Write) -> io::Result<()> {
+fn explain(answer: &Answer, time_unit: Option<String>, out: &mut dyn Write) -> io::Result<()> {
     let confidence = answer.confidence();
     let objective = match answer.objective() {
         None => "not estimated, since `confirm` is 0".to_owned(),
@@ -59,7 +60,11 @@ fn explain(answer: &Answer, out: &mut dyn Write) -> io::Result<()> {
         ["Search".to_owned(), search],
         ["Stopped".to_owned(), answer.stop().to_string()],
     ];
-    print::table(out, "", lines)?;
+    print::table(
+        out,
+        "",
+        lines.into_iter().chain(time_unit.map(|unit| ["Time unit".to_owned(), unit])),
+    )?;
     if answer.constraints().len() > 0 {
         writeln!(out)?;
         print::estimates(out, "constraint", confidence, answer.constraints())?;

@@ -146,6 +146,11 @@ impl Study {
         Ok(Subject::new(self)?.driver())
     }
 
+    /// The unit of time, if the study has a model and that or the study names one.
+    pub fn time_unit(&self) -> Option<String> {
+        Subject::new(self).ok()?.time_unit()
+    }
+
     /// The solver, with its options.
     pub fn solver(&self) -> Result<Box<dyn Solver>, Error> {
         let (written, options) = &self.file.solver;

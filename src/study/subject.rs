@@ -60,6 +60,10 @@ impl<'a> Subject<'a> {
         })
     }
 
+    pub(super) fn time_unit(&self) -> Option<String> {
+        Some(self.model.as_ref()?.experiment(&self.experiment).ok()?.time_unit()?.to_owned())
+    }
+
     pub(super) fn has_model(&self) -> bool {
         self.model.is_some()
     }

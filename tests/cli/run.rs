@@ -69,6 +69,17 @@ fn a_run_whose_end_time_is_taken_away_still_ends() {
 }
 
 #[test]
+fn a_named_time_unit_is_shown() {
+    let study = "model = 'q.toml'\nminimize = 'gap'\nvariables.gap = { min = 1, max = 2 }";
+    let model = QUEUE.replace("until = 10", "until = 10, time_unit = 'hours'");
+    let folder = Folder::with(&[("q.toml", &model), ("s.toml", study)]);
+    for line in ["run q.toml", "describe q.toml", "trace q.toml", "optimize s.toml"] {
+        assert!(folder.devs(line).ok().contains(" hours"), "{line}");
+        assert!(folder.devs(&format!("{line} --json")).ok().contains("\"hours\""), "{line}");
+    }
+}
+
+#[test]
 fn wrong_input_exits_with_2_and_a_suggestion() {
     let folder = Folder::with(&[("bad.toml", &QUEUE.replace("service = \"", "servise = \""))]);
     for (line, part) in [

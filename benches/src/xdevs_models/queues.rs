@@ -16,7 +16,7 @@ pub fn mm1(customers: u64, seconds: &mut Seconds) -> Counts {
     let mut model = Coupled::new("mm1");
 
     let mut component = Component::new("generator");
-    let (output, mut gaps) = (component.add_out_port("out"), stream("generator", "gap"));
+    let (output, mut gaps) = (component.add_out_port("out"), stream("generator", "interarrival"));
     let sigma = draw(&mut gaps, MEAN_GAP) as f64;
     let generator = Generator { component, output, gaps, left: customers, sigma, arrival: sigma };
     model.add_component(Box::new(generator));

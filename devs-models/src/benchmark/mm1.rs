@@ -39,13 +39,13 @@ struct Generator {
     arrival: Customer,
 }
 
-ports!(Generator { out OUT: Customer; stream GAP });
+ports!(Generator { out OUT: Customer; stream INTERARRIVAL });
 
 impl Atomic for Generator {
     fn init(&mut self, cx: &mut Context<Self>) {
         self.gap = match self.left {
             0 => Time::INFINITY,
-            _ => Time::new(cx.stream(Self::GAP).exponential(MEAN_GAP)),
+            _ => Time::new(cx.stream(Self::INTERARRIVAL).exponential(MEAN_GAP)),
         };
         self.arrival = cx.now() + self.gap;
     }

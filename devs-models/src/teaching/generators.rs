@@ -68,7 +68,7 @@ impl Congruential {
                 && prime_factors(m - 1).iter().all(|q| self.power(a, (m - 1) / q) != 1);
         }
         prime_factors(m).iter().all(|q| c % q != 0 && (a - 1) % q == 0)
-            && (m % 4 != 0 || (a - 1) % 4 == 0)
+            && (!m.is_multiple_of(4) || (a - 1) % 4 == 0)
     }
 
     fn product(&self, a: u64, b: u64) -> u64 {
