@@ -33,11 +33,11 @@ mod sheet;
 pub mod teaching;
 mod variate;
 
-pub use blocks::{BlockKey, BlockType, Discipline, Router, Server, Sink, Source};
+pub use blocks::{Discipline, Router, Server, Sink, Source};
 pub use builtin::{builtin, builtins, open};
 pub use datum::Datum;
 pub use distribution::{Distribution, DistributionError};
-pub use file::ModelFile;
+pub use file::{BlockKey, BlockType, ModelFile};
 pub use job::Job;
 pub use rate_table::RateTable;
 pub use reader::FileError;

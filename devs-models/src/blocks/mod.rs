@@ -2,7 +2,6 @@
 //!
 //! Under Classic DEVS a block sends one job in each step, and a batch in steps that take no time.
 
-mod catalogue;
 mod in_service;
 mod router;
 mod server;
@@ -13,7 +12,6 @@ mod waiting;
 use devs_core::{Context, Formalism, Ports};
 
 pub(crate) use crate::Variate;
-pub use catalogue::{BlockKey, BlockType};
 pub use router::Router;
 pub use server::Server;
 pub use sink::Sink;

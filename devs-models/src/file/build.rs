@@ -1,187 +1,244 @@
-//! Makes a coupled model from a file's types and the parameters' values.
+//! Makes a coupled model from a file's layouts.
 
-use std::sync::Arc;
+use devs_core::{Atomic, ChildId, Coupled, Inlet, Input, Message, Outlet, Output, Time};
 
-use devs_core::{ChildId, Coupled, Inlet, Message, Outlet, Output, Time};
-
-use super::blocks::Block;
-use super::couplings::{CouplingSpec, End};
-use super::hierarchy::Hierarchy;
-use super::machines::MachineSpec;
-use super::network::{Cargo, Instance, Kind, NetworkSpec};
-use super::params::Bindings;
-use crate::machine::Machine;
-use crate::machine::chart::Program;
+use super::layout::{Form, Layout, Layouts, Planned};
+use super::linking::{self, Additions, Linkage, Site, Terminal};
+use super::plan::Links;
+use super::ports::{Cargo, Freight};
+use super::wiring::{Coupling, End};
 use crate::reader::FileError;
 use crate::{Datum, Job};
 
-/// A component that is ready to be copied into each instance of its coupled type.
-enum Part {
-    Block(Block),
-    Machine(Machine, Time),
-    Coupled(usize),
+type AddCopy = dyn Fn(&mut Coupled, &str) -> ChildId;
+
+/// An atomic model of any type, ready to be copied into coupled ones.
+pub(super) struct Block(Box<AddCopy>);
+
+impl Block {
+    pub(super) fn new(atomic: impl Atomic + Clone) -> Block {
+        Block(Box::new(move |parent, name| parent.add(name, atomic.clone()).id()))
+    }
 }
 
-/// Every type's components, with their expressions compiled and checked.
-pub(super) struct Parts<'a> {
-    hierarchy: &'a Hierarchy,
-    by_network: Vec<Vec<Part>>,
+/// A port of a child by its name, or of the model itself by its position.
+#[derive(Clone, Copy)]
+enum Spot<'a> {
+    Child(ChildId, &'a str),
+    Own(usize),
 }
 
-impl<'a> Parts<'a> {
-    pub(super) fn new(hierarchy: &'a Hierarchy, params: &Bindings<'_>) -> Result<Self, FileError> {
-        let mut machines = Vec::new();
-        for spec in &hierarchy.machines {
-            let variables =
-                spec.variables.iter().map(|variable| variable.constant(params.binder()));
-            let variables = variables.collect::<Result<Vec<_>, _>>()?;
-            machines.push((spec, Arc::new(spec.compile(params)?), variables));
+impl Spot<'_> {
+    fn outlet<T: Message>(self, model: &Coupled) -> Option<Outlet<T>> {
+        match self {
+            Spot::Child(child, port) => model.output_of(child, port),
+            Spot::Own(port) => Some(model.port(Input::<(), T>::nth(port))),
         }
-        let part = |kind: &Kind| match kind {
-            Kind::Block(block) => block.build(params).map(Part::Block),
-            Kind::Coupled(network) => Ok(Part::Coupled(*network)),
-            Kind::Machine(instance) => {
-                let (spec, program, variables) = &machines[instance.machine];
-                instantiate(instance, spec, program, variables.clone(), params)
+    }
+
+    fn inlet<T: Message>(self, model: &Coupled) -> Option<Inlet<T>> {
+        match self {
+            Spot::Child(child, port) => model.input_of(child, port),
+            Spot::Own(port) => Some(model.port(Output::<(), T>::nth(port))),
+        }
+    }
+}
+
+/// It gives none if a port is missing.
+type Connect = fn(&mut Coupled, Spot<'_>, Spot<'_>) -> Option<()>;
+
+fn connect<T: Message>(model: &mut Coupled, from: Spot<'_>, to: Spot<'_>) -> Option<()> {
+    model.connect(from.outlet::<T>(model)?, to.inlet(model)?);
+    Some(())
+}
+
+fn convert<T: Freight, U: Freight>(
+    model: &mut Coupled,
+    from: Spot<'_>,
+    to: Spot<'_>,
+) -> Option<()> {
+    if T::CARGO == U::CARGO {
+        return connect::<T>(model, from, to);
+    }
+    model.connect_with(from.outlet(model)?, to.inlet(model)?, |x: &T| U::from_datum(x.to_datum()));
+    Some(())
+}
+
+fn connector(from: Cargo, to: Cargo) -> Connect {
+    fn starting<T: Freight>(to: Cargo) -> Connect {
+        match to {
+            Cargo::Job => convert::<T, Job>,
+            Cargo::Datum => convert::<T, Datum>,
+            Cargo::Number => convert::<T, f64>,
+            Cargo::Truth => convert::<T, bool>,
+            Cargo::Count => convert::<T, usize>,
+        }
+    }
+    match from {
+        Cargo::Job => starting::<Job>(to),
+        Cargo::Datum => starting::<Datum>(to),
+        Cargo::Number => starting::<f64>(to),
+        Cargo::Truth => starting::<bool>(to),
+        Cargo::Count => starting::<usize>(to),
+    }
+}
+
+/// Makes ports and couplings for the type of message that a link carries.
+#[derive(Clone, Copy)]
+pub(super) struct Carrier {
+    add_port: fn(&mut Coupled, &str, bool),
+    connect: Connect,
+}
+
+impl Carrier {
+    pub(super) fn of<T: Message>() -> Carrier {
+        let add_port = |model: &mut Coupled, name: &str, is_input| match is_input {
+            true => _ = model.add_input::<T>(name),
+            false => _ = model.add_output::<T>(name),
+        };
+        Carrier { add_port, connect: connect::<T> }
+    }
+}
+
+fn unlinked<'a>(layouts: &Layouts<'_>, block: &'a Planned<'_>) -> Result<&'a Block, FileError> {
+    if let Some(built) = block.unlinked.get() {
+        return Ok(built);
+    }
+    let built = layouts.build(block, &Links::default())?;
+    Ok(block.unlinked.get_or_init(|| built))
+}
+
+/// Finds every fault that assembling would, and those in the blocks of types that are not used.
+pub(super) fn check(layouts: &Layouts<'_>) -> Result<(), FileError> {
+    for member in layouts.all.iter().flat_map(|layout| &layout.members) {
+        if let Form::Block(block) = &member.part.form
+            && block.plan.links.is_empty()
+        {
+            unlinked(layouts, block)?;
+        }
+    }
+    if layouts.root().size.links > 0 {
+        assemble(layouts)?;
+    }
+    Ok(())
+}
+
+/// The root. It keeps its own stack, so depth cannot overflow the thread's.
+pub(super) fn assemble(layouts: &Layouts<'_>) -> Result<Coupled, FileError> {
+    let Linkage { links, additions, inner } = linking::trace(layouts)?;
+    let (mut current, mut parents) = (Assembly::new(layouts.root(), 0), Vec::new());
+    loop {
+        let (layout, member) = (current.layout, current.children.len());
+        let site = Site { instance: current.instance, member };
+        let child = match layout.members.get(member).map(|member| &member.part.form) {
+            Some(&Form::Coupled(position)) => {
+                let instance = inner.get(&site).copied().unwrap_or_default();
+                let opened = Assembly::new(&layouts.all[position], instance);
+                parents.push(std::mem::replace(&mut current, opened));
+                continue;
+            }
+            Some(Form::Block(block)) => match links.get(&site) {
+                Some(links) => {
+                    layouts.build(block, links)?.0(&mut current.model, &layout.name(member))
+                }
+                None => unlinked(layouts, block)?.0(&mut current.model, &layout.name(member)),
+            },
+            Some(Form::Machine(machine, elapsed)) => {
+                let child = current.model.add(layout.name(member), machine.clone()).id();
+                if *elapsed > Time::ZERO {
+                    current.model.set_elapsed(child, *elapsed);
+                }
+                child
+            }
+            None => {
+                let finished = current.finish(additions.get(&site.instance))?;
+                let Some(parent) = parents.pop() else { return Ok(finished) };
+                current = parent;
+                current.model.add(current.layout.name(current.children.len()), finished).id()
             }
         };
-        let by_network = (hierarchy.networks.iter())
-            .map(|network| network.components.iter().map(|c| part(&c.kind)).collect())
-            .collect::<Result<_, _>>()?;
-        Ok(Parts { hierarchy, by_network })
+        current.children.push(child);
     }
-
-    /// The root. It keeps its own stack, so depth cannot overflow the thread's.
-    pub(super) fn assemble(&self) -> Coupled {
-        let open =
-            |index: usize| Assembly::new(&self.hierarchy.networks[index], &self.by_network[index]);
-        let (mut current, mut parents) = (open(self.by_network.len() - 1), Vec::new());
-        loop {
-            match current.parts.get(current.children.len()) {
-                Some(Part::Coupled(inner)) => {
-                    parents.push(std::mem::replace(&mut current, open(*inner)))
-                }
-                Some(Part::Block(Block::Source(source))) => _ = current.add(source.clone()),
-                Some(Part::Block(Block::Server(server))) => _ = current.add((**server).clone()),
-                Some(Part::Block(Block::Router(router))) => _ = current.add(router.clone()),
-                Some(Part::Block(Block::Sink(sink))) => _ = current.add(sink.clone()),
-                Some(Part::Machine(machine, elapsed)) => {
-                    let child = current.add(machine.clone());
-                    if *elapsed > Time::ZERO {
-                        current.model.set_elapsed(child, *elapsed);
-                    }
-                }
-                None => {
-                    let finished = current.finish();
-                    let Some(parent) = parents.pop() else { return finished };
-                    current = parent;
-                    current.add(finished);
-                }
-            }
-        }
-    }
-}
-
-fn instantiate(
-    instance: &Instance,
-    spec: &MachineSpec,
-    program: &Arc<Program>,
-    mut variables: Vec<Datum>,
-    params: &Bindings<'_>,
-) -> Result<Part, FileError> {
-    for (variable, value) in &instance.variables {
-        variables[*variable] = value.constant(params.binder())?;
-    }
-    let mut elapsed = Time::ZERO;
-    if let Some(written) = &instance.elapsed {
-        elapsed = written.time(params.binder())?;
-        let state = &spec.chart.states[instance.initial];
-        let ta =
-            state.ta.and_then(|ta| program.formulas[ta.0].formula.as_constant()?.number().ok());
-        let longest = ta.map_or(Time::MAX, Time::new).min(Time::MAX);
-        if elapsed > longest {
-            return Err(written.error(format!(
-                "`elapsed` is {elapsed}, but the state `{}` lasts at most {longest}: lower it",
-                state.name
-            )));
-        }
-    }
-    Ok(Part::Machine(Machine::new(program.clone(), instance.initial, variables), elapsed))
 }
 
 /// One instance of a coupled type, while its components are added.
 struct Assembly<'a> {
-    spec: &'a NetworkSpec,
-    parts: &'a [Part],
+    layout: &'a Layout<'a>,
+    instance: usize,
     model: Coupled,
     children: Vec<ChildId>,
 }
 
 impl<'a> Assembly<'a> {
-    fn new(spec: &'a NetworkSpec, parts: &'a [Part]) -> Assembly<'a> {
-        let mut model = Coupled::new(&spec.name);
-        let (inputs, outputs) = (&spec.ports.inputs, &spec.ports.outputs);
+    fn new(layout: &'a Layout<'a>, instance: usize) -> Assembly<'a> {
+        let mut model = Coupled::new(&layout.spec.name);
+        let (inputs, outputs) = (&layout.ports.inputs, &layout.ports.outputs);
         for (name, cargo) in inputs.names.iter().zip(&inputs.cargo) {
             match cargo {
                 Cargo::Job => _ = model.add_injectable_input::<Job>(name),
-                Cargo::Datum => _ = model.add_injectable_input::<Datum>(name),
+                _ => _ = model.add_injectable_input::<Datum>(name),
             }
         }
         for (name, cargo) in outputs.names.iter().zip(&outputs.cargo) {
             match cargo {
                 Cargo::Job => _ = model.add_output::<Job>(name),
-                Cargo::Datum => _ = model.add_output::<Datum>(name),
+                _ => _ = model.add_output::<Datum>(name),
             }
         }
-        Assembly { spec, parts, model, children: Vec::with_capacity(parts.len()) }
+        Assembly { layout, instance, model, children: Vec::with_capacity(layout.members.len()) }
     }
 
-    fn add(&mut self, component: impl devs_core::IntoComponent) -> ChildId {
-        let child = self.model.add(&self.spec.component_names[self.children.len()], component).id();
-        self.children.push(child);
-        child
-    }
-
-    fn source<T: Message>(&self, end: End) -> Outlet<T> {
-        match end.component {
-            Some(index) => (self.model.output_of(self.children[index], end.name(self.spec)))
-                .expect("couplings were checked when the file was read"),
-            None => self.model.port(devs_core::Input::<(), T>::nth(end.port)),
+    fn finish(mut self, additions: Option<&Additions<'_>>) -> Result<Coupled, FileError> {
+        let (layout, spec) = (self.layout, self.layout.spec);
+        let spot = |end: End| match end.member {
+            Some(member) => Spot::Child(self.children[member], end.name(layout)),
+            None => Spot::Own(end.port),
+        };
+        for &Coupling { from, to } in &layout.couplings {
+            connector(from.cargo(layout), to.cargo(layout))(&mut self.model, spot(from), spot(to))
+                .ok_or_else(|| {
+                    let (from, to) = (from.name(layout), to.name(layout));
+                    spec.place.error(format!(
+                        "`{from}` cannot be coupled to `{to}`: check the blocks' keys"
+                    ))
+                })?;
         }
-    }
-
-    fn target<T: Message>(&self, end: End) -> Inlet<T> {
-        match end.component {
-            Some(index) => (self.model.input_of(self.children[index], end.name(self.spec)))
-                .expect("couplings were checked when the file was read"),
-            None => self.model.port(Output::<(), T>::nth(end.port)),
-        }
-    }
-
-    fn connect<T: Message>(&mut self, CouplingSpec { from, to }: CouplingSpec) {
-        self.model.connect(self.source::<T>(from), self.target(to));
-    }
-
-    fn convert<T: Message, U: Message + From<T>>(
-        &mut self,
-        CouplingSpec { from, to }: CouplingSpec,
-    ) {
-        self.model.connect_with(self.source(from), self.target(to), |x: &T| U::from(x.clone()));
-    }
-
-    fn finish(mut self) -> Coupled {
-        let spec = self.spec;
-        for &coupling in &spec.couplings {
-            match (coupling.from.cargo(spec), coupling.to.cargo(spec)) {
-                (Cargo::Job, Cargo::Job) => self.connect::<Job>(coupling),
-                (Cargo::Datum, Cargo::Datum) => self.connect::<Datum>(coupling),
-                (Cargo::Job, Cargo::Datum) => self.convert::<Job, Datum>(coupling),
-                (Cargo::Datum, Cargo::Job) => self.convert::<Datum, Job>(coupling),
-            }
+        if let Some(additions) = additions {
+            self.add_links(additions)?;
         }
         if !spec.select.is_empty() {
-            self.model.select(spec.select.iter().map(|&index| self.children[index]));
+            let members =
+                spec.select.iter().flat_map(|&component| layout.copies[component].clone());
+            self.model.select(members.map(|member| self.children[member]));
         }
-        self.model
+        Ok(self.model)
+    }
+
+    fn add_links<'t>(&mut self, additions: &'t Additions<'_>) -> Result<(), FileError> {
+        let mut counts = [false, true].map(|is_input| self.layout.ports.side(is_input).names.len());
+        let mut positions = Vec::new();
+        for ((name, is_input), carrier) in additions.ports.iter().zip(&additions.carriers) {
+            (carrier.add_port)(&mut self.model, name, *is_input);
+            positions.push(counts[usize::from(*is_input)]);
+            counts[usize::from(*is_input)] += 1;
+        }
+        let spot = |(member, port): &'t Terminal, is_start: bool| match member {
+            Some(member) => Some(Spot::Child(self.children[*member], port)),
+            None => {
+                Some(Spot::Own(positions[additions.ports.get_index_of(&(port.clone(), is_start))?]))
+            }
+        };
+        for (from, to, carrier, place) in &additions.couplings {
+            let ends = spot(from, true).zip(spot(to, false));
+            ends.and_then(|(from, to)| (carrier.connect)(&mut self.model, from, to)).ok_or_else(
+                || {
+                    place.error(format!(
+                        "this link cannot couple `{}` to `{}`: check both blocks' keys",
+                        from.1, to.1
+                    ))
+                },
+            )?;
+        }
+        Ok(())
     }
 }

@@ -1,104 +1,139 @@
-//! The `couplings` of a coupled type, or of a file's top level.
+//! The `couplings` of a coupled type, or of a file's top level, as they are written.
 
 use std::ops::Range;
 
-use devs_core::suggest;
-use indexmap::IndexSet;
-
+use super::indexed::{Indexed, dots, trimmed};
 use super::names;
-use super::network::{Cargo, NetworkSpec, Side};
-use crate::reader::{FileError, Item};
+use super::network::NetworkSpec;
+use crate::reader::{FileError, Item, Place, Written};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct CouplingSpec {
-    pub(super) from: End,
-    pub(super) to: End,
+const MOST_LOOPS: usize = 8;
+
+/// One string, which may stand for many couplings.
+#[derive(Debug)]
+pub(super) struct CouplingRule {
+    pub(super) place: Place,
+    pub(super) from: EndRule,
+    pub(super) to: EndRule,
+    pub(super) loops: Vec<Loop>,
+    pub(super) condition: Option<Written>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct End {
+/// `for name in first..last`, with both ends included.
+#[derive(Debug)]
+pub(super) struct Loop {
+    pub(super) name: String,
+    pub(super) first: Written,
+    pub(super) last: Written,
+}
+
+#[derive(Debug)]
+pub(super) struct EndRule {
+    pub(super) place: Place,
+    pub(super) text: String,
     /// None for a port of the coupled model itself.
     pub(super) component: Option<usize>,
-    pub(super) is_input: bool,
-    pub(super) port: usize,
+    /// Which copy of an array. None means every one.
+    pub(super) copy: Option<Written>,
+    /// The port as written, which is tried first because a name may hold brackets.
+    pub(super) port: String,
+    pub(super) element: Result<Indexed, FileError>,
 }
 
-fn side(network: &NetworkSpec, component: Option<usize>, is_input: bool) -> &Side {
-    let ports = component.map_or(&network.ports, |index| &network.components[index].ports);
-    if is_input { &ports.inputs } else { &ports.outputs }
-}
-
-impl End {
-    pub(super) fn name(self, network: &NetworkSpec) -> &str {
-        &side(network, self.component, self.is_input).names[self.port]
-    }
-
-    pub(super) fn cargo(self, network: &NetworkSpec) -> Cargo {
-        side(network, self.component, self.is_input).cargo[self.port]
-    }
-}
-
-pub(super) fn read(items: &[Item], network: &NetworkSpec) -> Result<Vec<CouplingSpec>, FileError> {
-    let mut couplings = IndexSet::new();
-    for item in items {
+impl CouplingRule {
+    pub(super) fn read(item: &Item, network: &NetworkSpec) -> Result<CouplingRule, FileError> {
         let text = item.text()?;
         let mut arrows = text.match_indices("->").chain(text.match_indices('→'));
         let (Some((at, arrow)), None) = (arrows.next(), arrows.next()) else {
             return Err(item.error("write a coupling with one arrow, as in `desk.out -> exit.in`"));
         };
-        let from = read_end(item, 0..at, true, network)?;
-        let to = read_end(item, at + arrow.len()..text.len(), false, network)?;
-        let fault = match (from.component, to.component) {
-            (None, None) => {
-                "an input cannot be coupled straight to an output: put a component between"
-            }
-            (from, to) if from == to => {
-                "a component cannot be coupled to itself: put another component in the loop"
-            }
-            _ if couplings.insert(CouplingSpec { from, to }) => continue,
-            _ => "this coupling is made twice: remove one",
+        // Only an index gives a clause a use, so a name with " for " in it stays a name.
+        let after = at + arrow.len();
+        let clauses = |word| {
+            text.match_indices(word)
+                .map(|(at, _)| at)
+                .filter(move |&at| at >= after && text.contains('['))
         };
-        return Err(item.error(fault));
+        let mut starts: Vec<usize> = clauses(" for ").take(MOST_LOOPS + 1).collect();
+        if starts.len() > MOST_LOOPS {
+            return Err(item.error(format!("a coupling may have {MOST_LOOPS} `for` clauses")));
+        }
+        let condition = clauses(" if ").find(|&at| starts.last().is_none_or(|&last| at > last));
+        starts.push(condition.unwrap_or(text.len()));
+        let condition = condition.map(|at| item.part(at + " if ".len()..text.len()).expression());
+        Ok(CouplingRule {
+            place: item.place().clone(),
+            from: EndRule::read(item, 0..at, network)?,
+            to: EndRule::read(item, after..starts[0], network)?,
+            loops: starts
+                .windows(2)
+                .map(|ends| Loop::read(item, ends[0]..ends[1]))
+                .collect::<Result<_, _>>()?,
+            condition: condition.transpose()?,
+        })
     }
-    Ok(couplings.into_iter().collect())
+
+    pub(super) fn expressions(&self) -> impl Iterator<Item = &Written> {
+        let indices = [&self.from, &self.to].into_iter().flat_map(|end| {
+            end.copy.iter().chain(end.element.iter().flat_map(|element| &element.index))
+        });
+        indices.chain(self.loops.iter().flat_map(|l| [&l.first, &l.last])).chain(&self.condition)
+    }
 }
 
-fn read_end(
-    item: &Item,
-    bytes: Range<usize>,
-    is_start: bool,
-    network: &NetworkSpec,
-) -> Result<End, FileError> {
-    let whole = item.text()?;
-    let text = whole[bytes.clone()].trim();
-    let start = bytes.end - whole[bytes].trim_start().len();
-    let place = item.place().within(whole, start..start + text.len());
-    let (component, port) = match text.split_once('.') {
-        Some((name, port)) => {
-            let component =
-                names::find("component", name.trim(), &place, &network.component_names)?;
-            (Some(component), port.trim())
-        }
-        None => (None, text),
-    };
-    let is_input = is_start == component.is_none();
-    let known = &side(network, component, is_input).names;
-    if let Some(port) = known.get_index_of(port) {
-        return Ok(End { component, is_input, port });
+impl Loop {
+    fn read(item: &Item, bytes: Range<usize>) -> Result<Loop, FileError> {
+        let whole = item.text()?;
+        let clause = whole[bytes.clone()].strip_prefix(" for ").and_then(|c| c.split_once(" in "));
+        let parts =
+            clause.and_then(|(name, range)| Some((name.trim(), range, range.split_once("..")?)));
+        let is_name = |name: &str| {
+            name.starts_with(char::is_alphabetic)
+                && name.chars().all(|c| c.is_alphanumeric() || c == '_')
+        };
+        let Some((name, range, (first, last))) = parts.filter(|parts| is_name(parts.0)) else {
+            let clause = item.part(trimmed(whole, bytes));
+            return Err(clause.error("write this clause as `for i in 1..n`"));
+        };
+        let start = bytes.end - range.len();
+        Ok(Loop {
+            name: name.to_owned(),
+            first: item.part(start..start + first.len()).expression()?,
+            last: item.part(bytes.end - last.len()..bytes.end).expression()?,
+        })
     }
-    let (wanted, other) = if is_input { ("input", "output") } else { ("output", "input") };
-    let owner = component.map_or(&network.name, |index| &network.component_names[index]);
-    Err(place.error(if port.contains('.') {
-        format!("`{text}` crosses a level: give `{owner}` a port, and couple to that")
-    } else if side(network, component, !is_input).names.contains(port) {
-        let verb = if is_start { "start" } else { "end" };
-        format!("`{text}` is an {other}, so a coupling cannot {verb} there: check the direction")
-    } else if component.is_none() && network.component_names.contains(port) {
-        let example = if is_start { "out" } else { "in" };
-        format!("`{port}` is a component: name one of its ports, as in `{port}.{example}`")
-    } else if component.is_none() && known.is_empty() {
-        format!("unknown port `{port}`: write `component.port`, or declare it in `{wanted}s`")
-    } else {
-        format!("`{owner}` has no {wanted} `{port}`: {}", suggest(port, known))
-    }))
+}
+
+impl EndRule {
+    fn read(item: &Item, bytes: Range<usize>, network: &NetworkSpec) -> Result<EndRule, FileError> {
+        let whole = item.text()?;
+        let bytes = trimmed(whole, bytes);
+        let (text, place) = (&whole[bytes.clone()], item.place().within(whole, bytes.clone()));
+        let known = &network.component_names;
+        let plain = text.find('.').filter(|&dot| known.contains(text[..dot].trim()));
+        let dot = plain.or_else(|| dots(text).next()).map(|dot| bytes.start + dot);
+        let (mut component, mut copy) = (None, None);
+        if let Some(dot) = dot {
+            let own = trimmed(whole, bytes.start..dot);
+            let name = &whole[own.clone()];
+            component = known.get_index_of(name);
+            if component.is_some() {
+            } else if let Some((array, _)) = network.find_copy(name) {
+                let digits = item.part(own.start + known[array].len()..own.end);
+                (component, copy) = (Some(array), Some(digits.expression()?));
+            } else {
+                let Indexed { name, index } = Indexed::read(item, own)?;
+                let array = names::find("component", &name, &place, known)?;
+                if network.components[array].copies.is_none() {
+                    let message =
+                        format!("`{name}` is not an array: give it an `n`, or leave out the index");
+                    return Err(place.error(message));
+                }
+                (component, copy) = (Some(array), index);
+            }
+        }
+        let port = trimmed(whole, dot.map_or(bytes.start, |dot| dot + 1)..bytes.end);
+        let (port, element) = (whole[port.clone()].to_owned(), Indexed::read(item, port));
+        Ok(EndRule { place, text: text.to_owned(), component, copy, port, element })
+    }
 }

@@ -6,20 +6,13 @@ use devs_core::suggest;
 use indexmap::IndexMap;
 
 use super::machines::MachineSpec;
-use super::names::{dependency_order, spell_cycle};
-use super::network::{Kind, NetworkSpec};
+use super::names::{dependency_order, spell_cycle, with_names};
+use super::network::NetworkSpec;
+use super::params::ParamTable;
 use crate::BlockType;
 use crate::reader::{FileError, Item, Table};
 
-const NETWORK_KEYS: &[&str] = &["components", "couplings", "inputs", "outputs", "select"];
-const MOST_COMPONENTS: u64 = 1_000_000;
-/// Ports, couplings, variables and measures, which each component holds for itself.
-const MOST_PARTS: u64 = 10_000_000;
-/// A coupled component takes several times the memory of an atomic one.
-const MOST_COUPLED: u64 = 100_000;
-/// Coupling to a port searches its component's ports.
-const MOST_PORTS: usize = 10_000;
-const DEEPEST: u64 = 10_000;
+const NETWORK_KEYS: &[&str] = &["components", "couplings", "inputs", "outputs", "select", "params"];
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum TypeRef {
@@ -35,15 +28,6 @@ pub(super) struct Hierarchy {
     pub(super) networks: Vec<NetworkSpec>,
     /// A file's own type hides a block of the same name, so new blocks break no file.
     names: IndexMap<String, TypeRef>,
-}
-
-/// How large a coupled type is with everything in it.
-#[derive(Debug, Clone, Copy, Default)]
-struct Size {
-    components: u64,
-    coupled: u64,
-    parts: u64,
-    depth: u64,
 }
 
 impl Hierarchy {
@@ -70,17 +54,27 @@ impl Hierarchy {
         }
         for item in coupled {
             let (table, place) = (item.table()?.allow(NETWORK_KEYS)?, item.key_place());
-            let network = NetworkSpec::read(item.key(), place, table, &hierarchy, params)?;
+            let own = ParamTable::read(table, &mut known)?;
+            let names = table.entries("params")?.iter().map(Item::key);
+            let network = with_names(&mut known, names, |known| {
+                NetworkSpec::read(item.key(), place, table, own, &hierarchy, known)
+            })?;
             hierarchy.networks.push(network);
         }
-        let root = NetworkSpec::read(name, file.place(), file, &hierarchy, params)?;
+        let root = NetworkSpec::read(
+            name,
+            file.place(),
+            file,
+            ParamTable::default(),
+            &hierarchy,
+            &mut known,
+        )?;
         if root.components.is_empty() {
             let message =
                 "the model has no components: add a `[components.NAME]` table with a `type`";
             return Err(file.place().error(message));
         }
         hierarchy.networks.push(root);
-        hierarchy.check_size()?;
         Ok(hierarchy)
     }
 
@@ -89,53 +83,6 @@ impl Hierarchy {
         self.names.get(name).copied().ok_or_else(|| {
             item.error(format!("unknown type `{name}`: {}", suggest(name, self.names.keys())))
         })
-    }
-
-    fn check_size(&self) -> Result<(), FileError> {
-        let mut sizes: Vec<Size> = Vec::new();
-        let machine_parts = |spec: &MachineSpec| {
-            let streams = spec.terms.iter().filter(|term| term.written.expression().is_random());
-            (spec.chart.variables.len() + spec.chart.measures.len() + streams.count()) as u64
-        };
-        let machine_parts: Vec<u64> = self.machines.iter().map(machine_parts).collect();
-        for network in &self.networks {
-            let mut size = Size { parts: network.couplings.len() as u64, ..Size::default() };
-            for component in &network.components {
-                let inner = match component.kind {
-                    Kind::Coupled(index) => {
-                        let inner = sizes[index];
-                        Size { coupled: inner.coupled + 1, depth: inner.depth + 1, ..inner }
-                    }
-                    Kind::Machine(ref instance) => {
-                        Size { parts: machine_parts[instance.machine], ..Size::default() }
-                    }
-                    Kind::Block(_) => Size::default(),
-                };
-                size.components += 1 + inner.components;
-                size.coupled += inner.coupled;
-                size.parts += inner.parts + component.ports.len() as u64;
-                size.depth = size.depth.max(inner.depth);
-                let excess = if size.components > MOST_COMPONENTS {
-                    format!("hold more than {MOST_COMPONENTS} components")
-                } else if size.coupled > MOST_COUPLED {
-                    format!("hold more than {MOST_COUPLED} coupled components")
-                } else if component.ports.len() > MOST_PORTS {
-                    format!("have a component with more than {MOST_PORTS} ports")
-                } else if size.parts > MOST_PARTS {
-                    format!("hold more than {MOST_PARTS} ports, couplings, variables and measures")
-                } else if size.depth > DEEPEST {
-                    format!("nest more than {DEEPEST} coupled types")
-                } else {
-                    continue;
-                };
-                let name = &network.name;
-                let message =
-                    format!("with this component `{name}` would {excess}: make it smaller");
-                return Err(component.place.error(message));
-            }
-            sizes.push(size);
-        }
-        Ok(())
     }
 }
 

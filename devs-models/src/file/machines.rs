@@ -7,15 +7,24 @@ use devs_core::MeasureKind;
 use indexmap::IndexSet;
 
 use super::names::{self, PortList};
-use super::network::PortSet;
-use super::params::Bindings;
+use super::params::{Bindings, ParamTable};
+use super::ports::PortSet;
 use crate::expression::Binding;
 use crate::machine::chart::{Branch, Chart, Compiled, Effect, GIVEN_NAMES, Program};
 use crate::machine::chart::{Rule, State, Term};
 use crate::reader::{FileError, Item, Place, Table, Written};
 
-const MACHINE_KEYS: &[&str] =
-    &["inputs", "outputs", "initial", "states", "variables", "levels", "confluent", "each"];
+const MACHINE_KEYS: &[&str] = &[
+    "inputs",
+    "outputs",
+    "initial",
+    "states",
+    "variables",
+    "levels",
+    "confluent",
+    "each",
+    "params",
+];
 const STATE_KEYS: &[&str] = &["ta", "output", "next", "on", "set", "count", "tally"];
 const BRANCH_KEYS: &[&str] = &["guard", "next", "set", "count", "tally"];
 const RULE_KEYS: &[&str] = &["port", "value", "guard", "next", "keep", "set", "count", "tally"];
@@ -24,6 +33,7 @@ const RULE_KEYS: &[&str] = &["port", "value", "guard", "next", "keep", "set", "c
 #[derive(Debug)]
 pub(super) struct MachineSpec {
     pub(super) place: Place,
+    pub(super) params: ParamTable,
     pub(super) chart: Arc<Chart>,
     pub(super) inputs: PortList,
     pub(super) outputs: PortList,
@@ -69,6 +79,17 @@ impl MachineSpec {
         known: &mut HashSet<&'a str>,
     ) -> Result<MachineSpec, FileError> {
         let table = item.table()?.allow(MACHINE_KEYS)?;
+        let params = ParamTable::read(table, known)?;
+        let own = table.entries("params")?.iter().map(Item::key);
+        names::with_names(known, own, |known| MachineSpec::read_chart(item, params, known))
+    }
+
+    fn read_chart<'a>(
+        item: &'a Item,
+        params: ParamTable,
+        known: &mut HashSet<&'a str>,
+    ) -> Result<MachineSpec, FileError> {
+        let table = item.table()?;
         let (inputs, outputs) =
             (PortList::read(table, "inputs")?, PortList::read(table, "outputs")?);
         let (state_items, variable_items) = (table.entries("states")?, table.entries("variables")?);
@@ -108,6 +129,7 @@ impl MachineSpec {
             table.optional("initial", |item| names::find_value("state", item, &states))?;
         Ok(MachineSpec {
             place: item.key_place().clone(),
+            params,
             chart: Arc::new(chart),
             ports: Arc::new(PortSet::of_data(&inputs, &outputs)),
             inputs,

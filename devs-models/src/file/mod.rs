@@ -1,28 +1,40 @@
 //! The model-file reader.
 //!
-//! Reading checks the syntax and the structure once. Building compiles the expressions for one set
-//! of parameters, and copies the components into a coupled model.
+//! Reading checks the syntax and the names once. For one set of parameters, the types are then laid
+//! out with their arrays and couplings, the links are traced, and the components are assembled.
 
 mod blocks;
 mod build;
 mod couplings;
+mod folder;
 mod hierarchy;
+mod indexed;
+mod keys;
+mod layout;
+mod linking;
 mod machines;
 mod names;
 mod network;
 mod params;
+mod plan;
+mod ports;
+mod size;
 mod warnings;
+mod wiring;
 
+use std::collections::HashSet;
 use std::fmt;
 use std::path::Path;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use devs_core::{Experiment, Formalism, Model};
 
 use crate::reader::{FileError, Item, Table, read_experiment};
-use build::Parts;
+pub use blocks::{BlockKey, BlockType};
+use folder::Folder;
 use hierarchy::Hierarchy;
-use network::Kind;
+use layout::Layouts;
 use params::{Bindings, ParamTable};
 
 const KEYS: &[&str] = &[
@@ -72,6 +84,7 @@ struct Contents {
     params: ParamTable,
     experiment: Option<Table>,
     hierarchy: Hierarchy,
+    folder: Folder,
 }
 
 impl ModelFile {
@@ -100,7 +113,7 @@ impl ModelFile {
         }
         file.allow(KEYS)?;
         let name = path.file_stem().map_or("model".into(), |stem| stem.to_string_lossy());
-        let params = ParamTable::read(file)?;
+        let params = ParamTable::read(file, &mut HashSet::new())?;
         let contents = Contents {
             name: name.to_string(),
             description: file.optional("description", Item::text)?.unwrap_or_default().to_owned(),
@@ -108,10 +121,10 @@ impl ModelFile {
             experiment: file.optional("experiment", Item::table)?.cloned(),
             hierarchy: Hierarchy::read(&name, file, &params.names())?,
             params,
+            folder: Folder::of(path),
         };
-        let defaults = contents.params.bind(None)?;
-        Parts::new(&contents.hierarchy, &defaults)?;
-        contents.experiment(&defaults).map(drop)?;
+        build::check(&Layouts::of_every_type(&contents, contents.params.bind(None)?)?)?;
+        contents.experiment(&contents.params.bind(None)?).map(drop)?;
         let read = ModelFile(Arc::new(contents));
         if let Some(table) = &read.0.experiment {
             let fitted = read.model().experiment(&Experiment::new());
@@ -132,7 +145,7 @@ impl ModelFile {
     pub fn model(&self) -> Model {
         let (file, same) = (self.0.clone(), self.0.clone());
         let model = Model::new(&self.0.name, move |params| {
-            Ok(Parts::new(&file.hierarchy, &file.params.bind(Some(params))?)?.assemble())
+            Ok(build::assemble(&Layouts::of_root(&file, file.params.bind(Some(params))?)?)?)
         })
         .with_experiment_from(move |params| Ok(same.experiment(&same.params.bind(Some(params))?)?))
         .with_description(&self.0.description);
@@ -143,17 +156,14 @@ impl ModelFile {
     /// Likely mistakes, in the order of their lines: unconnected ports, unreachable states, unused
     /// parameters and types, and durations that can be negative. It gives at most 200.
     pub fn warnings(&self) -> Vec<FileError> {
-        self.0.params.bind(None).map_or_else(|error| vec![error], |p| warnings::find(&self.0, &p))
+        warnings::find(&self.0).unwrap_or_else(|error| vec![error])
     }
 }
 
 impl Contents {
-    fn experiment(&self, params: &Bindings<'_>) -> Result<Experiment, FileError> {
-        let components = self.hierarchy.networks.iter().flat_map(|network| &network.components);
-        let jobs = components.fold(0u64, |jobs, component| match &component.kind {
-            Kind::Block(block) => jobs.saturating_add(block.jobs(params)),
-            _ => jobs,
-        });
+    fn experiment<'a>(&'a self, params: &Rc<Bindings<'a>>) -> Result<Experiment, FileError> {
+        // A fault in the components is reported when they are built.
+        let jobs = Layouts::of_root(self, params.clone()).map_or(0, |all| all.root().size.jobs);
         let defaults = Experiment::new()
             .with_formalism(self.formalism.unwrap_or_default())
             .with_endless_limit(jobs.saturating_mul(STEPS_PER_JOB).saturating_add(STEP_LIMIT));

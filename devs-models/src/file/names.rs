@@ -1,5 +1,7 @@
 //! The names that a model file declares and refers to.
 
+use std::collections::HashSet;
+
 use devs_core::suggest;
 use indexmap::IndexSet;
 
@@ -109,4 +111,28 @@ pub(super) fn dependency_order(uses: &[Vec<usize>]) -> Result<Vec<usize>, Vec<us
 /// A cycle as `a -> b -> a`.
 pub(super) fn spell_cycle<'a>(cycle: &[usize], name: impl Fn(usize) -> &'a str) -> String {
     cycle.iter().chain(cycle.first()).map(|&node| name(node)).collect::<Vec<_>>().join(" -> ")
+}
+
+/// Runs `read` with some more names known. The set is lent, to spare each type a copy of it.
+pub(super) fn with_names<'a, T>(
+    known: &mut HashSet<&'a str>,
+    more: impl IntoIterator<Item = &'a str>,
+    read: impl FnOnce(&mut HashSet<&'a str>) -> T,
+) -> T {
+    let added: Vec<&str> = more.into_iter().filter(|&name| known.insert(name)).collect();
+    let result = read(known);
+    added.iter().for_each(|name| _ = known.remove(name));
+    result
+}
+
+/// Whatever could be a name in the strings of an item.
+pub(super) fn words(item: &Item) -> impl Iterator<Item = &str> {
+    let is_gap = |c: char| {
+        c.is_ascii() && !c.is_alphanumeric() && c != '_'
+            || "−×·÷≠≤≥".contains(c)
+            || c.is_whitespace()
+    };
+    item.texts().into_iter().flat_map(move |text| {
+        text.split(is_gap).chain(text.split('`')).chain(text.split(move |c| c != '.' && is_gap(c)))
+    })
 }

@@ -1,78 +1,46 @@
 //! The components of a coupled type, or of a file's top level.
 
 use std::collections::HashSet;
-use std::sync::Arc;
 
 use indexmap::IndexSet;
 
-use super::blocks::BlockSpec;
-use super::couplings::{self, CouplingSpec};
+use super::couplings::CouplingRule;
 use super::hierarchy::{Hierarchy, TypeRef};
 use super::machines::MachineSpec;
 use super::names::{self, PortList};
+use super::params::{INDEX, ParamTable};
+use crate::BlockType;
 use crate::reader::{FileError, Item, Place, Table, Written};
 
-/// What a port carries.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Cargo {
-    Job,
-    Datum,
-}
-
-/// The ports of one direction.
-#[derive(Debug)]
-pub(super) struct Side {
-    pub(super) names: IndexSet<String>,
-    pub(super) cargo: Vec<Cargo>,
-}
-
-impl Side {
-    pub(super) fn new(names: impl IntoIterator<Item = String>, cargo: Cargo) -> Side {
-        let names: IndexSet<String> = names.into_iter().collect();
-        Side { cargo: vec![cargo; names.len()], names }
-    }
-}
-
-#[derive(Debug)]
-pub(super) struct PortSet {
-    pub(super) inputs: Side,
-    pub(super) outputs: Side,
-}
-
-impl PortSet {
-    pub(super) fn of_data(inputs: &PortList, outputs: &PortList) -> PortSet {
-        let side = |ports: &PortList| Side::new(ports.names.iter().cloned(), Cargo::Datum);
-        PortSet { inputs: side(inputs), outputs: side(outputs) }
-    }
-
-    pub(super) fn len(&self) -> usize {
-        self.inputs.names.len() + self.outputs.names.len()
-    }
-}
-
+/// A coupled type as written, before the parameters have values.
 #[derive(Debug)]
 pub(super) struct NetworkSpec {
     pub(super) name: String,
     pub(super) place: Place,
+    pub(super) params: ParamTable,
     pub(super) inputs: PortList,
     pub(super) outputs: PortList,
-    pub(super) ports: Arc<PortSet>,
     pub(super) component_names: IndexSet<String>,
     pub(super) components: Vec<ComponentSpec>,
-    pub(super) couplings: Vec<CouplingSpec>,
+    pub(super) couplings: Vec<CouplingRule>,
     pub(super) select: IndexSet<usize>,
 }
 
 #[derive(Debug)]
 pub(super) struct ComponentSpec {
-    pub(super) place: Place,
+    pub(super) item: Item,
     pub(super) kind: Kind,
-    pub(super) ports: Arc<PortSet>,
+    /// The number of copies, if it is an array.
+    pub(super) copies: Option<Written>,
+    /// Whether the copies may differ.
+    pub(super) reads_index: bool,
+    /// Values for its type's parameters.
+    pub(super) arguments: Vec<(usize, Written)>,
 }
 
 #[derive(Debug)]
 pub(super) enum Kind {
-    Block(BlockSpec),
+    Block(&'static BlockType),
     Machine(Box<Instance>),
     Coupled(usize),
 }
@@ -93,7 +61,7 @@ impl Instance {
         spec: &MachineSpec,
         params: &HashSet<&str>,
     ) -> Result<Instance, FileError> {
-        table.allow(&["type", "initial", "elapsed", "variables"])?;
+        table.allow(&["type", "initial", "elapsed", "variables", "params", "n"])?;
         let initial = table.optional("initial", |i| names::find_value("state", i, &spec.states))?;
         let variable = |item: &Item| {
             let index =
@@ -114,27 +82,41 @@ impl Instance {
 }
 
 impl ComponentSpec {
-    fn read(item: &Item, types: &Hierarchy, params: &HashSet<&str>) -> Result<Self, FileError> {
+    fn read(item: &Item, types: &Hierarchy, known: &HashSet<&str>) -> Result<Self, FileError> {
         names::check("component", item.key(), item.key_place())?;
         let table = item.table()?;
-        let (kind, ports) = match types.find(table.require("type", "\"server\"")?)? {
+        let (kind, arguments) = match types.find(table.require("type", "\"server\"")?)? {
             TypeRef::Block(block) => {
-                let spec = BlockSpec::read(block, table, params)?;
-                let inputs = Side::new(spec.inputs(), Cargo::Job);
-                let outputs = Side::new(spec.outputs(), Cargo::Job);
-                (Kind::Block(spec), Arc::new(PortSet { inputs, outputs }))
+                let keys = block.keys().iter().map(|key| key.name());
+                table.allow(&keys.chain(["type", "n"]).collect::<Vec<_>>())?;
+                (Kind::Block(block), Vec::new())
             }
             TypeRef::Machine(index) => {
                 let spec = &types.machines[index];
-                let instance = Instance::read(table, index, spec, params)?;
-                (Kind::Machine(Box::new(instance)), spec.ports.clone())
+                let instance = Instance::read(table, index, spec, known)?;
+                (Kind::Machine(Box::new(instance)), spec.params.read_arguments(table, known)?)
             }
             TypeRef::Coupled(index) => {
-                table.allow(&["type"])?;
-                (Kind::Coupled(index), types.networks[index].ports.clone())
+                let params = &types.networks[index].params;
+                if let Some(item) = table.items().iter().find(|i| params.0.contains_key(i.key()))
+                    && !["type", "params", "n"].contains(&item.key())
+                {
+                    let name = item.key();
+                    return Err(item.key_error(format!(
+                        "`{name}` is a parameter of the type: write `params.{name}`"
+                    )));
+                }
+                table.allow(&["type", "params", "n"])?;
+                (Kind::Coupled(index), params.read_arguments(table, known)?)
             }
         };
-        Ok(ComponentSpec { place: item.key_place().clone(), kind, ports })
+        let copies = table.optional("n", Item::expression)?;
+        let reads_index = copies.is_some() && names::words(item).any(|word| word == INDEX);
+        Ok(ComponentSpec { item: item.clone(), kind, copies, reads_index, arguments })
+    }
+
+    pub(super) fn place(&self) -> &Place {
+        self.item.key_place()
     }
 }
 
@@ -144,26 +126,29 @@ impl NetworkSpec {
         name: &str,
         place: &Place,
         table: &Table,
+        params: ParamTable,
         types: &Hierarchy,
-        params: &HashSet<&str>,
+        known: &mut HashSet<&str>,
     ) -> Result<NetworkSpec, FileError> {
         let items = table.entries("components")?;
-        let (inputs, outputs) =
-            (PortList::read(table, "inputs")?, PortList::read(table, "outputs")?);
+        let component = |item: &Item| {
+            let index = item.table()?.get("n").map(|_| INDEX);
+            names::with_names(known, index, |known| ComponentSpec::read(item, types, known))
+        };
         let mut network = NetworkSpec {
             name: name.to_owned(),
             place: place.clone(),
-            ports: Arc::new(PortSet::of_data(&inputs, &outputs)),
-            inputs,
-            outputs,
+            params,
+            inputs: PortList::read(table, "inputs")?,
+            outputs: PortList::read(table, "outputs")?,
             component_names: items.iter().map(|item| item.key().to_owned()).collect(),
-            components: (items.iter().map(|item| ComponentSpec::read(item, types, params)))
-                .collect::<Result<_, _>>()?,
+            components: items.iter().map(component).collect::<Result<_, _>>()?,
             couplings: Vec::new(),
             select: IndexSet::new(),
         };
-        network.couplings = couplings::read(table.elements("couplings")?, &network)?;
-        network.ports = Arc::new(network.infer_cargo());
+        let rules =
+            table.elements("couplings")?.iter().map(|item| CouplingRule::read(item, &network));
+        network.couplings = rules.collect::<Result<_, _>>()?;
         for item in table.elements("select")? {
             let component = names::find_value("component", item, &network.component_names)?;
             if !network.select.insert(component) {
@@ -173,18 +158,14 @@ impl NetworkSpec {
         Ok(network)
     }
 
-    /// A port carries jobs if all the ports that it is coupled to inside do.
-    fn infer_cargo(&self) -> PortSet {
-        let mut ports = PortSet::of_data(&self.inputs, &self.outputs);
-        for cargo in [Cargo::Job, Cargo::Datum] {
-            for CouplingSpec { from, to } in &self.couplings {
-                match (from.component, to.component) {
-                    (None, _) if to.cargo(self) == cargo => ports.inputs.cargo[from.port] = cargo,
-                    (_, None) if from.cargo(self) == cargo => ports.outputs.cargo[to.port] = cargo,
-                    _ => {}
-                }
-            }
-        }
-        ports
+    /// The array and the number that a name such as `desk2` could mean.
+    pub(super) fn find_copy(&self, name: &str) -> Option<(usize, usize)> {
+        let digits = name.bytes().rev().take_while(u8::is_ascii_digit).count().min(7);
+        (1..=digits).find_map(|digits| {
+            let (array, number) = name.split_at(name.len() - digits);
+            let array = self.component_names.get_index_of(array)?;
+            let is_copy = self.components[array].copies.is_some() && !number.starts_with('0');
+            Some((array, number.parse().ok().filter(|_| is_copy)?))
+        })
     }
 }

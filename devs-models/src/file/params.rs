@@ -1,15 +1,17 @@
-//! The `[params]` table, and the parameters' values in one run.
+//! The `params` of a file or of a type, and their values in one run.
 
 use std::collections::HashSet;
+use std::rc::Rc;
 
 use devs_core::{Parameter, Params, Value, suggest};
 use indexmap::IndexMap;
 
-use super::names::{check_operand, dependency_order, spell_cycle};
+use super::names::{check_operand, dependency_order, spell_cycle, with_names};
 use crate::Datum;
 use crate::expression::{Binding, Expression, ExpressionError};
 use crate::reader::{FileError, Item, Table, Written};
 
+pub(super) const INDEX: &str = "index";
 const MOST_PARAMETERS: usize = 10_000;
 
 #[derive(Debug)]
@@ -17,16 +19,49 @@ pub(super) struct Param {
     pub(super) declaration: Parameter,
     pub(super) item: Item,
     pub(super) default: Written,
+    /// The least and the most, if it takes only numbers.
+    range: Option<(f64, f64)>,
+    is_integer: bool,
 }
 
 /// A file's parameters, in the order written.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct ParamTable(pub(super) IndexMap<String, Param>);
 
 /// What each parameter stands for in one run.
 pub(super) struct Bindings<'a> {
     table: &'a ParamTable,
     values: Vec<Option<Binding>>,
+    /// The file's parameters, behind those of a type.
+    outer: Option<Rc<Bindings<'a>>>,
+}
+
+/// The names that one component's keys can read.
+#[derive(Clone)]
+pub(super) struct Scope<'a> {
+    pub(super) params: Rc<Bindings<'a>>,
+    /// The copy's number in its array, from 1.
+    pub(super) index: Option<usize>,
+}
+
+impl Scope<'_> {
+    pub(super) fn get(&self, name: &str) -> Result<Binding, String> {
+        match self.index {
+            Some(index) if name == INDEX => Ok(Binding::Constant((index as f64).into())),
+            None if name == INDEX && !self.params.has(name) => {
+                Err("only the copies in an array have an `index`: give the component an `n`".into())
+            }
+            _ => self.params.get(name),
+        }
+    }
+
+    pub(super) fn binder(&self) -> impl Fn(&str) -> Result<Binding, String> + Copy {
+        |name| self.get(name)
+    }
+
+    pub(super) fn names(&self) -> HashSet<&str> {
+        self.params.names().chain(self.index.map(|_| INDEX)).collect()
+    }
 }
 
 impl Param {
@@ -35,14 +70,21 @@ impl Param {
         let Ok(details) = item.table() else {
             let (declaration, default) =
                 (Parameter::any(name, item.value()?), item.expression_or_text(known)?);
-            return Ok(Param { declaration, item: item.clone(), default });
+            return Ok(Param {
+                declaration,
+                item: item.clone(),
+                default,
+                range: None,
+                is_integer: false,
+            });
         };
         details.allow(&["default", "description", "min", "max", "integer"])?;
         let default = details.require("default", "1")?;
         let min = details.optional("min", Item::number)?;
         let max = details.optional("max", Item::number)?;
         let range = (min.unwrap_or(f64::NEG_INFINITY), max.unwrap_or(f64::INFINITY));
-        let declaration = if details.optional("integer", Item::boolean)? == Some(true) {
+        let is_integer = details.optional("integer", Item::boolean)? == Some(true);
+        let declaration = if is_integer {
             let whole = default.value()?.as_i64();
             Parameter::integer(name, whole.ok_or_else(|| default.error("give a whole number"))?)
         } else if min.or(max).is_some() {
@@ -55,7 +97,24 @@ impl Param {
         }
         let description = details.optional("description", Item::text)?.unwrap_or_default();
         let declaration = declaration.with_range(range.0, range.1).with_description(description);
-        Ok(Param { declaration, item: item.clone(), default: default.expression_or_text(known)? })
+        let range = (is_integer || min.or(max).is_some()).then_some(range);
+        let default = default.expression_or_text(known)?;
+        Ok(Param { declaration, item: item.clone(), default, range, is_integer })
+    }
+
+    /// The value that a component gives this parameter of its type.
+    fn accept(&self, argument: &Written, caller: &Scope<'_>) -> Result<Binding, FileError> {
+        let Some((min, max)) = self.range else {
+            return argument.compile(caller.binder()).map(Binding::Formula);
+        };
+        let number = argument.number(caller.binder())?;
+        let wanted = match number {
+            _ if number < min => format!("at least {min}"),
+            _ if number > max => format!("at most {max}"),
+            _ if self.is_integer && number.fract() != 0.0 => "a whole number".to_owned(),
+            _ => return Ok(Binding::Constant(number.into())),
+        };
+        Err(argument.error(format!("`{}` must be {wanted}, not {number}", self.item.key())))
     }
 
     fn blame(&self, value: &Value, error: &ExpressionError) -> FileError {
@@ -64,15 +123,80 @@ impl Param {
 }
 
 impl ParamTable {
-    pub(super) fn read(file: &Table) -> Result<ParamTable, FileError> {
-        let items = file.entries("params")?;
+    /// `known` holds the names that defaults may use besides one another. It is left as it was.
+    pub(super) fn read<'a>(
+        table: &'a Table,
+        known: &mut HashSet<&'a str>,
+    ) -> Result<ParamTable, FileError> {
+        let items = table.entries("params")?;
         if let Some(extra) = items.get(MOST_PARAMETERS) {
             return Err(extra.key_error(format!("a file may have {MOST_PARAMETERS} parameters")));
         }
-        let known = items.iter().map(Item::key).collect();
-        let params =
-            items.iter().map(|item| Ok((item.key().to_owned(), Param::read(item, &known)?)));
-        params.collect::<Result<_, _>>().map(ParamTable)
+        with_names(known, items.iter().map(Item::key), |known| {
+            let param = |item: &Item| Ok((item.key().to_owned(), Param::read(item, known)?));
+            items.iter().map(param).collect::<Result<_, _>>().map(ParamTable)
+        })
+    }
+
+    /// The `params` of a component, by their positions here.
+    pub(super) fn read_arguments(
+        &self,
+        component: &Table,
+        known: &HashSet<&str>,
+    ) -> Result<Vec<(usize, Written)>, FileError> {
+        let argument = |item: &Item| {
+            let name = item.key();
+            let position = self.0.get_index_of(name).ok_or_else(|| {
+                let advice = match self.0.len() {
+                    0 => "declare it in the `params` of the type".to_owned(),
+                    _ => suggest(name, self.0.keys()),
+                };
+                item.key_error(format!("unknown parameter `{name}`: {advice}"))
+            })?;
+            Ok((position, item.expression_or_text(known)?))
+        };
+        component.entries("params")?.iter().map(argument).collect()
+    }
+
+    /// Works out a type's parameters. A default that names its own parameter means the file's.
+    pub(super) fn bind_type<'a>(
+        &'a self,
+        file: &Rc<Bindings<'a>>,
+        arguments: &[(usize, Written)],
+        caller: &Scope<'_>,
+    ) -> Result<Rc<Bindings<'a>>, FileError> {
+        if self.0.is_empty() {
+            return Ok(file.clone());
+        }
+        let mut values = vec![None; self.0.len()];
+        for (position, argument) in arguments {
+            values[*position] = Some(self.0[*position].accept(argument, caller)?);
+        }
+        let uses = self.0.values().enumerate().map(|(own, param)| {
+            let names = param.default.expression().names().into_iter();
+            let used = names.filter_map(|name| self.0.get_index_of(name));
+            used.filter(|&other| {
+                values[own].is_none() && (other != own || !file.has(param.item.key()))
+            })
+            .collect()
+        });
+        let order = self.order(&uses.collect::<Vec<_>>())?;
+        let mut bindings = Bindings { table: self, values, outer: Some(file.clone()) };
+        for position in order {
+            if bindings.values[position].is_none() {
+                let formula = self.0[position].default.compile(bindings.binder())?;
+                bindings.values[position] = Some(Binding::Formula(formula));
+            }
+        }
+        Ok(Rc::new(bindings))
+    }
+
+    fn order(&self, uses: &[Vec<usize>]) -> Result<Vec<usize>, FileError> {
+        dependency_order(uses).map_err(|cycle| {
+            let route = spell_cycle(&cycle, |param| self.0[param].item.key());
+            let message = format!("a parameter depends on itself ({route}): give one a value");
+            self.0[cycle[0]].item.key_error(message)
+        })
     }
 
     pub(super) fn names(&self) -> HashSet<&str> {
@@ -80,7 +204,7 @@ impl ParamTable {
     }
 
     /// Works out every parameter, with the values in `set` in place of the defaults.
-    pub(super) fn bind(&self, set: Option<&Params>) -> Result<Bindings<'_>, FileError> {
+    pub(super) fn bind(&self, set: Option<&Params>) -> Result<Rc<Bindings<'_>>, FileError> {
         let mut overrides: Vec<Option<(&Value, Expression)>> = vec![None; self.0.len()];
         let known = self.names();
         for (name, value) in set.into_iter().flat_map(Params::iter) {
@@ -98,12 +222,8 @@ impl ParamTable {
             .map(|(param, set)| set.as_ref().map_or(param.default.expression(), |set| &set.1))
             .map(|used| used.names().iter().filter_map(|&name| self.0.get_index_of(name)).collect())
             .collect();
-        let order = dependency_order(&uses).map_err(|cycle| {
-            let route = spell_cycle(&cycle, |param| self.0[param].item.key());
-            let message = format!("a parameter depends on itself ({route}): give one a value");
-            self.0[cycle[0]].item.key_error(message)
-        })?;
-        let mut bindings = Bindings { table: self, values: vec![None; self.0.len()] };
+        let order = self.order(&uses)?;
+        let mut bindings = Bindings { table: self, values: vec![None; self.0.len()], outer: None };
         for index in order {
             let (param, bind) = (&self.0[index], |name: &str| bindings.get(name));
             let formula = match &overrides[index] {
@@ -112,11 +232,23 @@ impl ParamTable {
             };
             bindings.values[index] = Some(Binding::Formula(formula));
         }
-        Ok(bindings)
+        Ok(Rc::new(bindings))
     }
 }
 
 impl Bindings<'_> {
+    fn levels(&self) -> impl Iterator<Item = &Self> {
+        std::iter::once(self).chain(self.outer.as_deref())
+    }
+
+    fn names(&self) -> impl Iterator<Item = &str> {
+        self.levels().flat_map(|level| level.table.0.keys().map(String::as_str))
+    }
+
+    pub(super) fn has(&self, name: &str) -> bool {
+        self.levels().any(|level| level.table.0.contains_key(name))
+    }
+
     pub(super) fn get(&self, name: &str) -> Result<Binding, String> {
         self.get_among(name, [])
     }
@@ -127,10 +259,9 @@ impl Bindings<'_> {
         name: &str,
         others: impl IntoIterator<Item = &'a str>,
     ) -> Result<Binding, String> {
-        let params = &self.table.0;
-        params.get_index_of(name).and_then(|index| self.values[index].clone()).ok_or_else(|| {
-            let known: Vec<&str> =
-                others.into_iter().chain(params.keys().map(String::as_str)).collect();
+        let find = |level: &Self| level.values[level.table.0.get_index_of(name)?].clone();
+        self.levels().find_map(find).ok_or_else(|| {
+            let known: Vec<&str> = others.into_iter().chain(self.names()).collect();
             let advice = match known.len() {
                 0 => "declare it under `[params]`".to_owned(),
                 _ => suggest(name, known),

@@ -5,14 +5,16 @@ use std::collections::HashSet;
 use devs_core::suggest;
 
 use super::Contents;
-use super::couplings::End;
+use super::layout::{Layout, Layouts};
 use super::machines::MachineSpec;
 use super::network::{Kind, NetworkSpec};
-use super::params::Bindings;
-use crate::Datum;
-use crate::reader::{FileError, Place, Written};
+use super::params::{Bindings, ParamTable};
+use super::wiring::End;
+use super::{build, names};
+use crate::reader::{FileError, Item, Place, Written};
+use crate::{Datum, Distribution};
 
-const MOST_WARNINGS: usize = 200;
+pub(super) const MOST_WARNINGS: usize = 200;
 
 #[derive(Default)]
 struct Findings<'a> {
@@ -20,7 +22,9 @@ struct Findings<'a> {
     used_names: HashSet<&'a str>,
 }
 
-pub(super) fn find(file: &Contents, params: &Bindings<'_>) -> Vec<FileError> {
+pub(super) fn find(file: &Contents) -> Result<Vec<FileError>, FileError> {
+    let layouts = Layouts::of_every_type(file, file.params.bind(None)?)?;
+    build::check(&layouts)?;
     let mut found = Findings::default();
     let hierarchy = &file.hierarchy;
     let mut initial_states = vec![Vec::new(); hierarchy.machines.len()];
@@ -31,43 +35,77 @@ pub(super) fn find(file: &Contents, params: &Bindings<'_>) -> Vec<FileError> {
             found
                 .warn(&network.place, format!("the coupled type `{}` is never used", network.name));
         }
-        found.unconnected(network);
+        found.within(&network.params, |found| found.note_network(network));
         for component in &network.components {
             match &component.kind {
                 Kind::Coupled(inner) => is_used[*inner] |= is_reached,
-                Kind::Machine(instance) => {
-                    initial_states[instance.machine].push(instance.initial);
-                    found.note(instance.variables.iter().map(|(_, value)| value));
-                    found.note(&instance.elapsed);
-                }
-                Kind::Block(block) => {
-                    found.note(block.expressions());
-                    block.duration().into_iter().for_each(|d| found.possibly_negative(d, params));
-                }
+                Kind::Machine(instance) => initial_states[instance.machine].push(instance.initial),
+                Kind::Block(_) => {}
             }
         }
     }
+    layouts.all.iter().for_each(|layout| found.unconnected(layout));
+    layouts.notes.take().into_iter().for_each(|warning| found.add(warning));
     for (machine, initial) in hierarchy.machines.iter().zip(initial_states) {
-        found.machine(machine, initial, params);
+        let params = machine.params.bind_type(&layouts.params, &[], &layouts.file_scope())?;
+        found.within(&machine.params, |found| found.machine(machine, initial, &params));
     }
-    found.note(file.params.0.values().map(|param| &param.default));
-    let settings = file.experiment.iter().flat_map(|table| table.items());
-    let settings: Vec<Written> = settings.filter_map(|item| item.expression().ok()).collect();
-    found.note(&settings);
-    for (name, param) in &file.params.0 {
-        if !found.used_names.contains(name.as_str()) {
-            found.warn(param.item.key_place(), format!("the parameter `{name}` is never used"));
-        }
-    }
+    found.used_names.extend(file.experiment.iter().flat_map(|t| t.items()).flat_map(names::words));
+    found.unused(&file.params);
     found.warnings.sort_by_key(|warning| (warning.line(), warning.column()));
-    found.warnings
+    Ok(found.warnings)
+}
+
+/// The warning for a duration that is drawn from this distribution, if it can be negative.
+pub(super) fn negative_duration(distribution: &Distribution) -> Option<String> {
+    (distribution.support().0 < 0.0).then(|| {
+        format!(
+            "this duration can be negative, which fails a run: write `truncate({distribution}, 0)`"
+        )
+    })
 }
 
 impl<'a> Findings<'a> {
     fn warn(&mut self, place: &Place, message: String) {
         if self.warnings.len() < MOST_WARNINGS {
-            self.warnings.push(place.error(message));
+            self.add(place.error(message));
         }
+    }
+
+    /// A type that is laid out several times gives each warning once.
+    fn add(&mut self, warning: FileError) {
+        if self.warnings.len() < MOST_WARNINGS && !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    /// Looks at a type, whose parameters hide the file's.
+    fn within(&mut self, params: &'a ParamTable, look: impl FnOnce(&mut Self)) {
+        let outside = std::mem::take(&mut self.used_names);
+        look(self);
+        self.unused(params);
+        let inside = std::mem::replace(&mut self.used_names, outside);
+        let is_files = |name: &&str| {
+            params.0.get(*name).is_none_or(|own| own.default.expression().names().contains(name))
+        };
+        self.used_names.extend(inside.into_iter().filter(is_files));
+    }
+
+    fn unused(&mut self, params: &'a ParamTable) {
+        self.note(params.0.values().map(|param| &param.default));
+        for (name, param) in &params.0 {
+            if !self.used_names.contains(name.as_str()) {
+                self.warn(param.item.key_place(), format!("the parameter `{name}` is never used"));
+            }
+        }
+    }
+
+    fn note_network(&mut self, network: &'a NetworkSpec) {
+        let tables = network.components.iter().filter_map(|component| component.item.as_table());
+        let keys =
+            tables.flat_map(|table| table.items()).filter(|item: &&Item| item.key() != "type");
+        self.used_names.extend(keys.flat_map(names::words));
+        self.note(network.couplings.iter().flat_map(|rule| rule.expressions()));
     }
 
     fn note(&mut self, expressions: impl IntoIterator<Item = &'a Written>) {
@@ -76,34 +114,30 @@ impl<'a> Findings<'a> {
 
     fn possibly_negative(&mut self, duration: &Written, params: &Bindings<'_>) {
         let distribution = duration.compile(params.binder()).ok().and_then(|f| f.as_distribution());
-        if let Some(distribution) = distribution.filter(|d| d.support().0 < 0.0) {
-            let message = format!(
-                "this duration can be negative, which fails a run: write `truncate({distribution}, 0)`"
-            );
+        if let Some(message) = distribution.as_ref().and_then(negative_duration) {
             self.warn(duration.place(), message);
         }
     }
 
-    fn unconnected(&mut self, network: &NetworkSpec) {
-        let ends: HashSet<End> = network.couplings.iter().flat_map(|c| [c.from, c.to]).collect();
+    fn unconnected(&mut self, layout: &Layout<'_>) {
+        let network = layout.spec;
+        let ends: HashSet<End> = layout.couplings.iter().flat_map(|c| [c.from, c.to]).collect();
         for (is_input, what, own) in
             [(true, "input", &network.inputs), (false, "output", &network.outputs)]
         {
             for (port, (name, place)) in own.names.iter().zip(&own.places).enumerate() {
-                if !ends.contains(&End { component: None, is_input, port }) {
+                if !ends.contains(&End { member: None, is_input, port }) {
                     self.warn(place, format!("the {what} `{name}` is unconnected inside"));
                 }
             }
-            for (index, component) in network.components.iter().enumerate() {
-                let side =
-                    if is_input { &component.ports.inputs } else { &component.ports.outputs };
+            for (index, member) in layout.members.iter().enumerate() {
+                let side = member.part.ports.side(is_input);
                 for (port, name) in side.names.iter().enumerate() {
-                    let is_silent = matches!(&component.kind, Kind::Block(b) if b.is_silent(name));
-                    if !is_silent && !ends.contains(&End { component: Some(index), is_input, port })
-                    {
-                        let owner = &network.component_names[index];
-                        let message = format!("the {what} `{owner}.{name}` is unconnected");
-                        self.warn(&component.place, message);
+                    let end = End { member: Some(index), is_input, port };
+                    if !side.optional.contains(&port) && !ends.contains(&end) {
+                        let message =
+                            format!("the {what} `{}.{name}` is unconnected", layout.name(index));
+                        self.warn(network.components[member.component].place(), message);
                     }
                 }
             }

@@ -47,6 +47,11 @@ impl Place {
         Place { source: self.source.clone(), span }
     }
 
+    /// The byte of the file at which it starts.
+    pub(crate) fn offset(&self) -> usize {
+        self.span.start
+    }
+
     pub(crate) fn text(&self) -> &str {
         &self.source.text[self.span.clone()]
     }

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 use std::fmt::Display;
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -157,6 +158,24 @@ impl Item {
     /// An error that points at the key.
     pub fn key_error(&self, message: impl Display) -> FileError {
         self.key_place.error(message)
+    }
+
+    /// Some bytes of the string, as an item of their own.
+    pub(crate) fn part(&self, bytes: Range<usize>) -> Item {
+        let whole = self.as_text().unwrap_or_default();
+        let content = Content::Value(Value::Text(whole[bytes.clone()].into()));
+        let place = self.place.within(whole, bytes);
+        Item { key: self.key.clone(), key_place: self.key_place.clone(), place, content }
+    }
+
+    /// Every string in the value, at any depth.
+    pub(crate) fn texts(&self) -> Vec<&str> {
+        let inner = self.as_list().or_else(|| self.as_table().map(Table::items));
+        inner.unwrap_or_default().iter().flat_map(Item::texts).chain(self.as_text()).collect()
+    }
+
+    pub(crate) fn as_table(&self) -> Option<&Table> {
+        if let Content::Table(table) = &self.content { Some(table) } else { None }
     }
 
     fn expected(&self, wanted: &str) -> FileError {

@@ -4,7 +4,8 @@ use devs_core::Interface;
 use serde::ser::SerializeStruct;
 use serde::{Serialize, Serializer};
 
-use super::{Router, Server, Sink, Source};
+use super::{Block, Keys, Links, Plan, TYPES};
+use crate::FileError;
 
 /// A type of block, as `devs describe` shows it.
 ///
@@ -17,10 +18,12 @@ use super::{Router, Server, Sink, Source};
 /// ```
 #[derive(Debug)]
 pub struct BlockType {
-    name: &'static str,
-    description: &'static str,
-    keys: &'static [BlockKey],
-    interface: fn() -> Interface,
+    pub(super) name: &'static str,
+    pub(super) description: &'static str,
+    pub(super) keys: &'static [BlockKey],
+    pub(super) interface: fn() -> Interface,
+    pub(in crate::file) plan: fn(&Keys<'_>) -> Result<Plan, FileError>,
+    pub(in crate::file) build: fn(&Keys<'_>, &Links<'_>) -> Result<Block, FileError>,
 }
 
 /// A key in a block's table in a model file.
@@ -31,51 +34,13 @@ pub struct BlockKey {
     description: &'static str,
 }
 
-const fn key(
+pub(super) const fn key(
     name: &'static str,
     default: Option<&'static str>,
     description: &'static str,
 ) -> BlockKey {
     BlockKey { name, default, description }
 }
-
-static TYPES: &[BlockType] = &[
-    BlockType {
-        name: "source",
-        description: "Creates jobs, at random intervals or by a timetable.",
-        keys: &[
-            key("interarrival", None, "The time between jobs. The first comes after one."),
-            key("at", None, "A list of arrival times, in place of `interarrival`."),
-            key("limit", Some("inf"), "The most jobs to create."),
-            key("priority", Some("0"), "Each job's priority. The lowest number is served first."),
-        ],
-        interface: || Interface::of(&Source::every(1.0)),
-    },
-    BlockType {
-        name: "server",
-        description: "A waiting room in front of one or more identical servers.",
-        keys: &[
-            key("service", None, "The time that a service takes."),
-            key("servers", Some("1"), "How many jobs are served at once."),
-            key("schedule", None, "A list of [time, servers], in place of `servers`."),
-            key("queue_capacity", Some("inf"), "The number of waiting places."),
-            key("discipline", Some("fifo"), "Who is served next: fifo, lifo or priority."),
-        ],
-        interface: || Interface::of(&Server::new(1.0)),
-    },
-    BlockType {
-        name: "router",
-        description: "Sends each job on at once, by an output chosen at random.",
-        keys: &[key("weights", None, "A list with the relative chance of out1, out2 and so on.")],
-        interface: || Interface::of(&Router::with_cumulative([0.5, 1.0].into())),
-    },
-    BlockType {
-        name: "sink",
-        description: "Takes jobs out of the system, and measures how long they were in it.",
-        keys: &[],
-        interface: || Interface::of(&Sink::new()),
-    },
-];
 
 impl BlockType {
     /// Every block type.

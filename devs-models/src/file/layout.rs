@@ -1,0 +1,384 @@
+//! A file's coupled types with the parameters bound: every copy of an array, and every coupling.
+//!
+//! Components that give a type no parameters share one layout, and so do the copies of an array
+//! that never read their index.
+
+use std::borrow::Cow;
+use std::cell::{OnceCell, RefCell};
+use std::ops::Range;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use devs_core::Time;
+
+use super::Contents;
+use super::build::Block;
+use super::keys::{Keys, Setting};
+use super::machines::MachineSpec;
+use super::network::{ComponentSpec, Instance, Kind, NetworkSpec};
+use super::params::{Bindings, Scope};
+use super::plan::{Links, Plan};
+use super::ports::PortSet;
+use super::size::{Effort, MOST_COMPONENTS, Size};
+use super::wiring::{self, Coupling};
+use crate::machine::Machine;
+use crate::machine::chart::Program;
+use crate::reader::{FileError, Table};
+use crate::{BlockType, Datum};
+
+pub(super) struct Layouts<'a> {
+    file: &'a Contents,
+    pub(super) params: Rc<Bindings<'a>>,
+    /// Each comes after those that it holds, so the root is last.
+    pub(super) all: Vec<Layout<'a>>,
+    /// The blocks' warnings.
+    pub(super) notes: RefCell<Vec<FileError>>,
+    /// Each type with its parameters at their defaults, once it is needed.
+    plain_networks: Vec<Option<usize>>,
+    plain_machines: Vec<Option<Compiled>>,
+    effort: Effort,
+}
+
+/// A machine's program, and the initial values of its variables.
+type Compiled = (Arc<Program>, Vec<Datum>);
+
+pub(super) struct Layout<'a> {
+    pub(super) spec: &'a NetworkSpec,
+    pub(super) params: Rc<Bindings<'a>>,
+    pub(super) ports: Arc<PortSet>,
+    pub(super) members: Vec<Member<'a>>,
+    /// The members that each component has become.
+    pub(super) copies: Vec<Range<usize>>,
+    pub(super) couplings: Vec<Coupling>,
+    pub(super) size: Size,
+}
+
+/// A component, or one copy in an array.
+pub(super) struct Member<'a> {
+    pub(super) component: usize,
+    pub(super) part: Rc<Part<'a>>,
+}
+
+pub(super) struct Part<'a> {
+    pub(super) ports: Arc<PortSet>,
+    pub(super) form: Form<'a>,
+    size: Size,
+}
+
+pub(super) enum Form<'a> {
+    Block(Planned<'a>),
+    Machine(Machine, Time),
+    /// The position of its layout.
+    Coupled(usize),
+}
+
+pub(super) struct Planned<'a> {
+    pub(super) kind: &'static BlockType,
+    pub(super) plan: Plan,
+    table: &'a Table,
+    scope: Scope<'a>,
+    /// The block as it is with no links, which is built once.
+    pub(super) unlinked: OnceCell<Block>,
+}
+
+/// A layout whose members are being added.
+struct Draft<'a> {
+    layout: Layout<'a>,
+    /// The number of copies of the component in hand that are still to come.
+    left: usize,
+    /// The type whose plain layout this is.
+    plain: Option<usize>,
+}
+
+impl<'a> Layouts<'a> {
+    fn new(file: &'a Contents, params: Rc<Bindings<'a>>) -> Layouts<'a> {
+        Layouts {
+            file,
+            params,
+            all: Vec::new(),
+            notes: RefCell::default(),
+            plain_networks: vec![None; file.hierarchy.networks.len()],
+            plain_machines: vec![None; file.hierarchy.machines.len()],
+            effort: Effort::default(),
+        }
+    }
+
+    /// The root and what it holds.
+    pub(super) fn of_root(file: &'a Contents, params: Rc<Bindings<'a>>) -> Result<Self, FileError> {
+        let mut layouts = Layouts::new(file, params);
+        layouts.lay_out(file.hierarchy.networks.len() - 1)?;
+        Ok(layouts)
+    }
+
+    /// Also the types that are not used, so that their faults are found.
+    pub(super) fn of_every_type(
+        file: &'a Contents,
+        params: Rc<Bindings<'a>>,
+    ) -> Result<Self, FileError> {
+        let mut layouts = Layouts::new(file, params);
+        for machine in 0..file.hierarchy.machines.len() {
+            layouts.plain_machine(machine)?;
+        }
+        (0..file.hierarchy.networks.len()).try_for_each(|network| layouts.lay_out(network))?;
+        Ok(layouts)
+    }
+
+    pub(super) fn root(&self) -> &Layout<'a> {
+        &self.all[self.all.len() - 1]
+    }
+
+    pub(super) fn file_scope(&self) -> Scope<'a> {
+        Scope { params: self.params.clone(), index: None }
+    }
+
+    fn keys<'k>(&'k self, table: &'k Table, scope: &'k Scope<'k>) -> Keys<'k> {
+        let setting =
+            Setting { scope, folder: &self.file.folder, notes: &self.notes, element: None };
+        Keys { table, setting }
+    }
+
+    pub(super) fn build(&self, block: &Planned<'_>, links: &Links<'_>) -> Result<Block, FileError> {
+        (block.kind.build)(&self.keys(block.table, &block.scope), links)
+    }
+
+    fn draft(
+        &self,
+        network: usize,
+        component: Option<&ComponentSpec>,
+        caller: &Scope<'_>,
+    ) -> Result<Draft<'a>, FileError> {
+        let spec = &self.file.hierarchy.networks[network];
+        let arguments = component.map_or(&[][..], |component| &component.arguments);
+        let layout = Layout {
+            spec,
+            params: spec.params.bind_type(&self.params, arguments, caller)?,
+            ports: Arc::new(PortSet::of_data(&spec.inputs, &spec.outputs)),
+            members: Vec::new(),
+            copies: Vec::new(),
+            couplings: Vec::new(),
+            size: Size::default(),
+        };
+        Ok(Draft { layout, left: 0, plain: arguments.is_empty().then_some(network) })
+    }
+
+    /// It keeps its own stack, so depth cannot overflow the thread's.
+    fn lay_out(&mut self, network: usize) -> Result<(), FileError> {
+        let (mut draft, mut parents) = (self.draft(network, None, &self.file_scope())?, Vec::new());
+        loop {
+            let part = match draft.next()? {
+                Some((component, scope)) => match &component.kind {
+                    Kind::Block(kind) => self.block(kind, component, scope)?,
+                    Kind::Machine(instance) => self.machine(instance, component, &scope)?,
+                    &Kind::Coupled(inner) => match self.plain_networks[inner] {
+                        Some(layout) if component.arguments.is_empty() => self.coupled(layout),
+                        _ => {
+                            let inner = self.draft(inner, Some(component), &scope)?;
+                            self.effort.spend(
+                                20 + inner.layout.spec.params.0.len() as u64,
+                                component.place(),
+                            )?;
+                            parents.push(std::mem::replace(&mut draft, inner));
+                            continue;
+                        }
+                    },
+                },
+                None => {
+                    let finished = self.finish(draft)?;
+                    let Some(parent) = parents.pop() else { return Ok(()) };
+                    draft = parent;
+                    self.coupled(finished)
+                }
+            };
+            draft.add(part, &mut self.effort)?;
+        }
+    }
+
+    fn finish(&mut self, Draft { mut layout, plain, .. }: Draft<'a>) -> Result<usize, FileError> {
+        layout.check_names()?;
+        layout.couplings = wiring::expand(&layout, &mut self.effort)?;
+        layout.ports = Arc::new(wiring::own_ports(&layout));
+        if let Some(last) = layout.spec.couplings.last() {
+            let (name, count) = (&layout.spec.name, layout.couplings.len() as u64);
+            layout.size.add_parts(count).map_err(|excess| {
+                last.place
+                    .error(format!("with its couplings `{name}` would {excess}: make it smaller"))
+            })?;
+        }
+        if let Some(network) = plain {
+            self.plain_networks[network] = Some(self.all.len());
+        }
+        self.all.push(layout);
+        Ok(self.all.len() - 1)
+    }
+
+    fn coupled(&self, position: usize) -> Part<'a> {
+        let Layout { ports, size, .. } = &self.all[position];
+        let size = Size { coupled: size.coupled + 1, depth: size.depth + 1, ..*size };
+        Part { ports: ports.clone(), form: Form::Coupled(position), size }
+    }
+
+    fn block(
+        &self,
+        kind: &'static BlockType,
+        component: &'a ComponentSpec,
+        scope: Scope<'a>,
+    ) -> Result<Part<'a>, FileError> {
+        let table = component.item.table()?;
+        let mut plan = (kind.plan)(&self.keys(table, &scope))?;
+        let size = Size { jobs: plan.jobs, links: plan.links.len() as u64, ..Size::default() };
+        let ports = Arc::new(std::mem::take(&mut plan.ports));
+        let form = Form::Block(Planned { kind, plan, table, scope, unlinked: OnceCell::new() });
+        Ok(Part { ports, form, size })
+    }
+
+    fn plain_machine(&mut self, machine: usize) -> Result<Compiled, FileError> {
+        if let Some(compiled) = &self.plain_machines[machine] {
+            return Ok(compiled.clone());
+        }
+        let spec = &self.file.hierarchy.machines[machine];
+        let compiled =
+            compile(spec, &*spec.params.bind_type(&self.params, &[], &self.file_scope())?)?;
+        Ok(self.plain_machines[machine].insert(compiled).clone())
+    }
+
+    fn machine(
+        &mut self,
+        instance: &Instance,
+        component: &ComponentSpec,
+        scope: &Scope<'_>,
+    ) -> Result<Part<'a>, FileError> {
+        let spec = &self.file.hierarchy.machines[instance.machine];
+        let (program, mut variables) = match &component.arguments[..] {
+            [] => self.plain_machine(instance.machine)?,
+            arguments => {
+                self.effort
+                    .spend((spec.terms.len() + spec.params.0.len()) as u64, component.place())?;
+                compile(spec, &*spec.params.bind_type(&self.params, arguments, scope)?)?
+            }
+        };
+        for (variable, value) in &instance.variables {
+            variables[*variable] = value.constant(scope.binder())?;
+        }
+        let elapsed = elapsed(instance, &program, scope)?;
+        let parts = variables.len() + spec.chart.measures.len() + program.purposes.len();
+        let form = Form::Machine(Machine::new(program, instance.initial, variables), elapsed);
+        Ok(Part {
+            ports: spec.ports.clone(),
+            form,
+            size: Size { parts: parts as u64, ..Size::default() },
+        })
+    }
+}
+
+fn compile(spec: &MachineSpec, params: &Bindings<'_>) -> Result<Compiled, FileError> {
+    let variables = spec.variables.iter().map(|variable| variable.constant(params.binder()));
+    let variables = variables.collect::<Result<_, _>>()?;
+    Ok((Arc::new(spec.compile(params)?), variables))
+}
+
+fn elapsed(instance: &Instance, program: &Program, scope: &Scope<'_>) -> Result<Time, FileError> {
+    let Some(written) = &instance.elapsed else { return Ok(Time::ZERO) };
+    let (elapsed, state) = (written.time(scope.binder())?, &program.chart.states[instance.initial]);
+    let ta = state.ta.and_then(|ta| program.formulas[ta.0].formula.as_constant()?.number().ok());
+    let longest = ta.map_or(Time::MAX, Time::new).min(Time::MAX);
+    if elapsed > longest {
+        return Err(written.error(format!(
+            "`elapsed` is {elapsed}, but the state `{}` lasts at most {longest}: lower it",
+            state.name
+        )));
+    }
+    Ok(elapsed)
+}
+
+impl<'a> Draft<'a> {
+    /// The component that the next member is a copy of, and what its keys can read.
+    fn next(&mut self) -> Result<Option<(&'a ComponentSpec, Scope<'a>)>, FileError> {
+        let layout = &mut self.layout;
+        while self.left == 0 {
+            let Some(component) = layout.spec.components.get(layout.copies.len()) else {
+                return Ok(None);
+            };
+            self.left =
+                match &component.copies {
+                    Some(n) => match n.whole(layout.params.binder())? {
+                        count @ ..=MOST_COMPONENTS => count as usize,
+                        _ => return Err(n.error(format!(
+                            "a model cannot hold more than {MOST_COMPONENTS} components: lower `n`"
+                        ))),
+                    },
+                    None => 1,
+                };
+            layout.copies.push(layout.members.len()..layout.members.len() + self.left);
+        }
+        let position = layout.copies.len() - 1;
+        let component = &layout.spec.components[position];
+        let index =
+            component.copies.as_ref().map(|_| layout.copies[position].len() - self.left + 1);
+        Ok(Some((component, Scope { params: layout.params.clone(), index })))
+    }
+
+    fn add(&mut self, part: Part<'a>, effort: &mut Effort) -> Result<(), FileError> {
+        let (layout, part) = (&mut self.layout, Rc::new(part));
+        let component = layout.copies.len() - 1;
+        let (name, spec) = (&layout.spec.name, &layout.spec.components[component]);
+        let copies = if spec.reads_index { 1 } else { self.left };
+        layout.size.add(part.size, part.ports.len(), copies as u64).map_err(|excess| {
+            spec.place()
+                .error(format!("with this component `{name}` would {excess}: make it smaller"))
+        })?;
+        effort.spend((copies + part.ports.len()) as u64, spec.place())?;
+        layout.members.extend((0..copies).map(|_| Member { component, part: part.clone() }));
+        self.left -= copies;
+        Ok(())
+    }
+}
+
+impl<'a> Layout<'a> {
+    pub(super) fn name(&self, member: usize) -> Cow<'a, str> {
+        let component = self.members[member].component;
+        let name = &self.spec.component_names[component];
+        match self.spec.components[component].copies {
+            Some(_) => format!("{name}{}", member - self.copies[component].start + 1).into(),
+            None => name.into(),
+        }
+    }
+
+    /// The members that a name means: a component, a whole array or one copy.
+    pub(super) fn find(&self, name: &str) -> Option<Range<usize>> {
+        if let Some(component) = self.spec.component_names.get_index_of(name) {
+            return Some(self.copies[component].clone());
+        }
+        let (array, number) = self.spec.find_copy(name)?;
+        self.copies[array].clone().nth(number - 1).map(|member| member..member + 1)
+    }
+
+    /// `desk1` clashes with the first copy of `desk`, and its own first copy with the eleventh.
+    fn check_names(&self) -> Result<(), FileError> {
+        for (component, copies) in self.spec.components.iter().zip(&self.copies) {
+            let (own, Some(first)) = (component.item.key(), copies.clone().next()) else {
+                continue;
+            };
+            let name = self.name(first);
+            let clashes = |(array, count): (&String, usize)| {
+                let number =
+                    name.strip_prefix(array.as_str()).filter(|n| !n.starts_with(['0', '+']));
+                array != own
+                    && number.and_then(|n| n.parse().ok()).is_some_and(|n: usize| n <= count)
+            };
+            let digits = name.bytes().rev().take_while(u8::is_ascii_digit).count().min(7);
+            let arrays = (1..=digits).filter_map(|digits| {
+                let (position, array) =
+                    self.spec.component_names.get_full(&name[..name.len() - digits])?;
+                self.spec.components[position]
+                    .copies
+                    .as_ref()
+                    .map(|_| (array, self.copies[position].len()))
+            });
+            if let Some((array, _)) = arrays.into_iter().find(|&array| clashes(array)) {
+                let message = format!("a copy of `{array}` is named `{name}` too: rename one");
+                return Err(component.place().error(message));
+            }
+        }
+        Ok(())
+    }
+}
