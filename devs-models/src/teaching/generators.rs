@@ -168,7 +168,9 @@ impl Tausworthe {
     /// # Errors
     /// Unless 0 < r < q ≤ 127, a word has 1 to 64 bits, and those bits of the seed are not all 0.
     pub fn new(r: u32, q: u32, word_bits: u32, seed: u128) -> Result<Tausworthe, Error> {
-        if !(0 < r && r < q && q <= 127 && (1..=64).contains(&word_bits)) || seed % (1 << q) == 0 {
+        if !(0 < r && r < q && q <= 127 && (1..=64).contains(&word_bits))
+            || seed.is_multiple_of(1 << q)
+        {
             return Err(Error::invalid(
                 "a Tausworthe generator needs 0 < r < q <= 127, words of 1 to 64 bits, and a seed that is not 0",
             ));
