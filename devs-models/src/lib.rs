@@ -21,6 +21,7 @@
 pub mod benchmark;
 mod blocks;
 mod builtin;
+mod cases;
 mod datum;
 mod distribution;
 mod expression;

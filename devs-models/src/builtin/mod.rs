@@ -21,6 +21,8 @@ const BUILTINS: &[Entry] = &[
     from_file!("gpt"),
     from_file!("traffic-light"),
     from_file!("bank"),
+    ("fuel", crate::cases::fuel),
+    ("fleet", crate::cases::fleet),
     ("devstone", benchmark::devstone),
     ("mm1", benchmark::mm1),
     ("ring", benchmark::ring),

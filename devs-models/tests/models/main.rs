@@ -2,12 +2,15 @@
 
 mod blocks;
 mod builtins;
+mod case_support;
 mod conformance;
 mod distributions;
 mod encodings;
 mod expressions;
 mod faults;
 mod files;
+mod fleet;
+mod fuel;
 mod machines;
 mod queueing;
 mod support;
