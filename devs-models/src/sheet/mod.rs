@@ -1,11 +1,14 @@
 //! Tables as spreadsheets save them: any encoding, any separator, and either decimal mark.
 
+mod clock;
+mod columns;
 mod inputs;
 
 use std::fmt;
 use std::ops::Range;
 use std::path::Path;
 
+pub(crate) use columns::{Columns, Scale, plain_name};
 pub use inputs::{read_inputs, typed_input};
 
 use crate::FileError;
@@ -35,8 +38,12 @@ impl Sheet {
     pub(crate) fn read(path: &Path) -> Result<Sheet, FileError> {
         let text = read_text(path, MOST_BYTES)?;
         let score = |&separator: &u8| regularity(&text, separator);
-        let separator = SEPARATORS.into_iter().rev().max_by_key(score).unwrap_or(b',');
-        let rows: Vec<Row> = split(&text, separator).collect();
+        let mut separator = SEPARATORS.into_iter().rev().max_by_key(score).unwrap_or(b',');
+        let mut rows: Vec<Row> = split(&text, separator).collect();
+        if is_one_column(&rows, separator) {
+            separator = b';';
+            rows = split(&text, separator).collect();
+        }
         if rows.is_empty() {
             let message = "the file has no rows: check that it was saved whole";
             return Err(FileError::in_file(path.display().to_string(), message.to_owned()));
@@ -109,6 +116,30 @@ fn split(text: &str, separator: u8) -> impl Iterator<Item = Row> {
     // `#DIV/0!` and `#N/A` are a spreadsheet's errors, and must not pass for comments.
     let is_comment = |cell: &String| cell == "#" || cell.starts_with("# ");
     rows.filter(move |row| row.cells.first().is_some_and(|first| !is_comment(first)))
+}
+
+/// Whether the rows are a single column under a header, split at its decimal commas or at the
+/// spaces of a title.
+fn is_one_column(rows: &[Row], separator: u8) -> bool {
+    let is_digits = |cell: &str| !cell.is_empty() && cell.bytes().all(|b| b.is_ascii_digit());
+    let is_number = |row: &Row| match &row.cells[..] {
+        [whole, fraction] if separator == b',' => {
+            is_digits(whole.trim_start_matches(['-', '−'])) && is_digits(fraction)
+        }
+        [number] => number.replace(',', ".").parse::<f64>().is_ok(),
+        _ => false,
+    };
+    let (above, numbers) = rows.split_at(rows.iter().position(is_number).unwrap_or(0));
+    match separator {
+        b',' => {
+            let is_split = |row: &Row| row.cells.len() > 1;
+            above.last().is_some_and(|header| !is_split(header))
+                && numbers.iter().any(is_split)
+                && numbers.iter().all(|row| is_number(row) || !is_split(row))
+        }
+        b' ' => !above.is_empty() && numbers.iter().all(|row| row.cells.len() == 1),
+        _ => false,
+    }
 }
 
 /// How many of the first rows this separator splits into clean cells.
