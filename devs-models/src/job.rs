@@ -38,6 +38,19 @@ struct Rest {
     attributes: Vec<(Arc<str>, Datum)>,
     members: Vec<Job>,
     tickets: Vec<Ticket>,
+    /// The forks that it has not yet been joined from, the latest last.
+    branches: Vec<Branch>,
+}
+
+/// Marks a job as one of the copies that a fork made.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+pub(crate) struct Branch {
+    /// The fork's [index](devs_core::Context::index).
+    pub(crate) fork: usize,
+    /// Among the jobs that the fork has copied.
+    pub(crate) number: u64,
+    pub(crate) copy: usize,
+    pub(crate) of: usize,
 }
 
 /// A note that one block pins on a job for another to take off, such as units that the job holds.
@@ -164,7 +177,6 @@ impl Job {
         self.rest.as_ref().map_or(&[], |rest| &rest.members)
     }
 
-    #[allow(dead_code)]
     pub(crate) fn members_mut(&mut self) -> &mut Vec<Job> {
         &mut self.rest_mut().members
     }
@@ -176,6 +188,34 @@ impl Job {
     #[allow(dead_code)]
     pub(crate) fn tickets_mut(&mut self) -> &mut Vec<Ticket> {
         &mut self.rest_mut().tickets
+    }
+
+    fn branches(&self) -> &[Branch] {
+        self.rest.as_ref().map_or(&[], |rest| &rest.branches)
+    }
+
+    pub(crate) fn branches_mut(&mut self) -> &mut Vec<Branch> {
+        &mut self.rest_mut().branches
+    }
+
+    pub(crate) fn with_id(self, id: u64) -> Job {
+        Job { id, ..self }
+    }
+
+    /// A copy without what must not be doubled: the cost and the tickets.
+    pub(crate) fn bare_copy(&self) -> Job {
+        let mut copy = self.clone();
+        let rest = copy.rest_mut();
+        rest.cost = 0.0;
+        rest.tickets.clear();
+        rest.members = self.members().iter().map(Job::bare_copy).collect();
+        copy
+    }
+
+    /// Takes on the tickets of a job that is merged into this one, and those of its members.
+    pub(crate) fn take_over_tickets(&mut self, other: &Job) {
+        self.tickets_mut().extend(other.tickets());
+        other.members().iter().for_each(|member| self.take_over_tickets(member));
     }
 
     /// The class as expressions see it: empty text if there is none.
@@ -231,6 +271,7 @@ impl Serialize for Job {
         entry(&mut job, self.cost() != 0.0, "cost", self.cost())?;
         entry(&mut job, !self.members().is_empty(), "members", self.members())?;
         entry(&mut job, !self.tickets().is_empty(), "tickets", self.tickets())?;
+        entry(&mut job, !self.branches().is_empty(), "branches", self.branches())?;
         job.end()
     }
 }

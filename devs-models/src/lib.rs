@@ -35,6 +35,7 @@ pub mod teaching;
 mod variate;
 
 pub use blocks::{Discipline, Router, Server, Sink, Source};
+pub use blocks::{Assign, Batch, Delay, Fork, Gate, Join, Recorder, Split, Values, Variables};
 pub use builtin::{builtin, builtins, open};
 pub use datum::Datum;
 pub use distribution::{Distribution, DistributionError};
@@ -42,7 +43,7 @@ pub use file::{BlockKey, BlockType, ModelFile};
 pub use job::Job;
 pub use rate_table::RateTable;
 pub use reader::FileError;
-pub use sheet::read_inputs;
+pub use sheet::{ArrivalLog, Replay, read_inputs};
 pub use variate::Variate;
 
 /// The layers that the study-file reader shares with the model-file reader. Not a stable API.

@@ -47,7 +47,7 @@ enum Reading {
 
 type Field = (&'static str, fn(&Job, Time) -> Datum);
 
-const FIELDS: [Field; 8] = [
+const FIELDS: [Field; 9] = [
     ("id", |job, _| (job.id() as f64).into()),
     ("class", |job, _| job.class_datum()),
     ("priority", |job, _| job.priority().into()),
@@ -55,6 +55,7 @@ const FIELDS: [Field; 8] = [
     ("age", |job, now| job.age(now).as_f64().into()),
     ("cost", |job, _| job.cost().into()),
     ("waited", |job, _| job.waited().as_f64().into()),
+    ("members", |job, _| (job.members().len() as f64).into()),
     ("worked", |job, _| job.worked().as_f64().into()),
 ];
 
@@ -217,7 +218,8 @@ impl Variate {
         value.map_err(|message| cx.fail(message)).ok()
     }
 
-    fn evaluate(
+    /// The value at the time `now`, which may lie ahead of the clock.
+    pub(crate) fn evaluate(
         &self,
         job: Option<&Job>,
         now: Time,

@@ -1,15 +1,17 @@
 //! The block that sends each job one of several ways.
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
-use devs_core::{Atomic, Context, Error, Inputs, Outputs, Time, ports};
-use serde::{Serialize, Serializer};
+use devs_core::{
+    Atomic, Context, Declaration, Error, Input, InputArray, Inputs, OutputArray, Outputs, Ports,
+    Purpose, Time,
+};
 
-use super::batch_size;
-use crate::Job;
+use super::outbox::{Outbox, Routed, state};
+use crate::{Job, Values, Variables, Variate};
 
-/// Sends each job on at once, by an output chosen at random.
+/// Sends each job on at once, by an output chosen by chance, by a condition, in turn, or for its
+/// short queue.
 ///
 /// ```
 /// use devs_core::Coupled;
@@ -19,25 +21,45 @@ use crate::Job;
 /// let check = model.add("check", Router::weighted([9.0, 1.0])?);
 /// let scrap = model.add("scrap", Sink::new());
 /// model.connect(check.port(Router::OUT.at(1)), scrap.port(Sink::IN));
+///
+/// let sort = Router::conditional(["job.weight > 20".parse()?]);
 /// # Ok::<(), devs_core::Error>(())
 /// ```
 #[derive(Debug, Clone)]
 pub struct Router {
-    /// The chance of each output or an earlier one. The last is exactly 1.
-    cumulative: Arc<[f64]>,
-    leaving: VecDeque<(usize, Job)>,
-    batch: usize,
+    rule: Rule,
+    ways: usize,
+    values: Values,
+    leaving: Outbox<Routed>,
 }
 
-ports!(Router {
-    /// Jobs to send on.
-    in IN: Job;
-    /// One output for each weight.
-    out OUT[|router| router.cumulative.len()]: Job;
-    stream CHOICE;
-});
+#[derive(Debug, Clone)]
+enum Rule {
+    /// The chance of each output or an earlier one. The last is exactly 1.
+    Chance(Arc<[f64]>),
+    Conditions(Arc<[Variate]>),
+    RoundRobin { next: usize },
+    ShortestQueue(Vec<Load>),
+}
+
+#[derive(Debug, Clone, Default)]
+struct Load {
+    reported: usize,
+    /// Jobs sent this way at this instant that the report cannot have counted.
+    on_the_way: usize,
+}
 
 impl Router {
+    /// Jobs to send on.
+    pub const IN: Input<Router, Job> = Input::nth(0);
+    /// For the shortest queue, the number of jobs at the end of each output.
+    pub const LOAD: InputArray<Router, usize> = InputArray::nth(1);
+    /// New values of the variables. It exists after [`with_variables`](Self::with_variables).
+    pub const VALUES: Input<Router, Values> = Input::nth(2);
+    /// One output for each way.
+    pub const OUT: OutputArray<Router, Job> = OutputArray::nth(0);
+    const CHOICE: Purpose<Router> = Purpose::nth(0);
+
     /// A router with one output for each weight, which it chooses in proportion to that weight.
     ///
     /// # Errors
@@ -55,62 +77,141 @@ impl Router {
         if total == 0.0 {
             return Err(Error::invalid("the weights sum to zero: make at least one above 0"));
         }
-        Ok(Router::with_cumulative(sums.iter().map(|sum| sum / total).collect()))
+        Router::new(sums.len(), Rule::Chance(sums.iter().map(|sum| sum / total).collect()))
     }
 
-    pub(super) fn with_cumulative(cumulative: Arc<[f64]>) -> Router {
-        Router { cumulative, leaving: VecDeque::new(), batch: 1 }
+    /// A router that takes the output of the first condition that holds. It has one more output,
+    /// for the jobs that meet none.
+    pub fn conditional(conditions: impl IntoIterator<Item = Variate>) -> Router {
+        let conditions: Arc<[Variate]> = conditions.into_iter().collect();
+        Router::unchecked(conditions.len() + 1, Rule::Conditions(conditions))
+    }
+
+    /// A router that takes its outputs in turn.
+    ///
+    /// # Errors
+    /// There are no outputs.
+    pub fn round_robin(outputs: usize) -> Result<Router, Error> {
+        Router::new(outputs, Rule::RoundRobin { next: 0 })
+    }
+
+    /// A router that takes the output with the fewest jobs waiting or in service, and the first
+    /// among equals. Couple each server's `LOAD` to the matching [`LOAD`](Self::LOAD) here.
+    ///
+    /// # Errors
+    /// There are no outputs.
+    pub fn shortest_queue(outputs: usize) -> Result<Router, Error> {
+        Router::new(outputs, Rule::ShortestQueue(vec![Load::default(); outputs]))
+    }
+
+    /// Lets the conditions read these variables.
+    #[must_use]
+    pub fn with_variables(self, variables: &Variables) -> Router {
+        Router { values: variables.values().clone(), ..self }
+    }
+
+    fn new(ways: usize, rule: Rule) -> Result<Router, Error> {
+        match ways {
+            0 => Err(Error::invalid("a router needs at least one output")),
+            _ => Ok(Router::unchecked(ways, rule)),
+        }
+    }
+
+    fn unchecked(ways: usize, rule: Rule) -> Router {
+        Router { rule, ways, values: Values::default(), leaving: Outbox::default() }
+    }
+
+    fn read_loads(&mut self, elapsed: Time, x: &Inputs<Self>) {
+        let Rule::ShortestQueue(loads) = &mut self.rule else { return };
+        for (way, load) in loads.iter_mut().enumerate() {
+            if let Some(&reported) = x.get(Self::LOAD.at(way)).last() {
+                let on_the_way = self.leaving.iter().filter(|routed| routed.way == way).count();
+                *load = Load { reported, on_the_way };
+            } else if elapsed > Time::ZERO {
+                load.on_the_way = 0;
+            }
+        }
+    }
+
+    #[inline]
+    fn choose(&mut self, job: &Job, cx: &mut Context<Self>) -> usize {
+        match &mut self.rule {
+            Rule::Chance(cumulative) => {
+                let u = cx.stream(Self::CHOICE).uniform();
+                cumulative.partition_point(|&chance| chance <= u)
+            }
+            Rule::Conditions(conditions) => {
+                let holds = |c: &Variate| c.holds(Self::CHOICE, Some(job), self.values.all(), cx);
+                conditions.iter().position(holds).unwrap_or(conditions.len())
+            }
+            Rule::RoundRobin { next } => std::mem::replace(next, (*next + 1) % self.ways),
+            Rule::ShortestQueue(loads) => {
+                let length = |&way: &usize| loads[way].reported + loads[way].on_the_way;
+                let way = (0..self.ways).min_by_key(length).unwrap_or(0);
+                loads[way].on_the_way += 1;
+                way
+            }
+        }
+    }
+}
+
+impl Ports for Router {
+    fn declare(&self, block: &mut Declaration<Self>) {
+        block.injectable_input::<Job>("in");
+        block.describe("Jobs to send on.");
+        let loads = if let Rule::ShortestQueue(loads) = &self.rule { loads.len() } else { 0 };
+        block.input_array::<usize>("load", loads);
+        block.describe("The number of jobs at the end of the output with this number.");
+        self.values.declare_input(block);
+        block.output_array::<Job>("out", self.ways);
+        block.describe("One output for each way.");
+        block.stream("choice");
+    }
+
+    fn duplicate(&self) -> Option<Self> {
+        Some(self.clone())
     }
 }
 
 impl Atomic for Router {
     fn init(&mut self, cx: &mut Context<Self>) {
-        self.batch = batch_size(cx);
+        self.leaving.init(cx);
     }
 
     #[inline]
     fn time_advance(&self) -> Time {
-        if self.leaving.is_empty() { Time::INFINITY } else { Time::ZERO }
+        self.leaving.time_advance()
     }
 
     #[inline]
     fn output(&self, y: &mut Outputs<Self>) {
-        for (way, job) in self.leaving.iter().take(self.batch) {
+        for Routed { way, job } in self.leaving.next() {
             y.send(Self::OUT.at(*way), job.clone());
         }
     }
 
     #[inline]
     fn internal(&mut self, _: &mut Context<Self>) {
-        self.leaving.drain(..self.batch.min(self.leaving.len()));
+        self.leaving.sent();
     }
 
     #[inline]
-    fn external(&mut self, _: Time, x: &Inputs<Self>, cx: &mut Context<Self>) {
+    fn external(&mut self, elapsed: Time, x: &Inputs<Self>, cx: &mut Context<Self>) {
+        self.values.follow(Self::VALUES, x, cx);
+        self.read_loads(elapsed, x);
         for job in x.get(Self::IN) {
-            let u = cx.stream(Self::CHOICE).uniform();
-            let way = self.cumulative.partition_point(|&chance| chance <= u);
-            self.leaving.push_back((way, job.received(cx.now())));
+            let job = job.received(cx.now());
+            let way = self.choose(&job, cx);
+            self.leaving.push(Routed { way, job });
         }
+    }
+
+    /// A report in this step has not counted the jobs that leave in it, so they are dropped last.
+    fn confluent(&mut self, x: &Inputs<Self>, cx: &mut Context<Self>) {
+        let sent = self.leaving.next().len();
+        self.external(Time::ZERO, x, cx);
+        self.leaving.forget(sent);
     }
 }
 
-impl Serialize for Router {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        #[derive(Serialize)]
-        struct State<'a> {
-            phase: &'static str,
-            leaving: Vec<Leaving<'a>>,
-        }
-        #[derive(Serialize)]
-        struct Leaving<'a> {
-            port: String,
-            job: &'a Job,
-        }
-        let phase = if self.leaving.is_empty() { "idle" } else { "sending" };
-        let leaving = (self.leaving.iter())
-            .map(|(way, job)| Leaving { port: format!("out{}", way + 1), job })
-            .collect();
-        State { phase, leaving }.serialize(serializer)
-    }
-}
+state!(Router, |router| { phase: router.leaving.phase("idle"), leaving: router.leaving });

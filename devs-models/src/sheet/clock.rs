@@ -26,7 +26,7 @@ impl DateOrder {
     pub(crate) fn of<'a>(cells: impl IntoIterator<Item = &'a str>) -> DateOrder {
         let shown = |cell| match split_date(cell)? {
             ([13..=31, _, _], ..) => Some(DateOrder::DayFirst),
-            ([..=12, 13..=31, _], ..) => Some(DateOrder::MonthFirst),
+            ([0..=12, 13..=31, _], ..) => Some(DateOrder::MonthFirst),
             _ => None,
         };
         cells.into_iter().find_map(shown).unwrap_or(DateOrder::Unknown)
@@ -43,8 +43,8 @@ impl Clock {
             return if resembles { time_of_day(cell).map(Some).ok_or_else(wrong) } else { Ok(None) };
         };
         let [year, month, day] = match (parts, order) {
-            ([1000.., ..], _) => parts,
-            ([_, _, ..1000], _) => return Err(format!("write the year of `{cell}` in full")),
+            ([year, ..], _) if year >= 1000 => parts,
+            ([_, _, 0..1000], _) => return Err(format!("write the year of `{cell}` in full")),
             ([day, month, year], _) if mark == '.' || day == month => [year, month, day],
             ([day, month, year], DateOrder::DayFirst) => [year, month, day],
             ([month, day, year], DateOrder::MonthFirst) => [year, month, day],

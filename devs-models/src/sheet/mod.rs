@@ -3,6 +3,7 @@
 mod clock;
 mod columns;
 mod inputs;
+mod replay;
 
 use std::fmt;
 use std::ops::Range;
@@ -10,6 +11,7 @@ use std::path::Path;
 
 pub(crate) use columns::{Columns, Scale, plain_name};
 pub use inputs::{read_inputs, typed_input};
+pub use replay::{ArrivalLog, Replay};
 
 use crate::FileError;
 use crate::reader::{Place, read_text};
