@@ -86,9 +86,13 @@ impl<'a> JobNames<'a> {
     }
 
     /// The attribute that a name such as `job.size` reads, unless it is one of every job's fields.
-    #[allow(dead_code)]
     pub(crate) fn attribute(name: &str) -> Option<&str> {
         name.strip_prefix("job.").filter(|part| FIELDS.iter().all(|(field, _)| field != part))
+    }
+
+    /// The names that every job has.
+    pub(crate) fn fields<'f>() -> impl Iterator<Item = &'f str> {
+        FIELDS.iter().map(|(field, _)| *field)
     }
 
     pub(crate) fn finish(self, formula: Formula) -> Variate {
@@ -193,7 +197,6 @@ impl Variate {
     }
 
     /// The value as a condition. A fault fails the run, and gives false.
-    #[allow(dead_code)]
     pub(crate) fn holds<M: Ports>(
         &self,
         purpose: Purpose<M>,

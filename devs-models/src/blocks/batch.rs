@@ -168,12 +168,14 @@ impl Atomic for Batch {
         self.close_overdue(cx);
         for job in x.get(Self::IN) {
             let job = job.received(self.now);
-            let key = self.matching.as_ref().and_then(|m| m.value(Self::MATCHING, Some(&job), &[], cx));
+            let key =
+                self.matching.as_ref().and_then(|m| m.value(Self::MATCHING, Some(&job), &[], cx));
             let key = key.map(|key| key.to_string()).unwrap_or_default();
             let number = *self.group_of.entry(key.clone()).or_insert(self.begun);
             self.begun += u64::from(number == self.begun);
             let deadline = self.now + self.timeout;
-            let group = self.groups.entry(number).or_insert(Group { key, deadline, members: Vec::new() });
+            let group =
+                self.groups.entry(number).or_insert(Group { key, deadline, members: Vec::new() });
             group.members.push((self.now, job));
             self.waiting += 1;
             if group.members.len() == self.size

@@ -42,7 +42,12 @@ impl Target {
         }
     }
 
-    pub(crate) fn set(&self, mut job: Job, values: &mut Values, value: Datum) -> Result<Job, String> {
+    pub(crate) fn set(
+        &self,
+        mut job: Job,
+        values: &mut Values,
+        value: Datum,
+    ) -> Result<Job, String> {
         if matches!(value, Datum::Number(number) if number.is_nan()) {
             return Err("the value is not a number (NaN): check its formula".to_owned());
         }
@@ -85,7 +90,14 @@ impl Changes {
     }
 
     /// The job as it is after the changes at the time `now`. The block has `streams` of its own.
-    pub(super) fn apply<M: Ports>(&self, mut job: Job, now: Time, values: &mut Values, streams: usize, cx: &mut Context<M>) -> Job {
+    pub(super) fn apply<M: Ports>(
+        &self,
+        mut job: Job,
+        now: Time,
+        values: &mut Values,
+        streams: usize,
+        cx: &mut Context<M>,
+    ) -> Job {
         for Change { target, value, stream } in self.0.iter() {
             let stream = cx.stream(Purpose::nth(streams + stream));
             let (id, value) = (job.id(), value.evaluate(Some(&job), now, values.all(), stream));
@@ -136,7 +148,12 @@ impl Writer {
 
     /// Applies the changes to a job. Returns whether that is final: if it is not, the block keeps
     /// the job until [`follow`](Self::follow) says so, and offers it again whenever it is not busy.
-    pub(super) fn offer<M: Ports>(&mut self, job: Job, streams: usize, cx: &mut Context<M>) -> bool {
+    pub(super) fn offer<M: Ports>(
+        &mut self,
+        job: Job,
+        streams: usize,
+        cx: &mut Context<M>,
+    ) -> bool {
         if !self.changes.writes() {
             self.leaving.push(self.changes.apply(job, cx.now(), &mut self.values, streams, cx));
             return true;
@@ -148,7 +165,12 @@ impl Writer {
     }
 
     /// Takes in new values. Returns whether they made the offer final.
-    pub(super) fn follow<M: Ports>(&mut self, port: Input<M, Values>, x: &Inputs<M>, cx: &mut Context<M>) -> bool {
+    pub(super) fn follow<M: Ports>(
+        &mut self,
+        port: Input<M, Values>,
+        x: &Inputs<M>,
+        cx: &mut Context<M>,
+    ) -> bool {
         if self.values.follow(port, x, cx)
             && let Some(proposal) = self.proposal.take()
             && self.values.writer() == cx.index()
@@ -168,7 +190,12 @@ impl Writer {
         }
     }
 
-    pub(super) fn output<M: Ports>(&self, out: Output<M, Job>, write: Output<M, Values>, y: &mut Outputs<M>) {
+    pub(super) fn output<M: Ports>(
+        &self,
+        out: Output<M, Job>,
+        write: Output<M, Values>,
+        y: &mut Outputs<M>,
+    ) {
         self.leaving.next().for_each(|job| y.send(out, job.clone()));
         if let Some(Proposal { values, is_sent: false, .. }) = &self.proposal {
             y.send(write, values.clone());
@@ -178,7 +205,9 @@ impl Writer {
     pub(super) fn internal<M: Ports>(&mut self, cx: &mut Context<M>) {
         if let Some(proposal) = &mut self.proposal {
             if proposal.is_sent && self.leaving.is_empty() {
-                cx.fail("the variables did not answer: couple `write` to them, and their `values` back");
+                cx.fail(
+                    "the variables did not answer: couple `write` to them, and their `values` back",
+                );
             }
             proposal.is_sent = true;
         }

@@ -122,7 +122,8 @@ impl Join {
     }
 
     fn take(&mut self, mut job: Job, cx: &mut Context<Self>) -> Result<(), &'static str> {
-        let branch = job.branches_mut().pop().ok_or("is not a copy: send it through a fork first")?;
+        let branch =
+            job.branches_mut().pop().ok_or("is not a copy: send it through a fork first")?;
         let (key, now) = ((branch.fork, branch.number), cx.now());
         let (waited, worked) = (job.waited(), job.worked());
         let family = self.families.entry(key).or_default();

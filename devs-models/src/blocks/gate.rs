@@ -116,7 +116,11 @@ impl Gate {
             let mut job = job.clone();
             job.add_waited(cx.now() - *since);
             let values = self.writer.values.all();
-            if self.condition.as_ref().is_some_and(|c| !c.holds(Self::CONDITION, Some(&job), values, cx)) {
+            if self
+                .condition
+                .as_ref()
+                .is_some_and(|c| !c.holds(Self::CONDITION, Some(&job), values, cx))
+            {
                 break;
             }
             self.uses_permit = !self.is_open;

@@ -38,7 +38,9 @@ enum Rule {
     /// The chance of each output or an earlier one. The last is exactly 1.
     Chance(Arc<[f64]>),
     Conditions(Arc<[Variate]>),
-    RoundRobin { next: usize },
+    RoundRobin {
+        next: usize,
+    },
     ShortestQueue(Vec<Load>),
 }
 

@@ -74,7 +74,10 @@ impl Source {
     ///
     /// # Errors
     /// The period is not above 0 and finite, or is shorter than the timetable.
-    pub fn repeating<T: Into<Time>>(times: impl IntoIterator<Item = T>, period: impl Into<Time>) -> Result<Source, Error> {
+    pub fn repeating<T: Into<Time>>(
+        times: impl IntoIterator<Item = T>,
+        period: impl Into<Time>,
+    ) -> Result<Source, Error> {
         let (times, period) = (times.into_iter().map(Into::into).collect(), period.into());
         let timetable = Timetable::new(times, Vec::new(), Some(period));
         if period <= Time::ZERO || !period.is_finite() || period < timetable.span() {
@@ -95,7 +98,16 @@ impl Source {
 
     fn new(arrivals: Arrivals) -> Source {
         let (changes, gap, coming) = (Changes::default(), Time::INFINITY, Vec::new());
-        Source { arrivals, batch: None, changes, limit: u64::MAX, sent: 0, gap, coming, per_step: 1 }
+        Source {
+            arrivals,
+            batch: None,
+            changes,
+            limit: u64::MAX,
+            sent: 0,
+            gap,
+            coming,
+            per_step: 1,
+        }
     }
 
     /// Stops after this many jobs.

@@ -62,7 +62,7 @@ impl Values {
         self.names.iter().map(|name| &**name).collect()
     }
 
-    pub(super) fn position(&self, name: &str) -> Result<usize, Error> {
+    pub(crate) fn position(&self, name: &str) -> Result<usize, Error> {
         let position = self.names.iter().position(|known| **known == *name);
         position.ok_or_else(|| Error::unknown("variable", name, self.names()))
     }
@@ -88,7 +88,12 @@ impl Values {
     /// Takes in the latest version on a reader's port, which exists only if there are variables.
     /// Returns whether one came.
     #[inline]
-    pub(super) fn follow<M: Ports>(&mut self, port: Input<M, Values>, x: &Inputs<M>, cx: &mut Context<M>) -> bool {
+    pub(super) fn follow<M: Ports>(
+        &mut self,
+        port: Input<M, Values>,
+        x: &Inputs<M>,
+        cx: &mut Context<M>,
+    ) -> bool {
         if self.names.is_empty() {
             return false;
         }
@@ -110,7 +115,8 @@ impl Values {
     }
 }
 
-const MIXED_UP: &str = "these are other variables than the block was built with: check its couplings";
+const MIXED_UP: &str =
+    "these are other variables than the block was built with: check its couplings";
 
 /// A map from each name to its value.
 impl Serialize for Values {

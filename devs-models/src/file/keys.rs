@@ -7,8 +7,9 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use devs_core::{Time, suggest};
+use devs_core::{Interface, Ports, Time, suggest};
 
+use super::attributes::Attributes;
 use super::folder::Folder;
 use super::params::Scope;
 use super::warnings::{MOST_WARNINGS, negative_duration};
@@ -19,6 +20,7 @@ use crate::{Datum, Variate};
 
 /// The most elements of a list that is written as `{ n = …, each = … }`.
 const LONGEST_LIST: usize = 1_000_000;
+const MOST_MEASURES: usize = 1_000;
 /// The name of an element's number in such a list.
 const ELEMENT: &str = "i";
 
@@ -28,6 +30,8 @@ pub(super) struct Setting<'a> {
     pub(super) scope: &'a Scope<'a>,
     pub(super) folder: &'a Folder,
     pub(super) notes: &'a RefCell<Vec<FileError>>,
+    pub(super) attributes: &'a RefCell<Attributes>,
+    pub(super) time_unit: Option<&'a str>,
     pub(super) element: Option<usize>,
 }
 
@@ -67,6 +71,25 @@ impl<'a> Keys<'a> {
         match self.table.get(first).and(self.table.get(second)) {
             Some(item) => Err(item.key_error(format!("give `{first}` or `{second}`, not both"))),
             None => Ok(()),
+        }
+    }
+
+    /// The one key among these that is given. `example` is a value for the first.
+    pub(super) fn one_of(&self, choices: &[&str], example: &str) -> Result<Key<'a>, FileError> {
+        let mut given = choices.iter().filter(|key| self.table.get(key).is_some());
+        let first = given.next().unwrap_or(&choices[0]);
+        given.try_for_each(|second| self.not_both(first, second))?;
+        self.require(first, example)
+    }
+
+    /// Refuses a key that means nothing without one of the `others`.
+    pub(super) fn only_with(&self, key: &str, others: &[&str]) -> Result<(), FileError> {
+        match self.table.get(key) {
+            Some(item) if others.iter().all(|other| self.table.get(other).is_none()) => {
+                Err(item
+                    .key_error(format!("`{key}` goes with `{}`: remove it", others.join("` or `"))))
+            }
+            _ => Ok(()),
         }
     }
 
@@ -169,20 +192,82 @@ impl<'a> Key<'a> {
 
     /// A number that is worked out for each job.
     pub(super) fn variate(&self) -> Result<Variate, FileError> {
-        let (written, mut names) = (self.written()?, JobNames::default());
-        let formula = written.compile(|name| match self.setting.scope.params.has(name) {
-            true => self.bind(name),
-            false => names.bind(name).map_or_else(|| self.bind(name), Ok),
-        })?;
-        if formula.as_constant().is_some() {
+        self.variate_over(&[])
+    }
+
+    /// As `variate`, and it may read these shared variables.
+    pub(super) fn variate_over(&self, variables: &[&str]) -> Result<Variate, FileError> {
+        self.compile_for_job(&self.written()?, variables, true)
+    }
+
+    /// As `variate_over`, and it may also be text.
+    pub(super) fn value_over(&self, variables: &[&str]) -> Result<Variate, FileError> {
+        let written = match self.item.as_text().is_some_and(|text| text.contains("job.")) {
+            true => self.written()?,
+            false => self.written_or_text(&[variables, &["now"]].concat())?,
+        };
+        self.compile_for_job(&written, variables, false)
+    }
+
+    fn compile_for_job(
+        &self,
+        written: &Written,
+        variables: &[&str],
+        is_number: bool,
+    ) -> Result<Variate, FileError> {
+        let (params, mut names) = (&self.setting.scope.params, JobNames::with_variables(variables));
+        let formula =
+            written.compile(|name| match (params.has(name), variables.contains(&name)) {
+                (true, true) => Err(format!("`{name}` is a parameter and a variable: rename one")),
+                (true, false) => self.bind(name),
+                (false, _) => {
+                    names.bind(name).map_or_else(|| self.bind(name), Ok).or_else(|error| {
+                        if variables.is_empty() {
+                            Err(error)
+                        } else {
+                            params.get_among(name, variables.iter().copied())
+                        }
+                    })
+                }
+            })?;
+        if formula.as_constant().is_some_and(|value| is_number || value.number().is_ok()) {
             written.number(|name| self.bind(name).or_else(|_| Ok(Binding::Slot(0))))?;
         }
+        self.setting.attributes.borrow_mut().note_read(written);
         Ok(names.finish(formula))
+    }
+
+    /// Notes that the block gives jobs this attribute. It belongs in the block's plan.
+    pub(super) fn sets_attribute(&self, name: &str) {
+        self.setting.attributes.borrow_mut().note_set(name);
+    }
+
+    /// Refuses this key if, with what it adds, the block's measures are not well named.
+    pub(super) fn check_measures(&self, block: &impl Ports) -> Result<(), FileError> {
+        let (interface, mut seen) = (Interface::of(block), HashSet::new());
+        if interface.measures().len() > MOST_MEASURES {
+            return Err(
+                self.error(format!("a block may have {MOST_MEASURES} measures: split it in two"))
+            );
+        }
+        interface.measures().iter().try_for_each(|measure| match measure.name() {
+            name if name.is_empty() || name.contains('.') => {
+                Err(self.error(format!("`{name}` cannot name a measure: write a word with no dot")))
+            }
+            name if !seen.insert(name) => Err(self.error(format!(
+                "the block would have the measure `{name}` twice: use another name"
+            ))),
+            _ => Ok(()),
+        })
     }
 
     /// A duration is refused here if it is always negative, and otherwise when a draw is.
     pub(super) fn duration(&self) -> Result<Variate, FileError> {
-        let variate = self.variate()?;
+        self.duration_over(&[])
+    }
+
+    pub(super) fn duration_over(&self, variables: &[&str]) -> Result<Variate, FileError> {
+        let variate = self.variate_over(variables)?;
         if let Some(distribution) = variate.as_distribution() {
             if distribution.support().1 < 0.0 {
                 let key = self.name();

@@ -12,6 +12,7 @@ use std::sync::Arc;
 use devs_core::Time;
 
 use super::Contents;
+use super::attributes::Attributes;
 use super::build::Block;
 use super::keys::{Keys, Setting};
 use super::machines::MachineSpec;
@@ -33,6 +34,7 @@ pub(super) struct Layouts<'a> {
     pub(super) all: Vec<Layout<'a>>,
     /// The blocks' warnings.
     pub(super) notes: RefCell<Vec<FileError>>,
+    pub(super) attributes: RefCell<Attributes>,
     /// Each type with its parameters at their defaults, once it is needed.
     plain_networks: Vec<Option<usize>>,
     plain_machines: Vec<Option<Compiled>>,
@@ -97,6 +99,7 @@ impl<'a> Layouts<'a> {
             params,
             all: Vec::new(),
             notes: RefCell::default(),
+            attributes: RefCell::default(),
             plain_networks: vec![None; file.hierarchy.networks.len()],
             plain_machines: vec![None; file.hierarchy.machines.len()],
             effort: Effort::default(),
@@ -132,8 +135,9 @@ impl<'a> Layouts<'a> {
     }
 
     fn keys<'k>(&'k self, table: &'k Table, scope: &'k Scope<'k>) -> Keys<'k> {
-        let setting =
-            Setting { scope, folder: &self.file.folder, notes: &self.notes, element: None };
+        let time_unit = self.file.experiment.as_ref().and_then(|e| e.get("time_unit")?.as_text());
+        let (folder, notes, attributes) = (&self.file.folder, &self.notes, &self.attributes);
+        let setting = Setting { scope, folder, notes, attributes, time_unit, element: None };
         Keys { table, setting }
     }
 

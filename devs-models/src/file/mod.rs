@@ -3,6 +3,7 @@
 //! Reading checks the syntax and the names once. For one set of parameters, the types are then laid
 //! out with their arrays and couplings, the links are traced, and the components are assembled.
 
+mod attributes;
 mod blocks;
 mod build;
 mod couplings;
@@ -123,7 +124,13 @@ impl ModelFile {
             params,
             folder: Folder::of(path),
         };
-        build::check(&Layouts::of_every_type(&contents, contents.params.bind(None)?)?)?;
+        let layouts = Layouts::of_every_type(&contents, contents.params.bind(None)?)?;
+        build::check(&layouts)?;
+        // Jobs that come from outside may have any attribute.
+        if layouts.root().ports.inputs.names.is_empty() {
+            layouts.attributes.borrow().check()?;
+        }
+        drop(layouts);
         contents.experiment(&contents.params.bind(None)?).map(drop)?;
         let read = ModelFile(Arc::new(contents));
         if let Some(table) = &read.0.experiment {

@@ -40,7 +40,11 @@ impl Clock {
         let wrong = || format!("`{cell}` is not a time: write it as 0:03:25 or 2024-03-01 08:05");
         let Some((parts, mark, rest)) = split_date(cell) else {
             let resembles = cell.starts_with(|c: char| c.is_ascii_digit()) && cell.contains(':');
-            return if resembles { time_of_day(cell).map(Some).ok_or_else(wrong) } else { Ok(None) };
+            return if resembles {
+                time_of_day(cell).map(Some).ok_or_else(wrong)
+            } else {
+                Ok(None)
+            };
         };
         let [year, month, day] = match (parts, order) {
             ([year, ..], _) if year >= 1000 => parts,
@@ -116,8 +120,11 @@ fn time_of_day(text: &str) -> Option<Clock> {
     let seconds = written.map_or(Some(0.0), |seconds| seconds.parse::<f64>().ok())?;
     let total = f64::from(hours) * 3600.0 + f64::from(minutes) * 60.0 + seconds;
     let is_short = written.is_none() && half.is_none();
-    (minutes < 60 && (0.0..60.0).contains(&seconds))
-        .then_some(if is_short { Clock::HoursAndMinutes(total) } else { Clock::Duration(total) })
+    (minutes < 60 && (0.0..60.0).contains(&seconds)).then_some(if is_short {
+        Clock::HoursAndMinutes(total)
+    } else {
+        Clock::Duration(total)
+    })
 }
 
 fn days_since_1970(year: u32, month: u32, day: u32) -> Option<i64> {

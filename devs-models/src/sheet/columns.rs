@@ -25,7 +25,7 @@ pub(crate) struct Scale<'a> {
 }
 
 /// A column's name as an expression writes it: `Order Size` is `order_size`.
-pub(crate) fn plain_name(name: &str) -> String {
+fn plain_name(name: &str) -> String {
     let words = name.split(|c: char| !c.is_alphanumeric() && c != '_');
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_").to_lowercase()
 }
@@ -72,7 +72,8 @@ impl<'a> Columns<'a> {
         }
         let columns = Columns { sheet, header, rows };
         let names = columns.names();
-        match (1..names.len()).find(|&at| !names[at].is_empty() && names[..at].contains(&names[at])) {
+        match (1..names.len()).find(|&at| !names[at].is_empty() && names[..at].contains(&names[at]))
+        {
             Some(at) => Err(columns
                 .header_error(at, format!("two columns are named `{}`: rename one", names[at]))),
             None => Ok(columns),
@@ -105,12 +106,17 @@ impl<'a> Columns<'a> {
     /// Each row's time as a plain number, or `None` where the cell is empty.
     pub(crate) fn times(&self, column: usize, scale: Scale) -> Result<Vec<Option<f64>>, FileError> {
         let order = DateOrder::of(self.rows.iter().map(|row| row.cell(column)).chain(scale.origin));
-        let Some(first) = self.rows.iter().map(|row| row.cell(column)).find(|c| !c.is_empty()) else {
+        let Some(first) = self.rows.iter().map(|row| row.cell(column)).find(|c| !c.is_empty())
+        else {
             return Ok(vec![None; self.rows.len()]);
         };
         let first_clock = Clock::read(first, order).ok().flatten();
-        let number = |cell: &str| Ok::<_, String>(self.sheet.number(cell)?.and_then(|n| n.parse::<f64>().ok()));
-        let unlike = |cell: &str, other: &str| format!("`{cell}` and `{other}` are not the same kind of time: write them alike");
+        let number = |cell: &str| {
+            Ok::<_, String>(self.sheet.number(cell)?.and_then(|n| n.parse::<f64>().ok()))
+        };
+        let unlike = |cell: &str, other: &str| {
+            format!("`{cell}` and `{other}` are not the same kind of time: write them alike")
+        };
         let read = |cell: &str| -> Result<f64, String> {
             let origin = scale.origin.unwrap_or(first);
             let clock = match (number(cell)?, first_clock) {
@@ -126,17 +132,24 @@ impl<'a> Columns<'a> {
             let zero = match (clock, scale.origin, first_clock) {
                 (.., None) => return Err(unlike(cell, first)),
                 (Clock::HoursAndMinutes(_), ..) if scale.are_durations => {
-                    return Err(format!("`{cell}` could be hours and minutes, or minutes and seconds: write all three"));
+                    return Err(format!(
+                        "`{cell}` could be hours and minutes, or minutes and seconds: write all three"
+                    ));
                 }
                 (Clock::Stamp(..), ..) if scale.are_durations => {
-                    return Err(format!("`{cell}` is a date, and this column holds lengths of time"));
+                    return Err(format!(
+                        "`{cell}` is a date, and this column holds lengths of time"
+                    ));
                 }
                 (_, Some(origin), _) => Clock::read(origin, order)?,
                 (_, None, Some(Clock::Stamp(..))) => first_clock,
                 _ => Some(Clock::Duration(0.0)),
             };
-            let seconds = zero.and_then(|zero| clock.since(zero)).ok_or_else(|| unlike(cell, origin))?;
-            let unit = scale.unit.ok_or_else(|| format!("to read `{cell}`, give the unit of time, as in `unit = \"minutes\"`"))?;
+            let seconds =
+                zero.and_then(|zero| clock.since(zero)).ok_or_else(|| unlike(cell, origin))?;
+            let unit = scale.unit.ok_or_else(|| {
+                format!("to read `{cell}`, give the unit of time, as in `unit = \"minutes\"`")
+            })?;
             Ok(seconds / unit)
         };
         let time = |row: &Row| match row.cell(column) {

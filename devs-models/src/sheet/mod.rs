@@ -9,7 +9,7 @@ use std::fmt;
 use std::ops::Range;
 use std::path::Path;
 
-pub(crate) use columns::{Columns, Scale, plain_name};
+pub(crate) use columns::{Columns, Scale};
 pub use inputs::{read_inputs, typed_input};
 pub use replay::{ArrivalLog, Replay};
 

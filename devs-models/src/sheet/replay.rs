@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use devs_core::Time;
 
-use super::{Columns, Row, Scale, Sheet, plain_name};
+use super::{Columns, Row, Scale, Sheet};
 use crate::blocks::Target;
 use crate::variate::JobNames;
 use crate::{Datum, FileError, Job, Source, Values};
@@ -132,8 +132,12 @@ impl Replay {
             let time = Time::new(number) + if are_gaps { clock } else { Time::ZERO };
             let fault = match () {
                 () if number < 0.0 && are_gaps => "is negative: a gap is 0 or more",
-                () if number < 0.0 => "is before time 0: remove the row, or set an earlier `origin`",
-                () if !time.is_finite() => "is beyond the end of time: use a larger unit, or set `origin`",
+                () if number < 0.0 => {
+                    "is before time 0: remove the row, or set an earlier `origin`"
+                }
+                () if !time.is_finite() => {
+                    "is beyond the end of time: use a larger unit, or set `origin`"
+                }
                 () if time < clock => "is out of order: sort the rows by time",
                 () => "",
             };
@@ -144,11 +148,16 @@ impl Replay {
             jobs.push(read_job(&sheet, row, &targets)?.with_created(time));
         }
         if jobs.is_empty() {
-            let message = "there are no arrivals in this column: check that the file was saved whole";
+            let message =
+                "there are no arrivals in this column: check that the file was saved whole";
             return Err(columns.header_error(column, message.to_owned()));
         }
         let warning = |row: &&Row| {
-            sheet.error(row, column, format!("rows with no time are skipped: {} in all", skipped.len()))
+            sheet.error(
+                row,
+                column,
+                format!("rows with no time are skipped: {} in all", skipped.len()),
+            )
         };
         let attributes = targets.iter().filter_map(|column| match &column.target {
             Target::Attribute(name) => Some(name.to_string()),
@@ -187,11 +196,13 @@ impl Replay {
                 "class" => Target::Class,
                 "priority" => Target::Priority,
                 "cost" => Target::Cost,
-                _ if JobNames::attribute(&format!("job.{name}")).is_none() => {
-                    let message = format!("every job has its own `{name}`: rename this column, or list it in `ignore`");
+                _ if JobNames::fields().any(|field| field == name) => {
+                    let message = format!(
+                        "every job has its own `{name}`: rename this column, or list it in `ignore`"
+                    );
                     return Err(columns.header_error(position, message));
                 }
-                _ => Target::Attribute(plain_name(&name).into()),
+                _ => Target::Attribute(name.into()),
             };
             let cells = columns.rows.iter().map(|row| row.cell(position)).filter(|c| !c.is_empty());
             let vote = |cell| if columns.sheet.number(cell) == Ok(None) { -1 } else { 1 };
@@ -220,7 +231,9 @@ fn read_job(sheet: &Sheet, row: &Row, columns: &[Column]) -> Result<Job, FileErr
         let value = match cell.to_lowercase().parse::<bool>() {
             _ if column.is_numeric => sheet.number(cell).and_then(|number| {
                 let number = number.and_then(|number| number.parse().ok()).map(Datum::Number);
-                number.ok_or_else(|| format!("`{cell}` is not a number: correct it, or empty the cell"))
+                number.ok_or_else(|| {
+                    format!("`{cell}` is not a number: correct it, or empty the cell")
+                })
             }),
             Ok(truth) if column.target != Target::Class => Ok(truth.into()),
             _ => Ok(cell.into()),

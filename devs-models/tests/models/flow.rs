@@ -8,7 +8,8 @@ use crate::support::{FORMALISMS, assert_means, model, run, sent};
 
 /// A model file from its couplings, and a line of `name = { keys }` for each component.
 pub(crate) fn file(couplings: &str, components: &str) -> String {
-    let couplings: Vec<&str> = couplings.split(',').map(str::trim).filter(|c| !c.is_empty()).collect();
+    let couplings: Vec<&str> =
+        couplings.split(',').map(str::trim).filter(|c| !c.is_empty()).collect();
     format!("format = 1\ncouplings = {couplings:?}\n[components]\n{components}")
 }
 
@@ -20,7 +21,8 @@ pub(crate) fn both(until: i32) -> [Experiment; 2] {
 pub(crate) fn assert_leaving(text: &str, port: &str, expected: &[(f64, u64)]) {
     for experiment in both(100) {
         let jobs = sent(&model(text), &experiment, port);
-        let seen: Vec<_> = jobs.iter().map(|(time, job)| (*time, job["id"].as_u64().unwrap())).collect();
+        let seen: Vec<_> =
+            jobs.iter().map(|(time, job)| (*time, job["id"].as_u64().unwrap())).collect();
         assert_eq!(seen, expected, "{port}");
     }
 }
@@ -44,7 +46,12 @@ fn changes_apply_as_written_and_conditions_route() {
         exit = { type = "sink", classes = ["big", "plain"] }"#,
     );
     assert_leaving(&text, "sort.out2", &[(2.0, 2), (3.0, 3)]);
-    let expected = [("exit.cost", 50.0), ("exit.big_cost", 40.0), ("exit.plain_count", 1.0), ("exit.throughput", 0.02)];
+    let expected = [
+        ("exit.cost", 50.0),
+        ("exit.big_cost", 40.0),
+        ("exit.plain_count", 1.0),
+        ("exit.throughput", 0.02),
+    ];
     assert_measures(&text, &expected);
 }
 
@@ -77,7 +84,8 @@ fn fork_and_join_take_the_longest_branch() {
     );
     // The mean of the greatest of n unit exponentials is the nth harmonic number.
     let longest = 1.0 + 1.0 / 2.0 + 1.0 / 3.0;
-    let expected = [("exit.time_in_system", longest), ("audit.worked", longest), ("audit.cost", 7.0)];
+    let expected =
+        [("exit.time_in_system", longest), ("audit.worked", longest), ("audit.cost", 7.0)];
     assert_means(&model(&text), &Experiment::new().with_warmup(20).with_until(300), &expected);
 }
 
@@ -96,7 +104,9 @@ fn two_lines(router: &str, source: &str, service: &str) -> String {
 fn the_shortest_queue_beats_turns_which_beat_chance() {
     let time = |router| {
         let text = two_lines(router, "interarrival = 'exponential(1)'", "'exponential(1.2)'");
-        run(&model(&text), &Experiment::new().with_until(40_000)).value("exit.time_in_system").unwrap()
+        run(&model(&text), &Experiment::new().with_until(40_000))
+            .value("exit.time_in_system")
+            .unwrap()
     };
     // Two M/M/1 give 3, two E₂/M/1 give 2.380, and no split beats M/M/2's 1.875. Runs of this
     // length have a standard error of about 2%.
@@ -131,7 +141,10 @@ fn batches_fill_by_match_or_time_out_and_split_again() {
     };
     // Job 4 comes just as job 2's batch times out, and so begins the next.
     assert_leaving(&text(false), "open.out", &[(23.0, 1), (23.0, 3), (27.0, 2), (32.0, 4)]);
-    assert_measures(&text(false), &[("exit.cost", 34.0), ("audit.adds_up", 4.0), ("audit.shared", 2.0), ("pack.wait", 3.0)]);
+    assert_measures(
+        &text(false),
+        &[("exit.cost", 34.0), ("audit.adds_up", 4.0), ("audit.shared", 2.0), ("pack.wait", 3.0)],
+    );
     assert_leaving(&text(true), "open.out", &[(23.0, 1), (27.0, 2), (32.0, 4)]);
     assert_measures(&text(true), &[("exit.cost", 34.0)]);
 }
@@ -181,7 +194,8 @@ fn two_gates_never_take_the_same_item() {
         back = { type = "assign", variables = "shop", set = { stock = "stock + 1", pace = 5 } }"#,
     );
     for experiment in both(100) {
-        let times: Vec<f64> = sent(&model(&text), &experiment, "use.out").iter().map(|sent| sent.0).collect();
+        let times: Vec<f64> =
+            sent(&model(&text), &experiment, "use.out").iter().map(|sent| sent.0).collect();
         assert_eq!(times, [10.0, 10.0, 10.0, 15.0, 15.0, 15.0, 20.0, 20.0]);
     }
 }
@@ -204,7 +218,8 @@ fn a_writer_that_is_not_coupled_fails_the_run() {
     let shop = Variables::new().with_variable("wip", 0);
     let mut line = Coupled::new("line");
     let door = line.add("door", Source::at([1]));
-    let enter = line.add("enter", Assign::new().with_variables(&shop).with_set("wip", 1.0).unwrap());
+    let enter =
+        line.add("enter", Assign::new().with_variables(&shop).with_set("wip", 1.0).unwrap());
     line.connect(door.port(Source::OUT), enter.port(Assign::IN));
     let error = RootCoordinator::new(line, &Experiment::new()).unwrap().run().unwrap_err();
     assert!(error.to_string().contains("couple `write`"), "{error}");
@@ -243,7 +258,9 @@ fn wrong_parameters_are_refused_at_their_line() {
             "door = {{ type = 'source', at = [1], attributes = {{ weight = 2 }} }}
             shop = {{ type = 'variables', initial = {{ wip = 0 }} }}\nit = {{ type = {keys} }}"
         );
-        let Err(error) = ModelFile::parse("test.toml", &file("", &components)) else { panic!("{keys} passed") };
+        let Err(error) = ModelFile::parse("test.toml", &file("", &components)) else {
+            panic!("{keys} passed")
+        };
         assert!(error.message().contains(expected) && error.line() == Some(6), "{keys}: {error}");
     }
 }

@@ -46,20 +46,26 @@ impl Network {
             0 => self.then(from, "'delay', duration = 'discrete_uniform(0, 2)'"),
             1 => self.then(from, "'server', service = 'discrete_uniform(0, 1)'"),
             2 => {
-                let added = self.then(from, "'assign', variables = 'shared', set = { tally = 'tally + 1' }");
+                let added = self
+                    .then(from, "'assign', variables = 'shared', set = { tally = 'tally + 1' }");
                 let recorder = self.add(&added, "'recorder'");
                 self.recorders.push(format!("{recorder}.count"));
                 vec![recorder + ".out"]
             }
             3 => self.branches(from, "'router', weights = [1, 2]", depth),
             4 => self.branches(from, "'router', rule = 'round_robin', outputs = 2", depth),
-            5 => self.branches(from, "'router', variables = 'shared', conditions = ['tally % 2']", depth),
+            5 => self.branches(
+                from,
+                "'router', variables = 'shared', conditions = ['tally % 2']",
+                depth,
+            ),
             6 => {
                 let copies = self.branches(from, "'fork', outputs = 2", depth);
                 self.then(&copies, "'join'")
             }
             7 => {
-                let batches = self.then(from, "'batch', size = 3, matching = 'job.id % 2', timeout = 2");
+                let batches =
+                    self.then(from, "'batch', size = 3, matching = 'job.id % 2', timeout = 2");
                 let batches = self.piece(&batches, depth - 1);
                 self.then(&batches, "'split'")
             }
@@ -97,12 +103,17 @@ fn every_job_leaves_once_with_its_cost() {
         for formalism in FORMALISMS {
             let experiment = Experiment::new().with_seed(seed).with_formalism(formalism);
             let left = sent(&model, &experiment, &format!("{last}.out"));
-            let mut ids: Vec<u64> = left.iter().map(|(_, job)| job["id"].as_u64().unwrap()).collect();
+            let mut ids: Vec<u64> =
+                left.iter().map(|(_, job)| job["id"].as_u64().unwrap()).collect();
             ids.sort_unstable();
             assert_eq!(ids, Vec::from_iter(1..=40), "{text}");
             let outcome = run(&model, &experiment);
             let value = |measure: &str| outcome.value(measure).unwrap();
-            assert_eq!([value(&format!("{last}.kept")), value(&format!("{last}.adds_up"))], [40.0; 2], "{text}");
+            assert_eq!(
+                [value(&format!("{last}.kept")), value(&format!("{last}.adds_up"))],
+                [40.0; 2],
+                "{text}"
+            );
             let added: f64 = network.recorders.iter().map(|count| value(count)).sum();
             assert_eq!(value("shared.tally_max"), added, "{text}");
         }

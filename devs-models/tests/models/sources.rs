@@ -42,13 +42,19 @@ fn counts_follow_the_integrated_rate() {
 
 #[test]
 fn a_replay_lies_beside_its_model_and_sets_the_jobs() {
-    saved("orders.csv", "Orders in May\n\nTime;Class;Order Size;Priority\n1,5;gold;2,25;-1\n;gold;1;0\n4;;;\n");
-    let text = source("file = 'orders.csv'") + "\nuse = { type = 'delay', duration = 'job.order_size' }";
+    saved(
+        "orders.csv",
+        "Orders in May\n\nTime;Class;Order Size;Priority\n1,5;gold;2,25;-1\n;gold;1;0\n4;;;\n",
+    );
+    let text =
+        source("file = 'orders.csv'") + "\nuse = { type = 'delay', duration = 'job.order_size' }";
     let read = ModelFile::read(saved("orders.toml", &text)).unwrap();
     let first = json!({ "id": 1, "created": 1.5, "class": "gold", "priority": -1.0, "attributes": { "order_size": 2.25 } });
     let expected = [(1.5, first), (4.0, json!({ "id": 2, "created": 4 }))];
     assert_eq!(sent(&read.model(), &Experiment::new(), "door.out"), expected);
-    assert!(read.warnings().iter().any(|warning| warning.to_string().contains("skipped: 1")));
+    assert!(
+        read.warnings().iter().any(|warning| warning.to_string().contains("skipped: 1 in all"))
+    );
 }
 
 fn times(name: &str, text: &str) -> Result<Vec<f64>, String> {

@@ -1,10 +1,18 @@
 //! The block types that a model file can use, each in a file of its own.
 
+mod assign;
+mod batch;
 mod catalogue;
+mod changes;
+mod delay;
+mod fork;
+mod gate;
+mod recorder;
 mod router;
 mod server;
 mod sink;
 mod source;
+mod variables;
 
 use super::build::Block;
 #[allow(unused_imports)]
@@ -19,6 +27,15 @@ pub use catalogue::{BlockKey, BlockType};
 static TYPES: &[BlockType] = &[
     source::TYPE,
     server::TYPE,
+    delay::TYPE,
+    assign::TYPE,
     router::TYPE,
+    batch::TYPE,
+    batch::SPLIT,
+    fork::TYPE,
+    fork::JOIN,
+    gate::TYPE,
+    variables::TYPE,
+    recorder::TYPE,
     sink::TYPE,
 ];

@@ -1,44 +1,110 @@
 //! The `source` type.
 
+use std::sync::Arc;
+use std::time::Duration;
+
 use devs_core::{Interface, Time};
 
+use super::changes::{self, ATTRIBUTES, CLASS, COST, PRIORITY};
 use super::{Block, BlockType, Key, Keys, Links, Plan, key};
-use crate::{FileError, Source};
+use crate::blocks::whole_batch;
+use crate::{ArrivalLog, FileError, RateTable, Replay, Source, Variables, Variate};
 
 pub(super) const TYPE: BlockType = BlockType {
     name: "source",
-    description: "Creates jobs, at random intervals or by a timetable.",
+    description: "Creates jobs: at random intervals, at a changing rate, by a timetable or from a file.",
     keys: &[
-        key("interarrival", None, "The time between jobs. The first comes after one."),
+        key("interarrival", None, "The time between arrivals. The first comes after one."),
         key("at", None, "A list of arrival times, in place of `interarrival`."),
+        key(
+            "rates",
+            None,
+            "A list of [time, rate] for Poisson arrivals, in place of `interarrival`.",
+        ),
+        key("period", None, "The time after which `at` or `rates` starts again."),
+        key("file", None, "A CSV file with a job in each row, in place of `interarrival`."),
+        key("times", Some("time"), "The file's column of arrival times."),
+        key("gaps", Some("gap"), "The file's column of times between arrivals."),
+        key(
+            "unit",
+            None,
+            "What the file's dates and clock times are turned into, if not the `time_unit`.",
+        ),
+        key(
+            "origin",
+            None,
+            "The time in the file that is time 0. For dates it is otherwise the first.",
+        ),
+        key("ignore", None, "A list of the file's columns to leave unread."),
+        key("batch", Some("1"), "The number of jobs in each arrival."),
         key("limit", Some("inf"), "The most jobs to create."),
-        key("priority", Some("0"), "Each job's priority. The lowest number is served first."),
+        CLASS,
+        PRIORITY,
+        COST,
+        ATTRIBUTES,
     ],
     interface: || Interface::of(&Source::every(1.0)),
     plan,
     build,
 };
 
+/// In seconds.
+const UNITS: [(&str, u64); 5] =
+    [("seconds", 1), ("minutes", 60), ("hours", 3_600), ("days", 86_400), ("weeks", 604_800)];
+
+fn arrivals<'a>(keys: &Keys<'a>) -> Result<Key<'a>, FileError> {
+    let arrivals = keys.one_of(&["interarrival", "at", "rates", "file"], "\"exponential(1)\"")?;
+    keys.only_with("period", &["at", "rates"])?;
+    for key in ["times", "gaps", "unit", "origin", "ignore"] {
+        keys.only_with(key, &["file"])?;
+    }
+    keys.not_both("times", "gaps")?;
+    keys.not_both("gaps", "origin")?;
+    Ok(arrivals)
+}
+
 fn plan(keys: &Keys<'_>) -> Result<Plan, FileError> {
-    let listed = keys.optional("at", Key::list)?.map_or(0, |at| at.len() as u64);
+    let arrivals = arrivals(keys)?;
+    let listed = match arrivals.name() {
+        "at" => arrivals.list()?.len(),
+        "file" => {
+            let log = replay(keys, &arrivals)?;
+            log.attributes().iter().for_each(|name| arrivals.sets_attribute(name));
+            log.jobs()
+        }
+        _ => 0,
+    };
     let limit = keys.optional("limit", Key::whole)?.filter(|&limit| limit != u64::MAX);
-    Ok(Plan::new().output("out").jobs(limit.unwrap_or(listed)))
+    changes::plan(keys, Plan::new().output("out").jobs(limit.unwrap_or(listed as u64)))
 }
 
 fn build(keys: &Keys<'_>, _: &Links<'_>) -> Result<Block, FileError> {
-    keys.not_both("interarrival", "at")?;
+    let (arrivals, period) = (arrivals(keys)?, keys.get("period"));
     let limit = keys.optional("limit", Key::whole)?.unwrap_or(u64::MAX);
-    let mut source = match keys.get("at") {
-        Some(at) => timetable(&at)?,
-        None => renewal(&keys.require("interarrival", "\"exponential(1)\"")?, limit)?,
+    let mut source = match arrivals.name() {
+        "at" => timetable(&arrivals, period)?,
+        "rates" => Source::poisson(rates(&arrivals, period)?),
+        "file" => {
+            let log = replay(keys, &arrivals)?;
+            for warning in log.warnings() {
+                let line = warning.line().unwrap_or(1);
+                arrivals.warn(format!("{}, the first on line {line}", warning.message()));
+            }
+            ArrivalLog::clone(&log).into_source()
+        }
+        _ => renewal(&arrivals, limit)?,
     };
-    if let Some(priority) = keys.optional("priority", Key::variate)? {
-        source = source.with_priority_of(priority);
+    if let Some(size) = keys.optional("batch", batch)? {
+        source = source.with_batch(size);
     }
-    Ok(Block::new(source.with_limit(limit)))
+    Ok(Block::new(source.with_limit(limit).with_changes(changes::read(keys, &Variables::new())?)))
 }
 
 fn renewal(interarrival: &Key<'_>, limit: u64) -> Result<Source, FileError> {
+    let written = interarrival.written()?;
+    if let Some(name) = written.expression().names().into_iter().find(|n| n.starts_with("job.")) {
+        return Err(written.name_error(name, "there is no job between arrivals: leave this out"));
+    }
     let gap = interarrival.duration()?;
     let is_instant =
         gap.as_distribution().is_some_and(|gap| Time::new(gap.support().1) == Time::ZERO);
@@ -46,10 +112,21 @@ fn renewal(interarrival: &Key<'_>, limit: u64) -> Result<Source, FileError> {
         let message = "time would never advance: make `interarrival` above 0, or set `limit`";
         return Err(interarrival.error(message));
     }
-    Ok(Source::renewal(gap))
+    Ok(Source::every(gap))
 }
 
-fn timetable(at: &Key<'_>) -> Result<Source, FileError> {
+/// A size that is wrong every time is refused here, and any other when it is drawn.
+fn batch(batch: &Key<'_>) -> Result<Variate, FileError> {
+    let size = batch.variate()?;
+    if let Some((least, most)) = size.as_distribution().map(|size| size.support())
+        && (least == most || most < 0.0)
+    {
+        whole_batch(most).map_err(|message| batch.error(message))?;
+    }
+    Ok(size)
+}
+
+fn timetable(at: &Key<'_>, period: Option<Key<'_>>) -> Result<Source, FileError> {
     let mut times: Vec<Time> = Vec::new();
     for entry in at.list()? {
         let time = entry.time()?;
@@ -60,5 +137,58 @@ fn timetable(at: &Key<'_>) -> Result<Source, FileError> {
         }
         times.push(time);
     }
-    Ok(Source::at(times.into_iter().filter(|time| time.is_finite())))
+    times.retain(|time| time.is_finite());
+    match period {
+        Some(period) => Source::repeating(times, period.time()?).map_err(|e| period.error(e)),
+        None => Ok(Source::at(times)),
+    }
+}
+
+fn rates(list: &Key<'_>, period: Option<Key<'_>>) -> Result<RateTable, FileError> {
+    let mut rates = Vec::new();
+    for entry in list.list()? {
+        let [time, rate] = entry.tuple("`[time, rate]`, as in `[[0, 2], [240, 0.5]]`")?;
+        rates.push((time.time()?, rate.number()?));
+        // Checked with the entry before it, so that a fault gets its own line.
+        RateTable::new(rates[rates.len().saturating_sub(2)..].to_vec())
+            .map_err(|e| entry.error(e))?;
+    }
+    let table = RateTable::new(rates).map_err(|error| list.error(error))?;
+    match period {
+        Some(period) => table.with_period(period.time()?).map_err(|error| period.error(error)),
+        None => Ok(table),
+    }
+}
+
+/// The file is read once for all runs, so these keys are taken as they stand.
+fn replay(keys: &Keys<'_>, file: &Key<'_>) -> Result<Arc<ArrivalLog>, FileError> {
+    let literal = |key: &Key<'_>| key.item().value().map(|value| value.to_string());
+    file.load(|path| {
+        let mut replay = Replay::new(path);
+        for (key, set) in [
+            ("times", Replay::with_times as fn(_, &str) -> _),
+            ("gaps", Replay::with_gaps),
+            ("origin", Replay::with_origin),
+        ] {
+            replay =
+                keys.optional(key, literal)?.iter().fold(replay, |replay, text| set(replay, text));
+        }
+        let named = keys.setting.time_unit.and_then(|name| {
+            let name = name.to_lowercase();
+            UNITS
+                .iter()
+                .find(|(unit, _)| !name.is_empty() && name != "m" && unit.starts_with(&name))
+        });
+        let unit = keys.optional("unit", |unit| unit.item().choice(&UNITS))?;
+        if let Some(seconds) = unit.or(named.map(|&(_, seconds)| seconds)) {
+            replay = replay.with_unit(Duration::from_secs(seconds));
+        }
+        let ignored = keys.optional("ignore", Key::list)?.unwrap_or_default();
+        let replay =
+            replay.with_ignored(ignored.iter().map(literal).collect::<Result<Vec<_>, _>>()?);
+        replay.read().map_err(|error| match error.line() {
+            Some(_) => error,
+            None => file.error(format!("`{}`: {}", error.file(), error.message())),
+        })
+    })
 }
