@@ -92,6 +92,15 @@ fn the_catalogue_describes_what_a_file_gets() {
         "[components]
          source = { type = 'source', at = [] }
          server = { type = 'server', service = 1 }
+         delay = { type = 'delay', duration = 1 }
+         assign = { type = 'assign' }
+         batch = { type = 'batch', size = 2 }
+         split = { type = 'split' }
+         fork = { type = 'fork' }
+         join = { type = 'join' }
+         gate = { type = 'gate' }
+         variables = { type = 'variables', initial = { NAME = 0 } }
+         recorder = { type = 'recorder' }
          router = { type = 'router', weights = [1, 1] }
          sink = { type = 'sink' }",
     );
