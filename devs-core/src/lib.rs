@@ -81,6 +81,7 @@ mod value;
 
 pub use error::{Error, Site};
 pub use harness::Harness;
+pub use model::adapter::Adapter;
 pub use model::atomic::Atomic;
 pub use model::context::Context;
 pub use model::coupled::{Coupled, IntoComponent};

@@ -134,6 +134,16 @@ impl<'a, M: Ports> Context<'a, M> {
     }
 }
 
+impl<M: crate::Adapter> Context<'_, M> {
+    /// The same context, for the value that the adapter wraps.
+    #[inline(always)]
+    pub fn inner(&mut self) -> Context<'_, M::Inner> {
+        let Context { layout, first_stream, first_meter, .. } = *self;
+        let services = &mut *self.services;
+        Context { services, layout, first_stream, first_meter, model: PhantomData }
+    }
+}
+
 impl<M> fmt::Debug for Context<'_, M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Context").field("now", &self.services.now).finish_non_exhaustive()

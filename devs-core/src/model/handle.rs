@@ -111,3 +111,17 @@ impl<M, T> OutputArray<M, T> {
         Output(PortKey { element: narrow(index), ..self.0 }, PhantomData)
     }
 }
+
+impl<M, T> Input<M, T> {
+    /// The same port of an [`Adapter`](crate::Adapter) that wraps `M`.
+    pub const fn adapted<A: crate::Adapter<Inner = M>>(self) -> Input<A, T> {
+        Input(self.0, PhantomData)
+    }
+}
+
+impl<M, T> Output<M, T> {
+    /// The same port of an [`Adapter`](crate::Adapter) that wraps `M`.
+    pub const fn adapted<A: crate::Adapter<Inner = M>>(self) -> Output<A, T> {
+        Output(self.0, PhantomData)
+    }
+}

@@ -40,6 +40,15 @@ impl<'a, M: Ports> Inputs<'a, M> {
     }
 }
 
+impl<'a, M: crate::Adapter> Inputs<'a, M> {
+    /// The same bag, for the value that the adapter wraps.
+    #[inline(always)]
+    pub fn inner(&self) -> Inputs<'a, M::Inner> {
+        let Inputs { post, layout, first_bag, .. } = *self;
+        Inputs { post, layout, first_bag, model: PhantomData }
+    }
+}
+
 impl<M> fmt::Debug for Inputs<'_, M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Inputs").finish_non_exhaustive()

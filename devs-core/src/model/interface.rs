@@ -438,3 +438,11 @@ impl<M> Declaration<M> {
         self.interface.measures.push(MeasureInfo { name, description, kind, meter, percent });
     }
 }
+
+impl<M: crate::Adapter> Declaration<M> {
+    /// Declares what the wrapped value declares, in place of anything declared so far.
+    pub fn inner(&mut self, inner: &M::Inner) {
+        self.interface = Interface { owner: self.interface.owner, ..Interface::of(inner) };
+        self.last = Last::Other;
+    }
+}

@@ -1,5 +1,6 @@
 //! What a modeller writes: atomic and coupled models, and their ports.
 
+pub(crate) mod adapter;
 pub(crate) mod atomic;
 pub(crate) mod context;
 pub(crate) mod coupled;

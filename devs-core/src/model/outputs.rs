@@ -41,6 +41,15 @@ impl<'a, M: Ports> Outputs<'a, M> {
     }
 }
 
+impl<M: crate::Adapter> Outputs<'_, M> {
+    /// The same bag, for the value that the adapter wraps.
+    #[inline(always)]
+    pub fn inner(&mut self) -> Outputs<'_, M::Inner> {
+        let Outputs { layout, first_outlet, .. } = *self;
+        Outputs { kernel: self.kernel, layout, first_outlet, model: PhantomData }
+    }
+}
+
 #[cold]
 #[inline(never)]
 fn grow_and_send<T: Message>(kernel: &mut Kernel, outlet: usize, port: u32, pool: u32, value: T) {

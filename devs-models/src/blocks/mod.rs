@@ -38,6 +38,6 @@ pub use variables::{Values, Variables};
 pub use waiting::Discipline;
 
 /// The most jobs that a block may send in one step.
-fn batch_size<M: Ports>(cx: &Context<M>) -> usize {
+pub(crate) fn batch_size<M: Ports>(cx: &Context<M>) -> usize {
     if cx.formalism() == Formalism::Classic { 1 } else { usize::MAX }
 }

@@ -1,5 +1,9 @@
 //! The models that come with the library.
 
+mod automata;
+mod office;
+mod shift_register;
+
 use std::path::Path;
 
 use devs_core::{Error, Model, suggest};
@@ -23,6 +27,10 @@ const BUILTINS: &[Entry] = &[
     from_file!("bank"),
     ("fuel", crate::cases::fuel),
     ("fleet", crate::cases::fleet),
+    ("office", office::office),
+    ("shift-register", shift_register::shift_register),
+    ("elementary", automata::elementary),
+    ("life", automata::life),
     ("devstone", benchmark::devstone),
     ("mm1", benchmark::mm1),
     ("ring", benchmark::ring),

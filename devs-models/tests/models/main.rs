@@ -3,6 +3,7 @@
 mod blocks;
 mod builtins;
 mod case_support;
+mod cellular;
 mod conformance;
 mod distributions;
 mod encodings;
@@ -14,6 +15,7 @@ mod flow;
 mod flow_networks;
 mod fuel;
 mod machines;
+mod other_formalisms;
 mod queueing;
 mod sources;
 mod support;
