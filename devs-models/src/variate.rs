@@ -59,6 +59,14 @@ const FIELDS: [Field; 9] = [
     ("worked", |job, _| job.worked().as_f64().into()),
 ];
 
+/// One of every job's fields, or else an attribute.
+pub(crate) fn read_job(job: &Job, part: &str, now: Time) -> Option<Datum> {
+    match FIELDS.iter().find(|(field, _)| *field == part) {
+        Some((_, read)) => Some(read(job, now)),
+        None => job.attribute(part).cloned(),
+    }
+}
+
 /// Binds the names that change from job to job, while one expression is compiled.
 #[derive(Debug, Default)]
 pub(crate) struct JobNames<'a> {

@@ -15,6 +15,7 @@
 //! # Ok::<(), devs::study::Error>(())
 //! ```
 
+mod copies;
 mod file;
 mod problem;
 mod scope;

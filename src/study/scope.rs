@@ -8,6 +8,8 @@ use devs_models::syntax::{Binding, Expression, Formula, Linear, Slots, Written};
 use devs_models::{Datum, FileError};
 use devs_opt::{Cause, Observation, Trial};
 
+use super::copies::Reading;
+
 /// A parameter may be written in terms of others, to this depth.
 const DEEPEST_PARAMETER: usize = 32;
 
@@ -54,7 +56,7 @@ impl Scope {
     }
 
     pub(super) fn knows(&self, name: &str) -> bool {
-        self.bindings.contains_key(name) || self.measures.iter().any(|measure| measure == name)
+        self.bindings.contains_key(name) || Reading::of(name, &self.measures).is_some()
     }
 
     pub(super) fn compile(&self, written: &Written) -> Result<Term, FileError> {
@@ -62,12 +64,18 @@ impl Scope {
         let formula = written.compile(|name| {
             if let Some(binding) = self.bindings.get(name) {
                 return Ok(binding.clone());
-            } else if self.knows(name) {
-                measures.push(name.to_owned());
+            } else if let Some(reading) = Reading::of(name, &self.measures) {
+                measures.push(reading);
                 return Ok(Binding::Slot(self.inputs.len() + measures.len() - 1));
             }
             let advice = match name.contains('.') {
                 true if !self.has_model => "a measure needs a `model`".to_owned(),
+                true if name.contains("[*]") && !name.ends_with(')') => {
+                    format!("put it in `sum`, `mean`, `min` or `max`, as in `sum({name})`")
+                }
+                true if let Some((_, path)) = name.trim_end_matches(')').split_once('(') => {
+                    suggest(&path.replace("[*]", "1"), &self.measures)
+                }
                 true => suggest(name, &self.measures),
                 false => suggest(name, self.bindings.keys().chain(&self.measures)),
             };
@@ -92,7 +100,7 @@ fn bind_parameter(value: &Value, bound: &BTreeMap<String, Binding>) -> Option<Bi
 pub(super) struct Term {
     formula: Formula,
     inputs: usize,
-    measures: Vec<String>,
+    measures: Vec<Reading>,
 }
 
 impl Term {
@@ -141,7 +149,7 @@ impl Slots for Replicated<'_> {
         let Some(measure) = slot.checked_sub(self.term.inputs) else {
             return self.trial.point().iter().nth(slot).map(|(_, value)| value.into());
         };
-        let value = self.observation.get(&self.term.measures[measure]);
+        let value = self.term.measures[measure].value(self.observation);
         self.lacks.set(self.lacks.get() || value.is_none());
         value.map(Datum::Number)
     }

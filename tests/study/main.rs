@@ -1,5 +1,6 @@
 //! Study files, and replications of real models.
 
+mod course;
 mod faults;
 mod replications;
 

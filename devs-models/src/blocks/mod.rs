@@ -8,6 +8,7 @@ mod changes;
 mod delay;
 mod fork;
 mod gate;
+mod acceptor;
 mod in_service;
 mod outbox;
 mod recorder;
@@ -17,6 +18,7 @@ mod sink;
 mod source;
 mod timetable;
 mod variables;
+mod transducer;
 mod waiting;
 
 use devs_core::{Context, Formalism, Ports};
@@ -29,12 +31,14 @@ pub use delay::Delay;
 pub use fork::{Fork, Join};
 pub use gate::Gate;
 pub use recorder::Recorder;
+pub use acceptor::Acceptor;
 pub use router::Router;
 pub use server::Server;
 pub use sink::Sink;
 pub use source::Source;
 pub(crate) use source::whole_batch;
 pub use variables::{Values, Variables};
+pub use transducer::Transducer;
 pub use waiting::Discipline;
 
 /// The most jobs that a block may send in one step.

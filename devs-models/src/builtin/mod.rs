@@ -25,6 +25,8 @@ const BUILTINS: &[Entry] = &[
     from_file!("gpt"),
     from_file!("traffic-light"),
     from_file!("bank"),
+    from_file!("network"),
+    from_file!("inventory"),
     ("fuel", crate::cases::fuel),
     ("fleet", crate::cases::fleet),
     ("office", office::office),

@@ -100,8 +100,32 @@ fn is_in_word(c: char) -> bool {
     c.is_alphanumeric() || matches!(c, '_' | '.' | '\u{300}'..='\u{36f}')
 }
 
+/// The name at the start. In a path it may hold indices, as `desk[2].wait` and `desk[*].wait` do.
+fn path(rest: &str) -> &str {
+    let mut end = 0;
+    loop {
+        end += rest[end..].find(|c| !is_in_word(c)).unwrap_or(rest.len() - end);
+        let Some(inside) = rest[end..].strip_prefix('[') else { return &rest[..end] };
+        let after = inside.strip_prefix('*').unwrap_or(inside.trim_start_matches(char::is_numeric));
+        if after.len() == inside.len() || !after.starts_with("].") {
+            return &rest[..end];
+        }
+        end = rest.len() - after.len() + 1;
+    }
+}
+
+/// A call such as `sum(desk[*].served)` is one name, because the number of copies may vary.
+fn summary<'a>(rest: &'a str, function: &str) -> Option<&'a str> {
+    let inside = rest[function.len()..].strip_prefix('(')?.trim_start();
+    let measure = path(inside);
+    let after = inside[measure.len()..].trim_start().strip_prefix(')')?;
+    let is_summary = ["sum", "mean", "min", "max"].contains(&function) && measure.contains("[*]");
+    is_summary.then(|| &rest[..rest.len() - after.len()])
+}
+
 fn word(rest: &str) -> (Token<'_>, usize) {
-    let word = rest.split(|c| !is_in_word(c)).next().unwrap_or(rest);
+    let word = path(rest);
+    let word = summary(rest, word).unwrap_or(word);
     let token = match word {
         "and" => Token::And,
         "or" => Token::Or,

@@ -144,20 +144,26 @@ impl MachineSpec {
 
     pub(super) fn compile(&self, params: &Bindings<'_>) -> Result<Program, FileError> {
         let (mut formulas, mut purposes) = (Vec::new(), IndexSet::new());
-        let variables = &self.chart.variables;
+        let (variables, mut job_parts) = (&self.chart.variables, IndexSet::new());
         for TermSpec { written, role, label, given } in &self.terms {
             let given = &GIVEN_NAMES[..*given];
-            let bind = |name: &str| {
+            let slot = |name: &str| {
                 let variable = || Some(GIVEN_NAMES.len() + variables.get_index_of(name)?);
-                match given.iter().position(|&known| known == name).or_else(variable) {
-                    Some(slot) => Ok(Binding::Slot(slot)),
-                    None => {
-                        let own = variables.iter().map(String::as_str);
-                        params.get_among(name, own.chain(given.iter().copied()))
-                    }
-                }
+                given.iter().position(|&known| known == name).or_else(variable)
             };
-            let formula = written.compile(bind)?;
+            let mut bind = |name: &str| {
+                let part = || {
+                    let (holder, part) = name.split_once('.').filter(|_| !params.has(name))?;
+                    let holder = slot(holder).filter(|&slot| slot + 1 >= GIVEN_NAMES.len())?;
+                    let position = job_parts.insert_full((holder, part.to_owned())).0;
+                    Some(GIVEN_NAMES.len() + variables.len() + position)
+                };
+                slot(name).or_else(part).map(Binding::Slot).map(Ok).unwrap_or_else(|| {
+                    let own = variables.iter().map(String::as_str);
+                    params.get_among(name, own.chain(given.iter().copied()))
+                })
+            };
+            let formula = written.compile(&mut bind)?;
             if formula.as_constant().is_some() && *role != Role::Value {
                 let number = written.number(bind)?;
                 if *role == Role::Duration && number < 0.0 {
@@ -167,7 +173,7 @@ impl MachineSpec {
             let purpose = formula.is_random().then(|| purposes.insert_full(label.to_string()).0);
             formulas.push(Compiled { formula, label: label.clone(), purpose });
         }
-        Ok(Program { chart: self.chart.clone(), formulas, purposes })
+        Ok(Program { chart: self.chart.clone(), formulas, purposes, job_parts })
     }
 }
 
@@ -175,12 +181,21 @@ impl Reader<'_, '_> {
     /// `within` is the label of the table that holds the item, with its final dot.
     fn term(&mut self, item: &Item, role: Role, within: &str) -> Result<Term, FileError> {
         let written = match role {
-            Role::Value => item.expression_or_text(self.known)?,
+            Role::Value if !self.reads_job(item) => item.expression_or_text(self.known)?,
             _ => item.expression()?,
         };
         let label = format!("{within}{}", item.key()).into();
         self.terms.push(TermSpec { written, role, label, given: self.given });
         Ok(Term(self.terms.len() - 1))
+    }
+
+    /// Whether it has a name such as `value.size`, and so is not plain text.
+    fn reads_job(&self, item: &Item) -> bool {
+        let holds_job = |name: &str| name == "value" || self.chart.variables.contains(name);
+        item.expression().is_ok_and(|written| {
+            let names = written.expression().names();
+            names.iter().filter_map(|name| name.split_once('.')).any(|(name, _)| holds_job(name))
+        })
     }
 
     /// The table under `key`, whose keys are ports or variables.

@@ -68,6 +68,9 @@ pub(crate) struct Program {
     pub(crate) chart: Arc<Chart>,
     pub(crate) formulas: Vec<Compiled>,
     pub(crate) purposes: IndexSet<String>,
+    /// Names such as `value.size`: the slot that holds the job, and what is read from it. Their
+    /// own slots follow the variables'.
+    pub(crate) job_parts: IndexSet<(usize, String)>,
 }
 
 #[derive(Debug)]

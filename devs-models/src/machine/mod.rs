@@ -2,6 +2,7 @@
 
 pub(crate) mod chart;
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use devs_core::{Atomic, Context, Declaration, Input, Inputs, Level, Output, Outputs, Ports};
@@ -11,6 +12,7 @@ use serde::{Serialize, Serializer};
 
 use crate::Datum;
 use crate::expression::Slots;
+use crate::variate::read_job;
 use chart::{Branch, Chart, Compiled, Effect, GIVEN_NAMES, Program, Rule, Term};
 
 /// The error is a message for the user.
@@ -53,7 +55,9 @@ impl Machine {
 
 /// What an expression sees.
 struct Scope<'a> {
-    chart: &'a Chart,
+    program: &'a Program,
+    /// Why a part of a job could not be read.
+    lack: Cell<Option<String>>,
     memory: &'a Memory,
     now: Time,
     received: Option<&'a Datum>,
@@ -64,10 +68,27 @@ impl Slots for Scope<'_> {
         match slot {
             0 => Some(self.now.as_f64().into()),
             1 => Some((self.now - self.memory.fired).as_f64().into()),
-            2 => Some(Datum::Text(self.chart.states[self.memory.phase].name.clone())),
+            2 => Some(Datum::Text(self.program.chart.states[self.memory.phase].name.clone())),
             3 => self.received.cloned(),
-            _ => self.memory.variables.get(slot - GIVEN_NAMES.len()).cloned(),
+            _ => {
+                let (variables, position) = (&self.memory.variables, slot - GIVEN_NAMES.len());
+                let variable = variables.as_slice().get(position).cloned();
+                variable.or_else(|| self.job_part(position - variables.len()))
+            }
         }
+    }
+}
+
+impl Scope<'_> {
+    fn job_part(&self, position: usize) -> Option<Datum> {
+        let (holder, part) = &self.program.job_parts[position];
+        let read = match self.get(*holder)? {
+            Datum::Job(job) => read_job(&job, part, self.now).ok_or_else(|| {
+                format!("job {} has no attribute `{part}`: set it before it gets here", job.id())
+            }),
+            other => Err(other.unexpected(&format!("a job to read `{part}` from"))),
+        };
+        read.map_err(|lack| self.lack.set(Some(lack))).ok()
     }
 }
 
@@ -88,10 +109,19 @@ impl Step<'_, '_> {
         convert: impl FnOnce(Datum) -> Fallible<T>,
     ) -> Fallible<T> {
         let Compiled { formula, label, purpose } = &self.program.formulas[term.0];
-        let scope = Scope { chart: self.chart, memory: self.memory, now: self.now, received };
+        let scope = Scope {
+            program: self.program,
+            lack: Cell::new(None),
+            memory: self.memory,
+            now: self.now,
+            received,
+        };
         let stream = purpose.map(|purpose| self.cx.stream(Purpose::nth(purpose)));
-        (formula.value(&scope, stream).map_err(|error| error.to_string()).and_then(convert))
-            .map_err(|message| format!("in `machines.{}.{label}`: {message}", self.chart.name))
+        (formula
+            .value(&scope, stream)
+            .map_err(|error| scope.lack.take().unwrap_or_else(|| error.to_string()))
+            .and_then(convert))
+        .map_err(|message| format!("in `machines.{}.{label}`: {message}", self.chart.name))
     }
 
     fn value(&mut self, term: Term, received: Option<&Datum>) -> Fallible<Datum> {

@@ -17,7 +17,7 @@ fn every_builtin_is_described_and_found_by_its_name() {
         assert!(!model.description().is_empty());
         assert!(model.parameters().iter().all(|parameter| !parameter.description().is_empty()));
     }
-    for name in ["gpt", "traffic-light", "bank"] {
+    for name in ["gpt", "traffic-light", "bank", "network", "inventory"] {
         let file = ModelFile::read(in_crate(&format!("src/builtin/{name}.toml"))).unwrap();
         assert_eq!(file.warnings(), []);
     }
@@ -102,6 +102,8 @@ fn the_catalogue_describes_what_a_file_gets() {
          variables = { type = 'variables', initial = { NAME = 0 } }
          recorder = { type = 'recorder' }
          router = { type = 'router', weights = [1, 1] }
+         transducer = { type = 'transducer' }
+         acceptor = { type = 'acceptor', count = 1 }
          sink = { type = 'sink' }",
     );
     let prepared = all.prepare(&Experiment::new()).unwrap();

@@ -90,9 +90,13 @@ const FAULTS: &[(&str, &str, &str)] = &[
 
 #[test]
 fn each_fault_is_found_at_its_line_and_column() {
-    ModelFile::parse("test.toml", SOUND).unwrap();
-    for (sound, faulty, message) in FAULTS {
-        let marked = SOUND.replacen(sound, faulty, 1);
+    assert_found(SOUND, FAULTS);
+}
+
+pub(crate) fn assert_found(text: &str, faults: &[(&str, &str, &str)]) {
+    ModelFile::parse("test.toml", text).unwrap();
+    for (sound, faulty, message) in faults {
+        let marked = text.replacen(sound, faulty, 1);
         let before = marked.split_once('§').unwrap().0;
         let place = (before.split('\n').count(), before.rsplit('\n').next().unwrap().len() + 1);
         let error = ModelFile::parse("test.toml", &marked.replace('§', "")).expect_err(faulty);

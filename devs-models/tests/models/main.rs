@@ -1,10 +1,12 @@
 //! Tests of the distributions, expressions, blocks, state machines and model files.
 
+mod arrays;
 mod blocks;
 mod builtins;
 mod case_support;
 mod cellular;
 mod conformance;
+mod course;
 mod distributions;
 mod encodings;
 mod expressions;
@@ -13,6 +15,7 @@ mod files;
 mod fleet;
 mod flow;
 mod flow_networks;
+mod frame;
 mod fuel;
 mod machines;
 mod other_formalisms;

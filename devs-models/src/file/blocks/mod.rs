@@ -8,6 +8,7 @@ mod delay;
 mod fork;
 mod gate;
 mod recorder;
+mod frame;
 mod router;
 mod server;
 mod sink;
@@ -38,4 +39,6 @@ static TYPES: &[BlockType] = &[
     variables::TYPE,
     recorder::TYPE,
     sink::TYPE,
+    frame::TRANSDUCER,
+    frame::ACCEPTOR,
 ];
