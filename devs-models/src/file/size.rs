@@ -69,9 +69,9 @@ impl Effort {
         self.0 = self.0.saturating_add(amount);
         match self.0 {
             ..=MOST_EFFORT => Ok(()),
-            _ => Err(place.error(format!(
-                "the file's arrays, loops and links come to more than {MOST_EFFORT} items: make them smaller"
-            ))),
+            _ => Err(place.error(
+                "the file's arrays, loops and links are too large to lay out: make them smaller",
+            )),
         }
     }
 }

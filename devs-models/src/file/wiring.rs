@@ -13,6 +13,9 @@ use super::size::Effort;
 use crate::expression::Binding;
 use crate::reader::FileError;
 
+/// The effort of one turn of a loop, which works out its expressions afresh.
+const TURN: u64 = 8;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Coupling {
     pub(super) from: End,
@@ -91,7 +94,7 @@ impl Expansion<'_> {
         for value in
             integer(&next.first, |n| self.bind(n))?..=integer(&next.last, |n| self.bind(n))?
         {
-            self.effort.spend(1, &rule.place)?;
+            self.effort.spend(TURN, &rule.place)?;
             self.values.push(value);
             self.run()?;
             self.values.pop();
