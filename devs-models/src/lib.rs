@@ -38,8 +38,8 @@ mod sheet;
 pub mod teaching;
 mod variate;
 
-pub use blocks::{Assign, Batch, Delay, Fork, Gate, Join, Recorder, Split, Values, Variables};
 pub use blocks::{Acceptor, Transducer};
+pub use blocks::{Assign, Batch, Delay, Fork, Gate, Join, Recorder, Split, Values, Variables};
 pub use blocks::{Discipline, Router, Server, Sink, Source};
 pub use builtin::{builtin, builtins, open};
 pub use datum::Datum;

@@ -2,13 +2,13 @@
 //!
 //! Under Classic DEVS a block sends one job in each step, and a batch in steps that take no time.
 
+mod acceptor;
 mod assign;
 mod batch;
 mod changes;
 mod delay;
 mod fork;
 mod gate;
-mod acceptor;
 mod in_service;
 mod outbox;
 mod recorder;
@@ -17,13 +17,14 @@ mod server;
 mod sink;
 mod source;
 mod timetable;
-mod variables;
 mod transducer;
+mod variables;
 mod waiting;
 
 use devs_core::{Context, Formalism, Ports};
 
 pub(crate) use crate::Variate;
+pub use acceptor::Acceptor;
 pub use assign::Assign;
 pub use batch::{Batch, Split};
 pub(crate) use changes::{Changes, Target};
@@ -31,14 +32,13 @@ pub use delay::Delay;
 pub use fork::{Fork, Join};
 pub use gate::Gate;
 pub use recorder::Recorder;
-pub use acceptor::Acceptor;
 pub use router::Router;
 pub use server::Server;
 pub use sink::Sink;
 pub use source::Source;
 pub(crate) use source::whole_batch;
-pub use variables::{Values, Variables};
 pub use transducer::Transducer;
+pub use variables::{Values, Variables};
 pub use waiting::Discipline;
 
 /// The most jobs that a block may send in one step.
