@@ -49,6 +49,7 @@ pub(super) struct Header {
     pub(super) formalism: devs_core::Formalism,
     pub(super) seed: u64,
     pub(super) replication: u64,
+    pub(super) time_unit: Option<String>,
     pub(super) start: Exact,
     #[serde(default)]
     pub(super) only: Vec<String>,

@@ -1,5 +1,6 @@
 // Starts the page, and redraws it when the player moves.
 
+import { createCells } from "./cells.js";
 import { connectControls } from "./controls.js";
 import { createDiagram } from "./diagram/diagram.js";
 import { byId, field, fill, html } from "./dom.js";
@@ -48,7 +49,7 @@ function showPlace(run, player) {
   field("scrubber").setAttribute("aria-valuetext", `step ${number}, time ${time}`);
   field("number").value = String(number);
   byId("heading").textContent = position ? `Step ${number}` : "Start";
-  byId("clock").textContent = `t = ${time}`;
+  byId("clock").textContent = `t = ${time} ${run.about.time_unit ?? ""}`.trim();
   byId("instant").hidden = position < 2 || run.time(position - 1) !== time;
 }
 
@@ -57,6 +58,7 @@ function start() {
   const player = new Player(run, render);
   introduce(run, player);
   const select = (/** @type {number | null} */ component) => player.select(component === player.selected ? null : component);
+  const showCells = createCells(run);
   const diagram = createDiagram(byId("diagram"), run.about.diagram, { onSelect: select });
   const showTimeline = createTimeline(run, player);
   const showEvents = createEvents(run, (position) => player.go(position));
@@ -95,6 +97,7 @@ function start() {
       if (item instanceof HTMLElement) panel.scrollTop = item.offsetTop - panel.clientHeight / 2;
     } else {
       showDiagram(step, isAdvance);
+      showCells(position, selected);
       fill(panel, explain(run, step, selected));
     }
     if (player.isList) showEvents(position);

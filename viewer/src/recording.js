@@ -7,7 +7,7 @@ import { parseValue, unpack } from "./values.js";
 /** @typedef {[number, string]} End */
 /** @typedef {{ from: End, to: End, translated: boolean }} Coupling */
 /** @typedef {{ name: string, type: string, parent: number | null, inputs: string[], outputs: string[], path?: string, couplings?: Coupling[], select: number[] | null }} Part */
-/** @typedef {{ name: string, formalism: string, seed: string, replication: string, structure: Part[], diagram: any, warnings: string[], failure: string | null, end: { time: string, reason: string } | null }} About */
+/** @typedef {{ name: string, formalism: string, seed: string, replication: string, time_unit: string | null, structure: Part[], diagram: any, warnings: string[], failure: string | null, end: { time: string, reason: string } | null }} About */
 /** @typedef {{ state: unknown, last: string, next: string }} TotalState */
 /** @typedef {ReturnType<Recording["transition"]>} Transition */
 /** @typedef {ReturnType<Recording["signals"]>[number]} Signal */

@@ -59,7 +59,7 @@ pub struct Automaton<C> {
 }
 
 ports!([C: Cell] Automaton<C> {
-    /// Gives any cell a value.
+    /// Gives any cell a value. A model file uses input cells instead.
     in SET: SetCell<C>;
     /// The value for one of the input cells.
     in IN[|automaton| automaton.input_cells.len()]: C;

@@ -1,6 +1,7 @@
 //! Discrete-time systems: q(k + 1) = δ(q(k), x(k)), with y(k) = λ(q(k)) for a [`Moore`] system and
 //! y(k) = λ(q(k), x(k)) for a [`Mealy`] one.
 
+mod equations;
 mod mealy;
 mod moore;
 
@@ -10,6 +11,7 @@ use std::sync::Arc;
 use devs_core::{Context, Declaration, Error, Level, Message, Ports, Stream, Time};
 use serde::Serialize;
 
+pub(crate) use equations::{Equations, Formulas};
 pub use mealy::{Mealy, MealySystem};
 pub use moore::{Moore, MooreSystem};
 

@@ -104,6 +104,9 @@ fn the_catalogue_describes_what_a_file_gets() {
          router = { type = 'router', weights = [1, 1] }
          transducer = { type = 'transducer' }
          acceptor = { type = 'acceptor', count = 1 }
+         moore = { type = 'moore', inputs = ['x'], output = 0 }
+         mealy = { type = 'mealy', inputs = ['x'], output = 0 }
+         cellular = { type = 'cellular', width = 3, rule = 30, input_cells = [[0, 0]], output_cells = [[0, 0]] }
          sink = { type = 'sink' }",
     );
     let prepared = all.prepare(&Experiment::new()).unwrap();

@@ -19,6 +19,7 @@ mod frame;
 mod fuel;
 mod machines;
 mod other_formalisms;
+mod other_formalisms_in_files;
 mod queueing;
 mod sources;
 mod support;

@@ -3,8 +3,10 @@
 mod assign;
 mod batch;
 mod catalogue;
+mod cellular;
 mod changes;
 mod delay;
+mod discrete;
 mod fork;
 mod frame;
 mod gate;
@@ -41,4 +43,7 @@ static TYPES: &[BlockType] = &[
     sink::TYPE,
     frame::TRANSDUCER,
     frame::ACCEPTOR,
+    discrete::MOORE,
+    discrete::MEALY,
+    cellular::TYPE,
 ];
