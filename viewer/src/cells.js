@@ -12,7 +12,7 @@ const THINNEST_ROW = 2;
 const SHADES = 8;
 
 /** @param {unknown} state @returns {Picture | null} */
-function pictureOf(state) {
+export function pictureOf(state) {
   const { cells, generation, population } = /** @type {Record<string, unknown>} */ (state ?? {});
   const found = typeof cells === "string" && /^x = ([1-9]\d{0,8}), y = ([1-9]\d{0,8})(?:, scale = ([1-9]\d{0,8}))?\n(.*)!$/.exec(cells);
   if (!found) return null;
@@ -82,7 +82,8 @@ export function createCells(run) {
     const fit = Math.min(roomWidth / width, roomHeight / height, LARGEST_CELL * devicePixelRatio);
     const across = fit > 2 ? Math.floor(fit) : fit;
     const down = height === 1 ? Math.max(across, THINNEST_ROW) : across;
-    const lines = height === 1 ? clamp(Math.floor(roomHeight / down), 1, run.histories[component].length + 1) : height;
+    const last = pictureOf(run.total(component, run.lastPosition).state) ?? now;
+    const lines = height === 1 ? clamp(Math.floor(roomHeight / down), 1, last.generation + 1) : height;
     [canvas.width, canvas.height] = [width * across, lines * down].map((length) => Math.max(1, Math.round(length)));
     canvas.style.width = `${canvas.width / devicePixelRatio}px`;
 

@@ -1,5 +1,6 @@
 // The panel that explains a step.
 
+import { pictureOf } from "./cells.js";
 import { html, shorten, symbol } from "./dom.js";
 import { compareFields, destinations, without } from "./step.js";
 import { NEVER, between } from "./time.js";
@@ -120,7 +121,7 @@ function variableRows({ key, before, after }) {
     const label = Array.isArray(value) ? `${value.length} ${value.length === 1 ? "item" : "items"}` : shorten(text, 12);
     return text.length <= 12 ? code(text) : html("details", {}, html("summary", {}, html("code", {}, label)), code(text));
   };
-  let lines = old === now ? [] : [`− ${old}`, `+ ${now}`];
+  let lines = old === now || pictureOf({ [key]: after }) ? [] : [`− ${old}`, `+ ${now}`];
   if (Array.isArray(before) && Array.isArray(after)) {
     const [had, has] = [before.map(showValue), after.map(showValue)];
     lines = [...without(had, has).map((item) => `− ${item}`), ...without(has, had).map((item) => `+ ${item}`)];
