@@ -117,6 +117,9 @@ impl FromStr for Pattern {
 
     fn from_str(text: &str) -> Result<Pattern, Error> {
         let text = text.trim();
+        if text.is_empty() {
+            return Err(Error::invalid("the pattern is empty: draw its cells, or leave it out"));
+        }
         if let Some((_, runs)) = NAMED.iter().find(|(name, _)| name.eq_ignore_ascii_case(text)) {
             return Pattern::from_runs(runs);
         }

@@ -240,6 +240,7 @@ fn a_state_is_short_and_reads_back_as_a_pattern() {
 fn wrong_parameters_are_refused() {
     for (name, value, message) in [
         ("pattern", "glidr", "did you mean `glider`"),
+        ("pattern", "", "is empty"),
         ("pattern", "glider-gun", "36 by 9"),
         ("pattern", "99999999999999999999999o!", "check its counts"),
         ("pattern", "99999999999999999999999$o!", "does not fit"),
