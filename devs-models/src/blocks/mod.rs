@@ -9,21 +9,21 @@ mod changes;
 mod delay;
 mod fork;
 mod gate;
-mod in_service;
 mod outbox;
 mod recorder;
+mod resource;
 mod router;
+mod schedule;
 mod server;
 mod sink;
 mod source;
+mod terms;
 mod timetable;
 mod transducer;
 mod variables;
-mod waiting;
 
 use devs_core::{Context, Formalism, Ports};
 
-pub(crate) use crate::Variate;
 pub use acceptor::Acceptor;
 pub use assign::Assign;
 pub use batch::{Batch, Split};
@@ -32,14 +32,17 @@ pub use delay::Delay;
 pub use fork::{Fork, Join};
 pub use gate::Gate;
 pub use recorder::Recorder;
+pub use resource::{Release, Resource, Resources, Seize, SetRule};
+pub use resource::{ResourceReply, ResourceReport, ResourceRequest};
 pub use router::Router;
-pub use server::Server;
+pub(crate) use schedule::Schedule;
+pub use server::{Discipline, Failure, Reservation, Server};
 pub use sink::Sink;
 pub use source::Source;
 pub(crate) use source::whole_batch;
+pub use terms::{Costs, Interruption};
 pub use transducer::Transducer;
 pub use variables::{Values, Variables};
-pub use waiting::Discipline;
 
 /// The most jobs that a block may send in one step.
 pub(crate) fn batch_size<M: Ports>(cx: &Context<M>) -> usize {

@@ -54,6 +54,8 @@ struct Linker<'a> {
     instances: Vec<Instance>,
     /// Where each port's couplings lead, for the layouts that have been asked.
     onward: HashMap<usize, HashMap<End, Vec<End>>>,
+    /// The first block that asked for each role's [`Aim::First`].
+    firsts: HashMap<&'static str, Site>,
     linkage: Linkage<'a>,
     effort: Effort,
 }
@@ -63,8 +65,8 @@ pub(super) fn trace<'a>(layouts: &'a Layouts<'a>) -> Result<Linkage<'a>, FileErr
         return Ok(Linkage::default());
     }
     let instances = vec![Instance { layout: layouts.all.len() - 1, parent: None, depth: 0 }];
-    let (onward, linkage, effort) = Default::default();
-    let mut linker = Linker { layouts, instances, onward, linkage, effort };
+    let (onward, firsts, linkage, effort) = Default::default();
+    let mut linker = Linker { layouts, instances, onward, firsts, linkage, effort };
     let (mut clients, mut instance) = (Vec::new(), 0);
     while let Some(depth) = linker.instances.get(instance).map(|found| found.depth + 1) {
         for (member, found) in linker.layout(instance).members.iter().enumerate() {
@@ -104,6 +106,14 @@ impl<'a> Linker<'a> {
         self.layout(site.instance).name(site.member).into_owned()
     }
 
+    fn path(&self, site: Site) -> String {
+        let outward =
+            std::iter::successors(Some(site), |site| self.instances[site.instance].parent);
+        let mut names: Vec<String> = outward.map(|site| self.name(site)).collect();
+        names.reverse();
+        names.join(".")
+    }
+
     fn offer(&self, site: Site, role: &str) -> Option<&'a dyn std::any::Any> {
         let offers = &self.block(site)?.plan.offers;
         offers.iter().find(|(offered, _)| *offered == role).map(|(_, info)| &**info)
@@ -125,6 +135,11 @@ impl<'a> Linker<'a> {
                     }
                 }
             }
+            Aim::First => {
+                let first = *self.firsts.entry(role).or_insert(client);
+                targets.extend((first != client).then_some(first));
+                self.linkage.links.entry(client).or_default().path = self.path(client);
+            }
             Aim::Downstream(output) => {
                 for site in self.downstream(client, output, link)? {
                     self.check(client, site, link, &link.place)?;
@@ -136,7 +151,7 @@ impl<'a> Linker<'a> {
         if link.is_single && targets.len() != 1 {
             let count = targets.len();
             return Err(link.place.error(match &link.aim {
-                Aim::Named(_) => format!("this names {count} components: name one"),
+                Aim::Named(_) | Aim::First => format!("this names {count} components: name one"),
                 Aim::Downstream(output) => format!(
                     "`{}.{output}` leads to {count} components that give a `{role}` link: couple it to one",
                     self.name(client)

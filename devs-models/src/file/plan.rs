@@ -9,7 +9,7 @@ use devs_core::Message;
 
 use super::build::Carrier;
 use super::indexed::Indexed;
-use super::keys::Key;
+use super::keys::{Key, Keys};
 use super::ports::{Freight, PortSet};
 use crate::Job;
 use crate::reader::{FileError, Place};
@@ -113,6 +113,8 @@ pub(super) enum Aim {
     Named(Vec<(Vec<String>, Place)>),
     /// Whatever this output leads to.
     Downstream(String),
+    /// The model's first block that offers the role.
+    First,
 }
 
 /// One coupling of a link. A `#` in a port's name stands for the link's number at that end.
@@ -125,7 +127,10 @@ pub(super) struct Wire {
 
 impl Link {
     fn new(role: &'static str, aim: Aim, key: &Key<'_>) -> Link {
-        let place = key.item().place().clone();
+        Link::at(role, aim, key.item().place().clone())
+    }
+
+    fn at(role: &'static str, aim: Aim, place: Place) -> Link {
         Link { role, aim, place, wires: Vec::new(), is_optional: false, is_single: false }
     }
 
@@ -153,6 +158,12 @@ impl Link {
     /// To every atomic model that an output leads to. Errors point at `key`.
     pub(super) fn downstream(role: &'static str, output: &str, key: &Key<'_>) -> Link {
         Link::new(role, Aim::Downstream(output.to_owned()), key)
+    }
+
+    /// To the first block at any level that asks for such a link. That one gets none, and must
+    /// offer the role.
+    pub(super) fn first(role: &'static str, keys: &Keys<'_>) -> Link {
+        Link::at(role, Aim::First, keys.table.place().clone())
     }
 
     /// Couples the block's output to the target's input.
@@ -187,6 +198,7 @@ impl Link {
 pub(super) struct Links<'a> {
     pub(super) targets: Vec<Target<'a>>,
     pub(super) clients: Vec<(&'static str, usize)>,
+    pub(super) path: String,
 }
 
 /// The far end of a link.
@@ -199,6 +211,11 @@ pub(super) struct Target<'a> {
 }
 
 impl<'a> Links<'a> {
+    /// The block's own path, if it has asked for a [`Link::first`].
+    pub(super) fn path(&self) -> &str {
+        &self.path
+    }
+
     /// How many links reach this block in a role.
     pub(super) fn clients(&self, role: &str) -> usize {
         self.clients.iter().find(|(known, _)| *known == role).map_or(0, |&(_, count)| count)

@@ -92,6 +92,9 @@ fn the_catalogue_describes_what_a_file_gets() {
         "[components]
          source = { type = 'source', at = [] }
          server = { type = 'server', service = 1 }
+         resource = { type = 'resource' }
+         seize = { type = 'seize', resource = 'resource' }
+         release = { type = 'release', resource = 'resource' }
          delay = { type = 'delay', duration = 1 }
          assign = { type = 'assign' }
          batch = { type = 'batch', size = 2 }
@@ -112,7 +115,11 @@ fn the_catalogue_describes_what_a_file_gets() {
     let prepared = all.prepare(&Experiment::new()).unwrap();
     for block in BlockType::all() {
         let component = prepared.structure().find(block.name()).unwrap();
-        assert_eq!(component.interface(), &block.interface());
+        // Some ports and measures come only with the keys that call for them.
+        let (got, described) = (component.interface(), block.interface());
+        assert!(described.inputs().starts_with(got.inputs()), "{}", block.name());
+        assert!(described.outputs().starts_with(got.outputs()), "{}", block.name());
+        assert!(described.measures().starts_with(got.measures()), "{}", block.name());
     }
     let server = json!(BlockType::find("server"));
     assert_eq!(

@@ -11,10 +11,12 @@ mod fork;
 mod frame;
 mod gate;
 mod recorder;
+mod resource;
 mod router;
 mod server;
 mod sink;
 mod source;
+mod terms;
 mod variables;
 
 use super::build::Block;
@@ -30,6 +32,9 @@ pub use catalogue::{BlockKey, BlockType};
 static TYPES: &[BlockType] = &[
     source::TYPE,
     server::TYPE,
+    resource::RESOURCE,
+    resource::SEIZE,
+    resource::RELEASE,
     delay::TYPE,
     assign::TYPE,
     router::TYPE,

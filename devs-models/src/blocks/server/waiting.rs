@@ -1,4 +1,4 @@
-//! A server's waiting room.
+//! A plain server's waiting room.
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -6,6 +6,7 @@ use devs_core::Time;
 use serde::Serialize;
 
 use crate::Job;
+use crate::blocks::terms::rank;
 
 /// Which waiting job a server takes next.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -18,6 +19,8 @@ pub enum Discipline {
     Lifo,
     /// The one with the lowest priority number, and among those the one that came first.
     Priority,
+    /// The one with the least work. Service times are then drawn on arrival.
+    ShortestFirst,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -33,12 +36,6 @@ pub(super) enum WaitingRoom {
     Line { jobs: VecDeque<Waiter>, is_lifo: bool },
     /// Sorted by rank, and then by order of arrival.
     Ranked { jobs: BTreeMap<(i64, u64), Waiter>, arrivals: u64 },
-}
-
-/// An integer that sorts as the number does.
-fn rank(number: f64) -> i64 {
-    let magnitude = number.abs().to_bits() as i64;
-    if number < 0.0 { -magnitude } else { magnitude }
 }
 
 impl WaitingRoom {

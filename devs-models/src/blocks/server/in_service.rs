@@ -1,4 +1,4 @@
-//! The jobs that a server is working on.
+//! The jobs that a plain server is working on.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -11,11 +11,23 @@ use crate::Job;
 #[derive(Debug, Clone, Serialize)]
 pub(super) struct Service {
     #[serde(flatten)]
-    pub(super) job: Job,
+    job: Job,
     until: Time,
+    #[serde(skip)]
+    work: Time,
     /// Jobs that end together leave in the order in which they started.
     #[serde(skip)]
     serial: u64,
+}
+
+impl Service {
+    /// The job as it leaves.
+    #[inline]
+    pub(super) fn finished(&self) -> Job {
+        let mut job = self.job.clone();
+        job.add_worked(self.work);
+        job
+    }
 }
 
 /// The service that ends first is the greatest, and so tops the heap.
@@ -67,9 +79,10 @@ impl InService {
     }
 
     #[inline]
-    pub(super) fn start(&mut self, job: Job, until: Time) {
+    pub(super) fn start(&mut self, job: Job, now: Time, work: Time) {
+        let until = now + work;
         self.started += 1;
-        let service = Service { job, until, serial: self.started };
+        let service = Service { job, until, work, serial: self.started };
         match self.soonest.first() {
             Some(first) if until > first.until => return self.later.push(service),
             Some(first) if until < first.until => self.later.extend(self.soonest.drain(..)),

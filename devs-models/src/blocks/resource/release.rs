@@ -1,0 +1,181 @@
+//! The block at which a job gives units back.
+
+use std::collections::BTreeMap;
+
+use devs_core::{Atomic, Child, Context, Coupled, Inputs, Outputs, Time, ports};
+use serde::Serialize;
+
+use super::client::{Letter, phase, whole_units};
+use super::messages::{Action, Answer, Call};
+use super::{Resource, ResourceReply, ResourceRequest};
+use crate::blocks::outbox::{Outbox, state};
+use crate::{Job, Variate};
+
+/// Gives back units that a job holds of a [`Resource`], or of the members of a set in their order.
+///
+/// It takes no time, unless the job was [pre-empted](Resource::with_preemption). Releasing more
+/// than the job holds fails the run. See [`Resources`](crate::Resources) for an example.
+#[derive(Debug, Clone)]
+pub struct Release {
+    units: Option<Variate>,
+    members: usize,
+    arrivals: u64,
+    waiting: BTreeMap<u64, Leaver>,
+    outbox: Outbox<Letter>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+struct Leaver {
+    #[serde(flatten)]
+    job: Job,
+    /// When the resource was last asked.
+    since: Time,
+    #[serde(skip)]
+    wanted: Option<usize>,
+    #[serde(skip)]
+    released: usize,
+    /// The names of the members of which it held nothing.
+    #[serde(skip)]
+    strangers: Vec<String>,
+}
+
+ports!(Release {
+    /// Jobs that hold units.
+    in IN: Job;
+    /// The answers of each resource in the set.
+    in REPLY[|release| release.members]: ResourceReply;
+    /// Jobs that have given their units back.
+    out OUT: Job;
+    /// Requests to each resource in the set.
+    out REQUEST[|release| release.members]: ResourceRequest;
+    stream UNITS;
+});
+
+impl Release {
+    /// Releases all that the job holds of the resource or the set.
+    pub fn all() -> Release {
+        let (waiting, outbox) = Default::default();
+        Release { units: None, members: 1, arrivals: 0, waiting, outbox }
+    }
+
+    /// Releases this many units: a whole number, and at least 1.
+    pub fn new(units: impl Into<Variate>) -> Release {
+        Release { units: Some(units.into()), ..Release::all() }
+    }
+
+    /// Sets the size of the set, for coupling the ports by hand. [`Release::attach`] does both.
+    #[must_use]
+    pub fn with_members(self, members: usize) -> Release {
+        Release { members, ..self }
+    }
+
+    /// Adds the block to a coupled model, and couples it to a resource there, or to a set.
+    pub fn attach<P>(
+        self,
+        model: &mut Coupled<P>,
+        name: &str,
+        set: &[Child<Resource>],
+    ) -> Child<Release> {
+        let release = model.add(name, self.with_members(set.len()));
+        for (member, resource) in set.iter().enumerate() {
+            model.connect(release.port(Self::REQUEST.at(member)), resource.port(Resource::REQUEST));
+            model.connect(resource.port(Resource::REPLY), release.port(Self::REPLY.at(member)));
+        }
+        release
+    }
+
+    fn arrive(&mut self, job: Job, cx: &mut Context<Self>) {
+        let drawn = self.units.as_ref().map(|units| units.draw(Self::UNITS, Some(&job), cx));
+        let wanted = drawn.and_then(|units| whole_units(units, "release", &job, cx));
+        self.arrivals += 1;
+        let leaver = Leaver { job, since: cx.now(), wanted, released: 0, strangers: Vec::new() };
+        self.go_on(leaver, Call { client: cx.index(), number: self.arrivals }, 0, cx);
+    }
+
+    /// Asks this member for what is still to be released, or else lets the job go.
+    fn go_on(&mut self, leaver: Leaver, call: Call, member: usize, cx: &mut Context<Self>) {
+        let (id, released) = (leaver.job.id(), leaver.released);
+        let units = leaver.wanted.map(|wanted| wanted - released);
+        if member < self.members && units != Some(0) {
+            let action = Action::Release { units, tickets: leaver.job.tickets().to_vec() };
+            let request = ResourceRequest { call, job: id, action };
+            self.outbox.push(Letter::Request(member, request));
+            self.waiting.insert(call.number, Leaver { since: cx.now(), ..leaver });
+        } else if released == 0 {
+            let names = leaver.strangers.join("` or `");
+            cx.fail(format_args!("job {id} holds no units of `{names}` to release: seize first"));
+        } else if let Some(wanted) = leaver.wanted.filter(|&wanted| wanted > released) {
+            cx.fail(format_args!(
+                "job {id} is to release {wanted} units, but holds only {released}: release fewer"
+            ));
+        } else {
+            self.outbox.push(Letter::Job(leaver.job));
+        }
+    }
+
+    fn hear(&mut self, member: usize, reply: &ResourceReply, cx: &mut Context<Self>) {
+        let Some(mut leaver) = self.waiting.remove(&reply.call.number) else { return };
+        let mut next = member + 1;
+        match &reply.answer {
+            &Answer::Released { units, ticket, interrupted, cost } => {
+                leaver.released += units;
+                ticket.pin(&mut leaver.job);
+                // The rest of its stay here was work that it did again.
+                leaver.job.add_waited(interrupted);
+                leaver.job.add_worked(cx.now() - leaver.since - interrupted);
+                leaver.job.add_cost(cost);
+                // Jobs that were merged may each have brought a holding.
+                if leaver.job.tickets().iter().any(|other| other.issuer == ticket.issuer) {
+                    next = member;
+                }
+            }
+            Answer::NotHeld { resource } => leaver.strangers.push(resource.clone()),
+            _ => {}
+        }
+        self.go_on(leaver, reply.call, next, cx);
+    }
+}
+
+impl Atomic for Release {
+    fn init(&mut self, cx: &mut Context<Self>) {
+        self.outbox.init(cx);
+        if self.members == 0 {
+            cx.fail("its set of resources is empty: give it at least one");
+        }
+    }
+
+    fn time_advance(&self) -> Time {
+        self.outbox.time_advance()
+    }
+
+    fn output(&self, y: &mut Outputs<Self>) {
+        for letter in self.outbox.next().cloned() {
+            match letter {
+                Letter::Job(job) => y.send(Self::OUT, job),
+                Letter::Request(member, request) => y.send(Self::REQUEST.at(member), request),
+            }
+        }
+    }
+
+    fn internal(&mut self, _: &mut Context<Self>) {
+        self.outbox.sent();
+    }
+
+    fn external(&mut self, _: Time, x: &Inputs<Self>, cx: &mut Context<Self>) {
+        let me = cx.index();
+        for member in 0..self.members {
+            for reply in x.get(Self::REPLY.at(member)).filter(|reply| reply.call.client == me) {
+                self.hear(member, reply, cx);
+            }
+        }
+        for job in x.get(Self::IN) {
+            self.arrive(job.received(cx.now()), cx);
+        }
+    }
+}
+
+state!(Release, |release| {
+    phase: phase(&release.outbox, release.waiting.len()),
+    waiting: release.waiting.values().collect::<Vec<_>>(),
+    leaving: release.outbox,
+});

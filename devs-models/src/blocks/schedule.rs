@@ -1,0 +1,73 @@
+//! A capacity that changes with time.
+
+use std::sync::Arc;
+
+use devs_core::{Error, Time};
+
+/// Numbers of servers or units, each from a time on. `usize::MAX` is unlimited.
+#[derive(Debug, Clone)]
+pub(crate) struct Schedule {
+    entries: Arc<[(Time, usize)]>,
+    period: Option<Time>,
+}
+
+impl Schedule {
+    pub(crate) fn new<T: Into<Time>>(
+        entries: impl IntoIterator<Item = (T, usize)>,
+    ) -> Result<Schedule, Error> {
+        let entries: Arc<[(Time, usize)]> =
+            entries.into_iter().map(|(time, capacity)| (time.into(), capacity)).collect();
+        if entries.is_empty() || entries.iter().any(|(time, _)| !time.is_finite()) {
+            return Err(Error::invalid("a schedule needs at least one entry, and finite times"));
+        }
+        if let Some([(earlier, _), (later, _)]) = entries.array_windows().find(|[a, b]| a.0 >= b.0)
+        {
+            return Err(Error::invalid(format!(
+                "the schedule is out of order: the time {later} must come after {earlier}"
+            )));
+        }
+        Ok(Schedule { entries, period: None })
+    }
+
+    pub(crate) fn repeating(self, period: Time) -> Result<Schedule, Error> {
+        let last = self.entries[self.entries.len() - 1].0;
+        if !period.is_finite() || period <= last {
+            return Err(Error::invalid(format!(
+                "the period must be finite and longer than the schedule's last time, {last}, \
+                 but it is {period}"
+            )));
+        }
+        Ok(Schedule { period: Some(period), ..self })
+    }
+
+    /// The capacity at `now`, and when the next entry starts.
+    pub(crate) fn at(&self, now: Time) -> (usize, Time) {
+        let (now_ticks, period) = (now.ticks(), self.period.and_then(Time::ticks));
+        let offset =
+            now_ticks.zip(period).map_or(now, |(now, by)| Time::from_ticks(now.rem_euclid(by)));
+        let (past, coming) = self.entries.split_at(self.entries.partition_point(|e| e.0 <= offset));
+        let before_first = self.period.and(self.entries.last());
+        let capacity = past.last().or(before_first).map_or(0, |&(_, capacity)| capacity);
+        let next = match (coming.first(), self.period) {
+            (Some(&(time, _)), _) => time,
+            (None, Some(period)) => period + self.entries[0].0,
+            (None, None) => Time::INFINITY,
+        };
+        (capacity, (now - offset) + next)
+    }
+
+    /// The most that there ever are.
+    pub(crate) fn peak(&self) -> usize {
+        self.peak_from(Time::ZERO)
+    }
+
+    /// The most that there are at `now` or later.
+    pub(crate) fn peak_from(&self, now: Time) -> usize {
+        let begun = if self.period.is_some() { 0 } else { self.begun(now) };
+        self.entries[begun.saturating_sub(1)..].iter().map(|entry| entry.1).max().unwrap_or(0)
+    }
+
+    fn begun(&self, now: Time) -> usize {
+        self.entries.partition_point(|entry| entry.0 <= now)
+    }
+}
