@@ -1,7 +1,9 @@
 //! Runs the benchmark models on devs, on its peers and as hand-written loops, checks that their
 //! counts agree, and prints the ratios.
 
+mod case_studies;
 mod hand;
+mod life;
 mod nexosim_models;
 mod ours;
 mod replications;
@@ -38,7 +40,7 @@ struct Options {
 const SLOW_SECONDS: f64 = 4.0;
 
 fn workloads(is_small: bool) -> Vec<(Work, Vec<Contender>)> {
-    use Contender::{Devs, Hand, Nexosim, Xdevs};
+    use Contender::{Blocks, Devs, Hand, Nexosim, Xdevs};
     let shrink = |size: usize, by: usize| if is_small { size / by } else { size };
     let stone = |kind, size| (Work::Devstone { kind, size: shrink(size, 5) }, vec![Devs, Xdevs]);
     let ring = |stations, until| Work::Ring { stations: shrink(stations, 100), until };
@@ -47,7 +49,10 @@ fn workloads(is_small: bool) -> Vec<(Work, Vec<Contender>)> {
         stone(Kind::Ho, 200),
         stone(Kind::HoMod, 30),
         stone(Kind::Li, 400),
-        (Work::Mm1 { customers: shrink(5_000_000, 100) as u64 }, vec![Devs, Hand, Xdevs, Nexosim]),
+        (
+            Work::Mm1 { customers: shrink(5_000_000, 100) as u64 },
+            vec![Devs, Blocks, Hand, Xdevs, Nexosim],
+        ),
         // Each step of xdevs visits every station, so it gets a short run of its own.
         (ring(10_000, 2), vec![Devs, Xdevs]),
         (ring(10_000, 500), vec![Devs, Hand, Nexosim]),
@@ -117,6 +122,12 @@ fn run(options: &Options) -> Fallible<()> {
         if is_wanted(&title(work)) {
             compare(work, &contenders, rounds)?;
         }
+    }
+    for name in ["fuel", "fleet"].into_iter().filter(|name| is_wanted(name)) {
+        case_studies::report(name, rounds)?;
+    }
+    if is_wanted("Life") {
+        life::report(if options.check { 70 } else { 1000 }, rounds)?;
     }
     if is_wanted("replications") {
         replications::report(rounds, if options.check { 100 } else { 1 })?;
