@@ -15,7 +15,7 @@ use crate::{Job, Values, Variables, Variate};
 /// holds.
 ///
 /// Any job on `OPEN`, `CLOSE` or `PERMIT` is a signal. A permit lets one job through a closed gate,
-/// and is kept until it is used.
+/// and is kept until it is used. `OPEN` and `CLOSE` at one instant open the gate for that instant.
 ///
 /// ```
 /// use devs_models::{Gate, Variables};
@@ -32,6 +32,9 @@ use crate::{Job, Values, Variables, Variate};
 #[derive(Debug, Clone)]
 pub struct Gate {
     is_open: bool,
+    /// When each signal last came.
+    opened: Option<Time>,
+    closed: Option<Time>,
     permits: u64,
     condition: Option<Variate>,
     writer: Writer,
@@ -64,7 +67,16 @@ impl Gate {
     /// A gate that starts closed.
     pub fn closed() -> Gate {
         let (writer, waiting) = (Writer::default(), VecDeque::new());
-        Gate { is_open: false, permits: 0, condition: None, writer, waiting, uses_permit: false }
+        Gate {
+            is_open: false,
+            opened: None,
+            closed: None,
+            permits: 0,
+            condition: None,
+            writer,
+            waiting,
+            uses_permit: false,
+        }
     }
 
     /// A gate that starts open.
@@ -109,8 +121,9 @@ impl Gate {
     }
 
     fn let_through(&mut self, cx: &mut Context<Self>) {
+        let is_open = self.is_open || self.opened == Some(cx.now());
         while !self.writer.is_busy()
-            && (self.is_open || self.permits > 0)
+            && (is_open || self.permits > 0)
             && let Some((since, job)) = self.waiting.front()
         {
             let mut job = job.clone();
@@ -123,7 +136,7 @@ impl Gate {
             {
                 break;
             }
-            self.uses_permit = !self.is_open;
+            self.uses_permit = !is_open;
             if self.writer.offer(job, 1, cx) {
                 self.first_passed(cx);
             }
@@ -191,10 +204,10 @@ impl Atomic for Gate {
         let (now, opens, closes) = (cx.now(), x.has(Self::OPEN), x.has(Self::CLOSE));
         self.waiting.extend(x.get(Self::IN).map(|job| (now, job.received(now))));
         self.permits = self.permits.saturating_add(x.get(Self::PERMIT).len() as u64);
-        // Both signals together make a pulse, which lets out those that wait.
-        self.is_open = opens || (self.is_open && !closes);
+        self.opened = opens.then_some(now).or(self.opened);
+        self.closed = closes.then_some(now).or(self.closed);
+        self.is_open = (opens || self.is_open) && self.closed != Some(now);
         self.let_through(cx);
-        self.is_open &= !closes;
         cx.level(Self::QUEUE_LENGTH, self.waiting.len() as f64);
     }
 }

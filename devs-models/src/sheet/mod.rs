@@ -156,6 +156,17 @@ fn regularity(text: &str, separator: u8) -> usize {
     {
         true if separator == b',' && row.cells.iter().any(|cell| starts_with_fraction(cell)) => 2,
         true => 3,
+        // A single column may have a separator at the end of each row.
+        false
+            if row.cells.len() == 1
+                && text[row.bytes.clone()].trim_end().ends_with(char::from(separator)) =>
+        {
+            if has_number(&row) {
+                3
+            } else {
+                1
+            }
+        }
         false => usize::from(row.cells.len() > 1 && separator != b' '),
     };
     rows.map(score).sum()

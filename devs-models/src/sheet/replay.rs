@@ -57,7 +57,7 @@ impl ArrivalLog {
         &self.attributes
     }
 
-    /// What was skipped: the rows that have no time.
+    /// What was skipped: the rows that have no time, and other empty cells.
     pub fn warnings(&self) -> &[FileError] {
         &self.warnings
     }
@@ -123,10 +123,11 @@ impl Replay {
         let targets = self.targets(&columns, column)?;
         let (unit, origin) = (self.unit.map(|unit| unit.as_secs_f64()), self.origin.as_deref());
         let scale = Scale { unit, origin: origin.filter(|_| !are_gaps), are_durations: are_gaps };
-        let (mut jobs, mut skipped, mut clock) = (Vec::new(), Vec::new(), Time::ZERO);
+        let (mut jobs, mut clock) = (Vec::new(), Time::ZERO);
+        let (mut skipped, mut empty) = (Vec::new(), Vec::new());
         for (row, number) in columns.rows.iter().zip(columns.times(column, scale)?) {
             let Some(number) = number else {
-                skipped.push(row);
+                skipped.push((row, column));
                 continue;
             };
             let time = Time::new(number) + if are_gaps { clock } else { Time::ZERO };
@@ -145,6 +146,8 @@ impl Replay {
                 return Err(sheet.error(row, column, format!("`{}` {fault}", row.cell(column))));
             }
             clock = time;
+            let cells = targets.iter().map(|target| (row, target.position));
+            empty.extend(cells.filter(|&(row, column)| row.cell(column).is_empty()));
             jobs.push(read_job(&sheet, row, &targets)?.with_created(time));
         }
         if jobs.is_empty() {
@@ -152,13 +155,14 @@ impl Replay {
                 "there are no arrivals in this column: check that the file was saved whole";
             return Err(columns.header_error(column, message.to_owned()));
         }
-        let warning = |row: &&Row| {
-            sheet.error(
-                row,
-                column,
-                format!("rows with no time are skipped: {} in all", skipped.len()),
-            )
+        let warning = |cells: &[(&Row, usize)], what: &str| {
+            let &(row, column) = cells.first()?;
+            Some(sheet.error(row, column, format!("{what}: {} in all", cells.len())))
         };
+        let warnings = [
+            warning(&skipped, "rows with no time are skipped"),
+            warning(&empty, "empty cells set nothing"),
+        ];
         let attributes = targets.iter().filter_map(|column| match &column.target {
             Target::Attribute(name) => Some(name.to_string()),
             _ => None,
@@ -167,7 +171,7 @@ impl Replay {
             jobs: jobs.len(),
             source: Source::of_jobs(jobs),
             attributes: attributes.collect(),
-            warnings: skipped.first().map(warning).into_iter().collect(),
+            warnings: warnings.into_iter().flatten().collect(),
         })
     }
 

@@ -164,6 +164,19 @@ fn a_gate_follows_its_signals_and_keeps_its_permits() {
 }
 
 #[test]
+fn both_signals_at_once_open_a_gate_for_that_instant() {
+    let text = file(
+        "door.out -> gate.in, up.out -> gate.open, down.out -> gate.close",
+        r#"door = { type = "source", at = [1, 2, 6] }
+        down = { type = "source", at = [5] }
+        up = { type = "source", at = [5] }
+        shop = { type = "variables", initial = { passed = 0 } }
+        gate = { type = "gate", variables = "shop", set = { passed = "passed + 1" } }"#,
+    );
+    assert_leaving(&text, "gate.out", &[(5.0, 1), (5.0, 2)]);
+}
+
+#[test]
 fn no_update_is_lost_and_a_job_reads_its_own() {
     let text = file(
         "door.out -> a.in, door.out -> b.in, door.out -> c.in, a.out -> audit.in, b.out -> audit.in, c.out -> audit.in,

@@ -52,9 +52,8 @@ fn a_replay_lies_beside_its_model_and_sets_the_jobs() {
     let first = json!({ "id": 1, "created": 1.5, "class": "gold", "priority": -1.0, "attributes": { "order_size": 2.25 } });
     let expected = [(1.5, first), (4.0, json!({ "id": 2, "created": 4 }))];
     assert_eq!(sent(&read.model(), &Experiment::new(), "door.out"), expected);
-    assert!(
-        read.warnings().iter().any(|warning| warning.to_string().contains("skipped: 1 in all"))
-    );
+    let warnings: String = read.warnings().iter().map(|warning| warning.message()).collect();
+    assert!(warnings.contains("skipped: 1 in all") && warnings.contains("nothing: 3 in all"));
 }
 
 fn times(name: &str, text: &str) -> Result<Vec<f64>, String> {
@@ -75,6 +74,7 @@ fn times_are_read_however_they_are_written() {
     for (text, expected) in [
         ("time\n0\n1.5\n", [0.0, 1.5]),
         ("Gaps in May\nGAP\n0,25\n1,5\n", [0.25, 1.75]),
+        ("gap;\n0,25;\n1,5;\n", [0.25, 1.75]),
         ("gap,kind\n0:00:30,a\n1:00:00,b\n", [0.5, 60.5]),
         ("time\n8:05\n1:05 PM\n", [485.0, 785.0]),
         ("time\n2024-02-28 23:59:30\n2024-03-01T00:00\n", [0.0, 1440.5]),
