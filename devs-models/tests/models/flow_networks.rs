@@ -101,7 +101,9 @@ fn every_job_leaves_once_with_its_cost() {
         let text = file(&network.couplings, &network.components);
         let model = model(&text);
         for formalism in FORMALISMS {
-            let experiment = Experiment::new().with_seed(seed).with_formalism(formalism);
+            // A maximum counts only values that last, so the run goes on past the last job.
+            let experiment = Experiment::new().with_seed(seed).with_until(10_000);
+            let experiment = experiment.with_formalism(formalism);
             let left = sent(&model, &experiment, &format!("{last}.out"));
             let mut ids: Vec<u64> =
                 left.iter().map(|(_, job)| job["id"].as_u64().unwrap()).collect();
