@@ -231,7 +231,7 @@ impl<'a> Key<'a> {
                 }
             })?;
         if formula.as_constant().is_some_and(|value| is_number || value.number().is_ok()) {
-            written.number(|name| self.bind(name).or_else(|_| Ok(Binding::Slot(0))))?;
+            written.number(|name| self.bind(name).or(Ok(Binding::Slot(0))))?;
         }
         self.setting.attributes.borrow_mut().note_read(written);
         Ok(names.finish(formula))
