@@ -227,6 +227,40 @@ fn a_join_keeps_what_each_branch_added() {
 }
 
 #[test]
+fn held_units_pass_through_forks_and_batches_once() {
+    for permanent in [false, true] {
+        let text = file(
+            "door.out -> take.in, take.out -> fork.in, fork.out1 -> join.in, fork.out2 -> work.in, work.out -> join.in,
+            join.out -> pack.in, pack.out -> open.in, open.out -> give.in",
+            &format!(
+                "door = {{ type = 'source', at = [0], batch = 5 }}
+                crew = {{ type = 'resource', capacity = 2 }}
+                take = {{ type = 'seize', resource = 'crew' }}
+                fork = {{ type = 'fork' }}
+                work = {{ type = 'delay', duration = 3 }}
+                join = {{ type = 'join' }}
+                pack = {{ type = 'batch', size = 2, permanent = {permanent} }}
+                open = {{ type = 'split' }}
+                give = {{ type = 'release', resource = 'crew' }}"
+            ),
+        );
+        assert_leaving(&text, "take.out", &[(0.0, 1), (0.0, 2), (3.0, 3), (3.0, 4), (6.0, 5)]);
+    }
+}
+
+#[test]
+fn blocking_reaches_through_an_assign() {
+    let text = file(
+        "door.out -> a.in, a.out -> fee.in, fee.out -> b.in",
+        "door = { type = 'source', at = [0], batch = 3 }
+        a = { type = 'server', service = 1, servers = 3, blocking = true }
+        fee = { type = 'assign', cost = 1 }
+        b = { type = 'server', service = 5, queue_capacity = 0 }",
+    );
+    assert_leaving(&text, "b.out", &[(6.0, 1), (11.0, 2), (16.0, 3)]);
+}
+
+#[test]
 fn a_writer_that_is_not_coupled_fails_the_run() {
     let shop = Variables::new().with_variable("wip", 0);
     let mut line = Coupled::new("line");
