@@ -237,7 +237,7 @@ impl<'a> Key<'a> {
         Ok(names.finish(formula))
     }
 
-    /// Notes that the block gives jobs this attribute. It belongs in the block's plan.
+    /// Notes that the block gives jobs this attribute.
     pub(super) fn sets_attribute(&self, name: &str) {
         self.setting.attributes.borrow_mut().note_set(name);
     }

@@ -235,9 +235,9 @@ fn held_units_pass_through_forks_and_batches_once() {
             &format!(
                 "door = {{ type = 'source', at = [0], batch = 5 }}
                 crew = {{ type = 'resource', capacity = 2 }}
-                take = {{ type = 'seize', resource = 'crew' }}
+                take = {{ type = 'seize', resource = 'crew', attribute = 'member' }}
                 fork = {{ type = 'fork' }}
-                work = {{ type = 'delay', duration = 3 }}
+                work = {{ type = 'delay', duration = '3 * job.member' }}
                 join = {{ type = 'join' }}
                 pack = {{ type = 'batch', size = 2, permanent = {permanent} }}
                 open = {{ type = 'split' }}

@@ -123,7 +123,9 @@ fn seize(keys: &Keys<'_>, links: &Links<'_>) -> Result<Block, FileError> {
     if let Some(priority) = keys.optional("priority", Key::variate)? {
         seize = seize.with_priority(priority);
     }
-    if let Some(attribute) = keys.optional("attribute", Key::text)? {
+    if let Some(key) = keys.get("attribute") {
+        let attribute = key.text()?;
+        key.sets_attribute(&attribute);
         seize = seize.with_attribute(&attribute);
     }
     Ok(Block::new(seize))
