@@ -6,7 +6,9 @@ use crate::{example, study};
 
 #[test]
 fn every_course_study_is_sound() {
-    for name in ["gpt", "traffic-light", "network", "inventory", "lanes"] {
+    for name in
+        ["gpt", "traffic-light", "bank-day", "assembly", "line", "network", "inventory", "lanes"]
+    {
         assert_eq!(example(&format!("{name}.toml")).check().unwrap(), [], "{name}");
     }
 }

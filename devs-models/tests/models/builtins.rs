@@ -17,7 +17,9 @@ fn every_builtin_is_described_and_found_by_its_name() {
         assert!(!model.description().is_empty());
         assert!(model.parameters().iter().all(|parameter| !parameter.description().is_empty()));
     }
-    for name in ["gpt", "traffic-light", "bank", "network", "inventory"] {
+    for name in
+        ["gpt", "traffic-light", "bank", "bank-day", "assembly", "line", "network", "inventory"]
+    {
         let file = ModelFile::read(in_crate(&format!("src/builtin/{name}.toml"))).unwrap();
         assert_eq!(file.warnings(), []);
     }

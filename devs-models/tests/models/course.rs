@@ -95,3 +95,56 @@ fn the_light_follows_renewal_theory() {
         &expected,
     );
 }
+
+#[test]
+fn the_bank_with_balking_is_a_birth_and_death_process() {
+    let steady = [("service", "exponential(2)"), ("afternoon", "2"), ("closing", "20400")];
+    let joining = |present: i32| (1.0 - 0.15 * f64::from((present - 2).max(0))).max(0.0);
+    let chances = birth_death((0..10).map(|n| joining(n) * 2.0 / f64::from((n + 1).min(2))));
+    let balked: f64 = (0..).zip(&chances).map(|(n, chance)| chance * (1.0 - joining(n))).sum();
+    let afternoon = with(&steady).with_warmup(400).with_until(20_400);
+    let expected =
+        [("desk.balked", 20_000.0 * balked), ("desk.queue_length", mean_of(&chances[2..]))];
+    assert_means(&builtin("bank-day").unwrap(), &afternoon, &expected);
+}
+
+#[test]
+fn the_bank_is_empty_at_the_end_of_its_day() {
+    let bank = builtin("bank-day").unwrap();
+    for formalism in FORMALISMS {
+        let day = run(&bank, &with(&[("lunch", "2")]).with_formalism(formalism));
+        let [came, left, balked] =
+            ["arrivals.count", "exit.count", "desk.balked"].map(|name| day.value(name).unwrap());
+        assert!(balked > 0.0 && came == left + balked, "{came}, {left}, {balked}");
+    }
+    assert_means(&bank, &Experiment::new(), &[("arrivals.count", 108.0 + 216.0 + 180.0)]);
+}
+
+/// With no buffers and a first machine that is never starved, the line is a Markov chain of eight
+/// states, and three machines of rate 1 make 22/39 parts a minute.
+#[test]
+fn the_line_loses_to_blocking_what_theory_says() {
+    let tight = [("buffer", "0"), ("intake", "30"), ("rate1", "1"), ("rate2", "1"), ("rate3", "1")];
+    for formalism in FORMALISMS {
+        let experiment = with(&tight).with_until(10_000).with_formalism(formalism);
+        assert_means(&builtin("line").unwrap(), &experiment, &[("exit.throughput", 22.0 / 39.0)]);
+    }
+}
+
+/// A day brings 240 kits, and 8% of the units tested come round again.
+#[test]
+fn the_assembly_line_balances_its_flows() {
+    let (plant, tests) = (builtin("assembly").unwrap(), 20.0 * 240.0 / (1.0 - 0.08));
+    let expected = [
+        ("test.served", tests),
+        ("shipped.count", 0.9 * tests),
+        ("rework.served", 0.1 * tests),
+        ("rework.utilization", 0.1 * tests * 25.0 / (20.0 * 3.0 * 480.0)),
+    ];
+    assert_means(&plant, &Experiment::new(), &expected);
+    // Little's law. The run ends at dawn, when only a few of the 4,800 units are still on the floor.
+    let outcome = run(&plant, &with(&[("scrap", "0")]));
+    let [wip, rate, time] = ["wip", "throughput", "turnaround"]
+        .map(|name| outcome.value(&format!("floor.{name}")).unwrap());
+    assert!((rate * time / wip - 1.0).abs() < 0.03, "{wip}, {rate}, {time}");
+}
