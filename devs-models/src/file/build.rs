@@ -2,8 +2,9 @@
 
 use devs_core::{Atomic, ChildId, Coupled, Inlet, Input, Message, Outlet, Output, Time};
 
+use super::additions::{Additions, Terminal};
 use super::layout::{Form, Layout, Layouts, Planned};
-use super::linking::{self, Additions, Linkage, Site, Terminal};
+use super::linking::{self, Linkage, Site};
 use super::plan::Links;
 use super::ports::{Cargo, Freight};
 use super::wiring::{Coupling, End};

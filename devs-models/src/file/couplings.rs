@@ -1,10 +1,12 @@
 //! The `couplings` of a coupled type, or of a file's top level, as they are written.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use super::indexed::{Indexed, dots, trimmed};
 use super::names;
 use super::network::NetworkSpec;
+use crate::expression::Expression;
 use crate::reader::{FileError, Item, Place, Written};
 
 const MOST_LOOPS: usize = 8;
@@ -41,24 +43,30 @@ pub(super) struct EndRule {
 }
 
 impl CouplingRule {
-    pub(super) fn read(item: &Item, network: &NetworkSpec) -> Result<CouplingRule, FileError> {
+    pub(super) fn read(
+        item: &Item,
+        network: &NetworkSpec,
+        known: &HashSet<&str>,
+    ) -> Result<CouplingRule, FileError> {
         let text = item.text()?;
         let mut arrows = text.match_indices("->").chain(text.match_indices('→'));
         let (Some((at, arrow)), None) = (arrows.next(), arrows.next()) else {
             return Err(item.error("write a coupling with one arrow, as in `desk.out -> exit.in`"));
         };
-        // Only an index gives a clause a use, so a name with " for " in it stays a name.
-        let after = at + arrow.len();
-        let clauses = |word| {
-            text.match_indices(word)
-                .map(|(at, _)| at)
-                .filter(move |&at| at >= after && text.contains('['))
+        // A port may have " for " or " if " in its name, so a clause needs more than the word.
+        let (after, is_indexed) = (at + arrow.len(), text.contains('[') || text.contains(".."));
+        let clauses = |word| text[after..].match_indices(word).map(|(at, _)| after + at);
+        let is_condition = |at: usize| {
+            let condition = Expression::parse(&text[at + " if ".len()..]);
+            condition.is_ok_and(|parsed| parsed.names().iter().any(|name| known.contains(name)))
         };
-        let mut starts: Vec<usize> = clauses(" for ").take(MOST_LOOPS + 1).collect();
+        let mut starts: Vec<usize> =
+            clauses(" for ").filter(|_| is_indexed).take(MOST_LOOPS + 1).collect();
         if starts.len() > MOST_LOOPS {
             return Err(item.error(format!("a coupling may have {MOST_LOOPS} `for` clauses")));
         }
         let condition = clauses(" if ").find(|&at| starts.last().is_none_or(|&last| at > last));
+        let condition = condition.filter(|&at| is_indexed || is_condition(at));
         starts.push(condition.unwrap_or(text.len()));
         let condition = condition.map(|at| item.part(at + " if ".len()..text.len()).expression());
         Ok(CouplingRule {
@@ -118,7 +126,7 @@ impl EndRule {
             let name = &whole[own.clone()];
             component = known.get_index_of(name);
             if component.is_some() {
-            } else if let Some((array, _)) = network.find_copy(name) {
+            } else if let Some((array, _)) = network.find_copies(name).next() {
                 let digits = item.part(own.start + known[array].len()..own.end);
                 (component, copy) = (Some(array), Some(digits.expression()?));
             } else {

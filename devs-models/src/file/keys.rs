@@ -12,6 +12,7 @@ use devs_core::{Interface, Ports, Time, suggest};
 use super::attributes::Attributes;
 use super::folder::Folder;
 use super::params::Scope;
+use super::size::Effort;
 use super::warnings::{MOST_WARNINGS, negative_duration};
 use crate::expression::Binding;
 use crate::reader::{FileError, Item, Table, Written};
@@ -32,6 +33,7 @@ pub(super) struct Setting<'a> {
     pub(super) notes: &'a RefCell<Vec<FileError>>,
     pub(super) attributes: &'a RefCell<Attributes>,
     pub(super) time_unit: Option<&'a str>,
+    pub(super) effort: &'a Effort,
     pub(super) element: Option<usize>,
 }
 
@@ -292,7 +294,9 @@ impl<'a> Key<'a> {
 
     /// The elements of a list, or of `{ n = 3, each = "2 * i" }`.
     pub(super) fn list(&self) -> Result<Vec<Key<'a>>, FileError> {
+        let spend = |length: usize| self.setting.effort.spend(length as u64, self.item.place());
         if self.item.as_table().is_none() {
+            spend(self.item.list()?.len())?;
             return Ok(self.item.list()?.iter().map(|item| self.inner(item)).collect());
         }
         let keys = self.table(&["n", "each"])?;
@@ -300,7 +304,9 @@ impl<'a> Key<'a> {
         let element =
             |number| Key { item, setting: Setting { element: Some(number), ..self.setting } };
         match length.count()? {
-            count if count <= LONGEST_LIST => Ok((1..=count).map(element).collect()),
+            count if count <= LONGEST_LIST => {
+                spend(count).map(|()| (1..=count).map(element).collect())
+            }
             _ => Err(length.error(format!("a list may have {LONGEST_LIST} elements: lower `n`"))),
         }
     }

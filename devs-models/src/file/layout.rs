@@ -14,13 +14,14 @@ use devs_core::Time;
 use super::Contents;
 use super::attributes::Attributes;
 use super::build::Block;
+use super::draft::Draft;
 use super::keys::{Keys, Setting};
 use super::machines::MachineSpec;
 use super::network::{ComponentSpec, Instance, Kind, NetworkSpec};
 use super::params::{Bindings, Scope};
 use super::plan::{Links, Plan};
 use super::ports::PortSet;
-use super::size::{Effort, MOST_COMPONENTS, Size};
+use super::size::{Effort, Size};
 use super::wiring::{self, Coupling};
 use crate::machine::Machine;
 use crate::machine::chart::Program;
@@ -64,7 +65,7 @@ pub(super) struct Member<'a> {
 pub(super) struct Part<'a> {
     pub(super) ports: Arc<PortSet>,
     pub(super) form: Form<'a>,
-    size: Size,
+    pub(super) size: Size,
 }
 
 pub(super) enum Form<'a> {
@@ -81,15 +82,6 @@ pub(super) struct Planned<'a> {
     scope: Scope<'a>,
     /// The block as it is with no links, which is built once.
     pub(super) unlinked: OnceCell<Block>,
-}
-
-/// A layout whose members are being added.
-struct Draft<'a> {
-    layout: Layout<'a>,
-    /// The number of copies of the component in hand that are still to come.
-    left: usize,
-    /// The type whose plain layout this is.
-    plain: Option<usize>,
 }
 
 impl<'a> Layouts<'a> {
@@ -137,7 +129,15 @@ impl<'a> Layouts<'a> {
     fn keys<'k>(&'k self, table: &'k Table, scope: &'k Scope<'k>) -> Keys<'k> {
         let time_unit = self.file.experiment.as_ref().and_then(|e| e.get("time_unit")?.as_text());
         let (folder, notes, attributes) = (&self.file.folder, &self.notes, &self.attributes);
-        let setting = Setting { scope, folder, notes, attributes, time_unit, element: None };
+        let setting = Setting {
+            scope,
+            folder,
+            notes,
+            attributes,
+            time_unit,
+            effort: &self.effort,
+            element: None,
+        };
         Keys { table, setting }
     }
 
@@ -193,13 +193,14 @@ impl<'a> Layouts<'a> {
                     self.coupled(finished)
                 }
             };
-            draft.add(part, &mut self.effort)?;
+            draft.add(part, &self.effort)?;
         }
     }
 
-    fn finish(&mut self, Draft { mut layout, plain, .. }: Draft<'a>) -> Result<usize, FileError> {
-        layout.check_names()?;
-        layout.couplings = wiring::expand(&layout, &mut self.effort)?;
+    fn finish(&mut self, draft: Draft<'a>) -> Result<usize, FileError> {
+        draft.check_names()?;
+        let Draft { mut layout, plain, .. } = draft;
+        layout.couplings = wiring::expand(&layout, &self.effort)?;
         layout.ports = Arc::new(wiring::own_ports(&layout));
         if let Some(last) = layout.spec.couplings.last() {
             let (name, count) = (&layout.spec.name, layout.couplings.len() as u64);
@@ -294,49 +295,6 @@ fn elapsed(instance: &Instance, program: &Program, scope: &Scope<'_>) -> Result<
     Ok(elapsed)
 }
 
-impl<'a> Draft<'a> {
-    /// The component that the next member is a copy of, and what its keys can read.
-    fn next(&mut self) -> Result<Option<(&'a ComponentSpec, Scope<'a>)>, FileError> {
-        let layout = &mut self.layout;
-        while self.left == 0 {
-            let Some(component) = layout.spec.components.get(layout.copies.len()) else {
-                return Ok(None);
-            };
-            self.left =
-                match &component.copies {
-                    Some(n) => match n.whole(layout.params.binder())? {
-                        count @ ..=MOST_COMPONENTS => count as usize,
-                        _ => return Err(n.error(format!(
-                            "a model cannot hold more than {MOST_COMPONENTS} components: lower `n`"
-                        ))),
-                    },
-                    None => 1,
-                };
-            layout.copies.push(layout.members.len()..layout.members.len() + self.left);
-        }
-        let position = layout.copies.len() - 1;
-        let component = &layout.spec.components[position];
-        let index =
-            component.copies.as_ref().map(|_| layout.copies[position].len() - self.left + 1);
-        Ok(Some((component, Scope { params: layout.params.clone(), index })))
-    }
-
-    fn add(&mut self, part: Part<'a>, effort: &mut Effort) -> Result<(), FileError> {
-        let (layout, part) = (&mut self.layout, Rc::new(part));
-        let component = layout.copies.len() - 1;
-        let (name, spec) = (&layout.spec.name, &layout.spec.components[component]);
-        let copies = if spec.reads_index { 1 } else { self.left };
-        layout.size.add(part.size, part.ports.len(), copies as u64).map_err(|excess| {
-            spec.place()
-                .error(format!("with this component `{name}` would {excess}: make it smaller"))
-        })?;
-        effort.spend((copies + part.ports.len()) as u64, spec.place())?;
-        layout.members.extend((0..copies).map(|_| Member { component, part: part.clone() }));
-        self.left -= copies;
-        Ok(())
-    }
-}
-
 impl<'a> Layout<'a> {
     pub(super) fn name(&self, member: usize) -> Cow<'a, str> {
         let component = self.members[member].component;
@@ -352,37 +310,7 @@ impl<'a> Layout<'a> {
         if let Some(component) = self.spec.component_names.get_index_of(name) {
             return Some(self.copies[component].clone());
         }
-        let (array, number) = self.spec.find_copy(name)?;
-        self.copies[array].clone().nth(number - 1).map(|member| member..member + 1)
-    }
-
-    /// `desk1` clashes with the first copy of `desk`, and its own first copy with the eleventh.
-    fn check_names(&self) -> Result<(), FileError> {
-        for (component, copies) in self.spec.components.iter().zip(&self.copies) {
-            let (own, Some(first)) = (component.item.key(), copies.clone().next()) else {
-                continue;
-            };
-            let name = self.name(first);
-            let clashes = |(array, count): (&String, usize)| {
-                let number =
-                    name.strip_prefix(array.as_str()).filter(|n| !n.starts_with(['0', '+']));
-                array != own
-                    && number.and_then(|n| n.parse().ok()).is_some_and(|n: usize| n <= count)
-            };
-            let digits = name.bytes().rev().take_while(u8::is_ascii_digit).count().min(7);
-            let arrays = (1..=digits).filter_map(|digits| {
-                let (position, array) =
-                    self.spec.component_names.get_full(&name[..name.len() - digits])?;
-                self.spec.components[position]
-                    .copies
-                    .as_ref()
-                    .map(|_| (array, self.copies[position].len()))
-            });
-            if let Some((array, _)) = arrays.into_iter().find(|&array| clashes(array)) {
-                let message = format!("a copy of `{array}` is named `{name}` too: rename one");
-                return Err(component.place().error(message));
-            }
-        }
-        Ok(())
+        let copy = |(array, number): (usize, usize)| self.copies[array].clone().nth(number - 1);
+        self.spec.find_copies(name).find_map(copy).map(|member| member..member + 1)
     }
 }

@@ -1,10 +1,11 @@
 //! Finds the far end of each link, and routes its couplings through the levels between.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use devs_core::suggest;
 use indexmap::IndexSet;
 
+use super::additions::Additions;
 use super::build::Carrier;
 use super::layout::{Form, Layout, Layouts, Planned};
 use super::plan::{Aim, Link, Links, Target};
@@ -17,21 +18,6 @@ use crate::reader::{FileError, Place};
 pub(super) struct Site {
     pub(super) instance: usize,
     pub(super) member: usize,
-}
-
-/// A port by its name, of a member or else of the instance itself.
-pub(super) type Terminal = (Option<usize>, String);
-
-/// What links add to one instance.
-#[derive(Default)]
-pub(super) struct Additions<'a> {
-    /// Each port's name, and whether it is an input.
-    pub(super) ports: IndexSet<(String, bool)>,
-    pub(super) carriers: Vec<Carrier>,
-    pub(super) couplings: Vec<(Terminal, Terminal, Carrier, &'a Place)>,
-    /// The port that carries the messages of each output across the instance's border.
-    crossings: HashMap<(Site, String), usize>,
-    made: HashSet<(Terminal, Terminal)>,
 }
 
 struct Instance {
@@ -215,7 +201,7 @@ impl<'a> Linker<'a> {
             let layouts = instances.map(|instance| self.layout(instance));
             let mut known = Vec::new();
             for layout in layouts {
-                if let Some((array, _)) = layout.spec.find_copy(name) {
+                if let Some((array, _)) = layout.spec.find_copies(name).next() {
                     let (array, count) =
                         (&layout.spec.component_names[array], layout.copies[array].len());
                     return place
@@ -336,37 +322,5 @@ impl<'a> Linker<'a> {
             place,
         );
         Ok(())
-    }
-}
-
-impl<'a> Additions<'a> {
-    /// The port by which an output's messages cross the border. It is named after that output.
-    fn crossing(
-        &mut self,
-        output: &(Site, String),
-        owner: &str,
-        is_input: bool,
-        layout: &Layout<'_>,
-        carrier: Carrier,
-    ) -> String {
-        let position = *self.crossings.entry(output.clone()).or_insert_with(|| {
-            let stem = format!("{owner}_{}", output.1);
-            let (mut name, mut number) = (stem.clone(), self.ports.len());
-            while layout.ports.side(is_input).names.contains(&name)
-                || !self.ports.insert((name, is_input))
-            {
-                number += 1;
-                name = format!("{stem}_{number}");
-            }
-            self.carriers.push(carrier);
-            self.ports.len() - 1
-        });
-        self.ports[position].0.clone()
-    }
-
-    fn couple(&mut self, from: Terminal, to: Terminal, carrier: Carrier, place: &'a Place) {
-        if self.made.insert((from.clone(), to.clone())) {
-            self.couplings.push((from, to, carrier, place));
-        }
     }
 }

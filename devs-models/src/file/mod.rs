@@ -3,10 +3,12 @@
 //! Reading checks the syntax and the names once. For one set of parameters, the types are then laid
 //! out with their arrays and couplings, the links are traced, and the components are assembled.
 
+mod additions;
 mod attributes;
 mod blocks;
 mod build;
 mod couplings;
+mod draft;
 mod folder;
 mod hierarchy;
 mod indexed;

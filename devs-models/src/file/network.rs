@@ -146,8 +146,10 @@ impl NetworkSpec {
             couplings: Vec::new(),
             select: IndexSet::new(),
         };
-        let rules =
-            table.elements("couplings")?.iter().map(|item| CouplingRule::read(item, &network));
+        let rules = table
+            .elements("couplings")?
+            .iter()
+            .map(|item| CouplingRule::read(item, &network, known));
         network.couplings = rules.collect::<Result<_, _>>()?;
         for item in table.elements("select")? {
             let component = names::find_value("component", item, &network.component_names)?;
@@ -158,10 +160,10 @@ impl NetworkSpec {
         Ok(network)
     }
 
-    /// The array and the number that a name such as `desk2` could mean.
-    pub(super) fn find_copy(&self, name: &str) -> Option<(usize, usize)> {
+    /// Each array and number that a name such as `desk2` could mean.
+    pub(super) fn find_copies(&self, name: &str) -> impl Iterator<Item = (usize, usize)> {
         let digits = name.bytes().rev().take_while(u8::is_ascii_digit).count().min(7);
-        (1..=digits).find_map(|digits| {
+        (1..=digits).filter_map(move |digits| {
             let (array, number) = name.split_at(name.len() - digits);
             let array = self.component_names.get_index_of(array)?;
             let is_copy = self.components[array].copies.is_some() && !number.starts_with('0');

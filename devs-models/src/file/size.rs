@@ -1,5 +1,7 @@
 //! The limits on how large a model a file may describe.
 
+use std::cell::Cell;
+
 use crate::reader::{FileError, Place};
 
 pub(super) const MOST_COMPONENTS: u64 = 1_000_000;
@@ -62,12 +64,12 @@ impl Size {
 
 /// The work done on a file, which also bounds loops that make nothing and types that are not used.
 #[derive(Debug, Default)]
-pub(super) struct Effort(u64);
+pub(super) struct Effort(Cell<u64>);
 
 impl Effort {
-    pub(super) fn spend(&mut self, amount: u64, place: &Place) -> Result<(), FileError> {
-        self.0 = self.0.saturating_add(amount);
-        match self.0 {
+    pub(super) fn spend(&self, amount: u64, place: &Place) -> Result<(), FileError> {
+        self.0.set(self.0.get().saturating_add(amount));
+        match self.0.get() {
             ..=MOST_EFFORT => Ok(()),
             _ => Err(place.error(
                 "the file's arrays, loops and links are too large to lay out: make them smaller",

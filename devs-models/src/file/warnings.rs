@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use devs_core::suggest;
+use indexmap::IndexMap;
 
 use super::Contents;
 use super::layout::{Layout, Layouts};
@@ -130,16 +131,24 @@ impl<'a> Findings<'a> {
                     self.warn(place, format!("the {what} `{name}` is unconnected inside"));
                 }
             }
+            // The first copy that has a port loose stands for the others.
+            let mut loose: IndexMap<(usize, &str), (usize, usize)> = IndexMap::new();
             for (index, member) in layout.members.iter().enumerate() {
                 let side = member.part.ports.side(is_input);
                 for (port, name) in side.names.iter().enumerate() {
                     let end = End { member: Some(index), is_input, port };
                     if !side.optional.contains(&port) && !ends.contains(&end) {
-                        let message =
-                            format!("the {what} `{}.{name}` is unconnected", layout.name(index));
-                        self.warn(network.components[member.component].place(), message);
+                        loose.entry((member.component, name)).or_insert((index, 0)).1 += 1;
                     }
                 }
+            }
+            for ((component, name), (first, copies)) in loose {
+                let mut message =
+                    format!("the {what} `{}.{name}` is unconnected", layout.name(first));
+                if copies > 1 {
+                    message += &format!(", in {copies} copies in all");
+                }
+                self.warn(network.components[component].place(), message);
             }
         }
     }

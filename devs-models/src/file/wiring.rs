@@ -44,7 +44,7 @@ impl End {
     }
 }
 
-pub(super) fn expand(layout: &Layout<'_>, effort: &mut Effort) -> Result<Vec<Coupling>, FileError> {
+pub(super) fn expand(layout: &Layout<'_>, effort: &Effort) -> Result<Vec<Coupling>, FileError> {
     let mut made = IndexSet::new();
     for rule in &layout.spec.couplings {
         Expansion { layout, rule, values: Vec::new(), made: &mut made, effort }.run()?;
@@ -73,7 +73,7 @@ struct Expansion<'a> {
     /// The values of the loops that have been entered.
     values: Vec<i64>,
     made: &'a mut IndexSet<Coupling>,
-    effort: &'a mut Effort,
+    effort: &'a Effort,
 }
 
 impl Expansion<'_> {
@@ -188,7 +188,8 @@ impl Expansion<'_> {
                 "`{text}` is an {other}, so a coupling cannot {verb} there: check the direction"
             )
         } else if member.is_none()
-            && (network.component_names.contains(port) || network.find_copy(port).is_some())
+            && (network.component_names.contains(port)
+                || network.find_copies(port).next().is_some())
         {
             let example = if is_start { "out" } else { "in" };
             format!("`{text}` is a component: name one of its ports, as in `{text}.{example}`")

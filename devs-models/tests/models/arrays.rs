@@ -31,6 +31,8 @@ fn indexed_couplings_make_the_usual_shapes() {
             4,
             "a1.out a3.in,a2.out a4.in",
         ),
+        ("r.out1 -> a.in if n < 2", 2, ""),
+        ("r.out1 -> a.in if n < 2", 1, "r.out1 a1.in"),
         ("a[floor(0.5 * n)].out -> r.in", 5, "a2.out r.in"),
     ] {
         let shape = model(&format!(
@@ -145,10 +147,13 @@ fn each_fault_is_found_at_its_line_and_column() {
 }
 
 #[test]
-fn a_loop_that_makes_nothing_still_ends() {
+fn loops_and_lists_are_limited() {
     let text = "couplings = ['a[1].out -> a[2].in for i in 1..1e15 for j in 1..0']
                 components.a = { type = 'server', service = 1, n = 2 }";
     let error = ModelFile::parse("test.toml", text).unwrap_err();
+    assert!(error.message().contains("make them smaller"), "{error}");
+    let lists = "components.a = { type = 'source', n = 1e5, at = { n = 1e5, each = 'index' } }";
+    let error = ModelFile::parse("test.toml", lists).unwrap_err();
     assert!(error.message().contains("make them smaller"), "{error}");
 }
 

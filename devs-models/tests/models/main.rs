@@ -17,6 +17,7 @@ mod flow;
 mod flow_networks;
 mod frame;
 mod fuel;
+mod links;
 mod machines;
 mod other_formalisms;
 mod other_formalisms_in_files;
