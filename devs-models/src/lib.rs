@@ -42,6 +42,7 @@ pub use blocks::{Acceptor, Transducer};
 pub use blocks::{Assign, Batch, Delay, Fork, Gate, Join, Recorder, Split, Values, Variables};
 pub use blocks::{Costs, Failure, Interruption, Reservation};
 pub use blocks::{Discipline, Router, Server, Sink, Source};
+pub use blocks::{Flow, FlowClaim, FlowLimits, Tank};
 pub use blocks::{Release, Resource, Resources, Seize, SetRule};
 pub use blocks::{ResourceReply, ResourceReport, ResourceRequest};
 pub use builtin::{builtin, builtins, open};

@@ -107,6 +107,8 @@ fn the_catalogue_describes_what_a_file_gets() {
          variables = { type = 'variables', initial = { NAME = 0 } }
          recorder = { type = 'recorder' }
          router = { type = 'router', weights = [1, 1] }
+         tank = { type = 'tank', thresholds = [1, 2], deposit = 1 }
+         flow = { type = 'flow', to = 'tank', rate = 1 }
          transducer = { type = 'transducer' }
          acceptor = { type = 'acceptor', count = 1 }
          moore = { type = 'moore', inputs = ['x'], output = 0 }

@@ -24,4 +24,6 @@ mod other_formalisms_in_files;
 mod queueing;
 mod sources;
 mod support;
+mod tank_networks;
+mod tanks;
 mod teaching;

@@ -7,6 +7,7 @@ mod cellular;
 mod changes;
 mod delay;
 mod discrete;
+mod flow;
 mod fork;
 mod frame;
 mod gate;
@@ -16,6 +17,7 @@ mod router;
 mod server;
 mod sink;
 mod source;
+mod tank;
 mod terms;
 mod variables;
 
@@ -46,6 +48,8 @@ static TYPES: &[BlockType] = &[
     variables::TYPE,
     recorder::TYPE,
     sink::TYPE,
+    tank::TYPE,
+    flow::TYPE,
     frame::TRANSDUCER,
     frame::ACCEPTOR,
     discrete::MOORE,
