@@ -1,5 +1,4 @@
 //! A block's table, read with the parameters bound.
-#![allow(dead_code)]
 
 use std::cell::RefCell;
 use std::collections::HashSet;

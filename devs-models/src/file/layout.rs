@@ -69,7 +69,7 @@ pub(super) struct Part<'a> {
 }
 
 pub(super) enum Form<'a> {
-    Block(Planned<'a>),
+    Block(Box<Planned<'a>>),
     Machine(Machine, Time),
     /// The position of its layout.
     Coupled(usize),
@@ -232,7 +232,8 @@ impl<'a> Layouts<'a> {
         let mut plan = (kind.plan)(&self.keys(table, &scope))?;
         let size = Size { jobs: plan.jobs, links: plan.links.len() as u64, ..Size::default() };
         let ports = Arc::new(std::mem::take(&mut plan.ports));
-        let form = Form::Block(Planned { kind, plan, table, scope, unlinked: OnceCell::new() });
+        let form =
+            Form::Block(Box::new(Planned { kind, plan, table, scope, unlinked: OnceCell::new() }));
         Ok(Part { ports, form, size })
     }
 

@@ -69,8 +69,8 @@ pub(super) fn trace<'a>(layouts: &'a Layouts<'a>) -> Result<Linkage<'a>, FileErr
         instance += 1;
     }
     for (site, block) in clients {
-        for (request, link) in block.plan.links.iter().enumerate() {
-            linker.link(site, request, link)?;
+        for link in &block.plan.links {
+            linker.link(site, link)?;
         }
     }
     Ok(linker.linkage)
@@ -105,7 +105,7 @@ impl<'a> Linker<'a> {
         offers.iter().find(|(offered, _)| *offered == role).map(|(_, info)| &**info)
     }
 
-    fn link(&mut self, client: Site, request: usize, link: &'a Link) -> Result<(), FileError> {
+    fn link(&mut self, client: Site, link: &'a Link) -> Result<(), FileError> {
         let (role, mut targets) = (link.role, IndexSet::new());
         match &link.aim {
             Aim::Named(paths) => {
@@ -133,7 +133,6 @@ impl<'a> Linker<'a> {
                 }
             }
         }
-        targets.retain(|&site| self.offer(site, role).is_some());
         if link.is_single && targets.len() != 1 {
             let count = targets.len();
             return Err(link.place.error(match &link.aim {
@@ -159,7 +158,7 @@ impl<'a> Linker<'a> {
                 )));
             }
             let (name, info) = (self.name(site), self.offer(site, role).unwrap_or(&()));
-            let target = Target { role, name, info, request, number };
+            let target = Target { role, name, info };
             self.linkage.links.entry(client).or_default().targets.push(target);
             for wire in &link.wires {
                 let own = (client, wire.own.replace('#', &own_number.to_string()));
@@ -182,7 +181,6 @@ impl<'a> Linker<'a> {
         let is_offered = self.offer(site, link.role).is_some();
         let (name, role) = (self.name(site), link.role);
         match self.block(site).map(|block| block.kind.name()) {
-            _ if !is_offered && link.is_optional => Ok(()),
             _ if site == client => Err(place.error(format!("`{name}` cannot be linked to itself: choose another component"))),
             _ if is_offered => Ok(()),
             Some(kind) => Err(place.error(format!("`{name}` has the type `{kind}`, which gives no `{role}` link: choose another component"))),

@@ -1,7 +1,6 @@
 //! What a block says about itself before it is built: its ports, and its links to other blocks.
 //!
 //! A link is a set of control couplings that the reader makes, because one block names another.
-#![allow(dead_code)]
 
 use std::any::Any;
 
@@ -42,12 +41,10 @@ impl Plan {
         self.output_of::<Job>(name)
     }
 
-    pub(super) fn inputs(self, name: &str, count: usize) -> Plan {
-        self.array(name, count, true)
-    }
-
+    /// One port too many is enough for the block to be refused.
     pub(super) fn outputs(self, name: &str, count: usize) -> Plan {
-        self.array(name, count, false)
+        let numbers = 1..=count.min(super::size::MOST_PORTS + 1);
+        numbers.fold(self, |plan, number| plan.output(&format!("{name}{number}")))
     }
 
     pub(super) fn input_of<T: Freight>(self, name: &str) -> Plan {
@@ -56,12 +53,6 @@ impl Plan {
 
     pub(super) fn output_of<T: Freight>(self, name: &str) -> Plan {
         self.port::<T>(name.to_owned(), false)
-    }
-
-    /// One port too many is enough for the block to be refused.
-    fn array(self, name: &str, count: usize, is_input: bool) -> Plan {
-        let numbers = 1..=count.min(super::size::MOST_PORTS + 1);
-        numbers.fold(self, |plan, number| plan.port::<Job>(format!("{name}{number}"), is_input))
     }
 
     fn port<T: Freight>(mut self, name: String, is_input: bool) -> Plan {
@@ -104,7 +95,6 @@ pub(super) struct Link {
     pub(super) aim: Aim,
     pub(super) place: Place,
     pub(super) wires: Vec<Wire>,
-    pub(super) is_optional: bool,
     pub(super) is_single: bool,
 }
 
@@ -131,7 +121,7 @@ impl Link {
     }
 
     fn at(role: &'static str, aim: Aim, place: Place) -> Link {
-        Link { role, aim, place, wires: Vec::new(), is_optional: false, is_single: false }
+        Link { role, aim, place, wires: Vec::new(), is_single: false }
     }
 
     /// To the components that a key names.
@@ -182,11 +172,6 @@ impl Link {
         self
     }
 
-    /// Leaves out the components that do not offer the role, which are otherwise an error.
-    pub(super) fn if_offered(self) -> Link {
-        Link { is_optional: true, ..self }
-    }
-
     /// Demands exactly one target.
     pub(super) fn single(self) -> Link {
         Link { is_single: true, ..self }
@@ -206,8 +191,6 @@ pub(super) struct Target<'a> {
     pub(super) role: &'static str,
     pub(super) name: String,
     pub(super) info: &'a dyn Any,
-    pub(super) request: usize,
-    pub(super) number: usize,
 }
 
 impl<'a> Links<'a> {
@@ -236,15 +219,5 @@ impl<'a> Target<'a> {
     /// What it offered with the role.
     pub(super) fn info<T: Any>(&self) -> Option<&'a T> {
         self.info.downcast_ref()
-    }
-
-    /// Which of the plan's links led to it, from 0.
-    pub(super) fn request(&self) -> usize {
-        self.request
-    }
-
-    /// The link's position among those that reach the target, from 0.
-    pub(super) fn number(&self) -> usize {
-        self.number
     }
 }

@@ -22,9 +22,7 @@ mod terms;
 mod variables;
 
 use super::build::Block;
-#[allow(unused_imports)]
 use super::keys::{Key, Keys};
-#[allow(unused_imports)]
 use super::plan::{Link, Links, Plan};
 use catalogue::key;
 pub use catalogue::{BlockKey, BlockType};
