@@ -52,7 +52,12 @@ pub(super) const SEIZE: BlockType = BlockType {
         key("attribute", None, "The job's attribute in which to note which member it got, from 1."),
     ],
     interface: || Interface::of(&Seize::new(1.0)),
-    plan: client,
+    plan: |keys| {
+        if let Some(attribute) = keys.get("attribute") {
+            attribute.sets_attribute(&attribute.text()?);
+        }
+        client(keys)
+    },
     build: seize,
 };
 

@@ -4,7 +4,6 @@ use devs_core::{Interface, Time};
 
 use super::terms::{costs, interruption, needs, schedule};
 use super::{Block, BlockType, Key, Keys, Link, Links, Plan, key};
-use crate::variate::JobNames;
 use crate::{Costs, Discipline, Failure, FileError, Interruption, Reservation, Server, Variate};
 
 const DISCIPLINES: [(&str, Discipline); 5] = [
@@ -86,7 +85,9 @@ fn build(keys: &Keys<'_>, links: &Links<'_>) -> Result<Block, FileError> {
         .with_queue_capacity(keys.optional("queue_capacity", Key::count)?.unwrap_or(usize::MAX))
         .with_discipline(discipline.unwrap_or_default())
         .with_preemption(keys.optional("preemption", interruption)?.unwrap_or_default());
-    if let Some(condition) = keys.optional("balk_if", balking)? {
+    if let Some(condition) =
+        keys.optional("balk_if", |key| key.variate_over(&Server::BALKING_NAMES))?
+    {
         server = server.with_balking_condition(condition);
     }
     if let Some(patience) = keys.optional("patience", Key::duration)? {
@@ -109,13 +110,6 @@ fn build(keys: &Keys<'_>, links: &Links<'_>) -> Result<Block, FileError> {
     ];
     let switched = switches.into_iter().filter(|(is_on, _)| *is_on);
     Ok(Block::new(switched.fold(server, |server, (_, switch)| switch(server))))
-}
-
-fn balking(key: &Key<'_>) -> Result<Variate, FileError> {
-    let mut names = JobNames::with_variables(&Server::BALKING_NAMES);
-    let formula =
-        key.written()?.compile(|name| names.bind(name).map_or_else(|| key.bind(name), Ok))?;
-    Ok(names.finish(formula))
 }
 
 fn failure(key: &Key<'_>) -> Result<Failure, FileError> {
