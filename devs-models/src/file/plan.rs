@@ -20,6 +20,8 @@ pub(super) struct Plan {
     pub(super) offers: Vec<(&'static str, Box<dyn Any>)>,
     pub(super) jobs: u64,
     pub(super) is_transparent: bool,
+    /// An output, and the role of [`Plan::optional_behind`].
+    pub(super) spared: Option<(usize, &'static str)>,
     is_last_input: bool,
 }
 
@@ -65,6 +67,11 @@ impl Plan {
         let side = self.ports.side_mut(self.is_last_input);
         side.optional.extend(side.names.len().checked_sub(1));
         self
+    }
+
+    /// As `optional` for the last output, if every block that feeds this one has a link in `role`.
+    pub(super) fn optional_behind(self, role: &'static str) -> Plan {
+        Plan { spared: self.ports.outputs.names.len().checked_sub(1).zip(Some(role)), ..self }
     }
 
     /// The most jobs that the block creates, which a run with no end time is given steps for.

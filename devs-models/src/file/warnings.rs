@@ -6,7 +6,7 @@ use devs_core::suggest;
 use indexmap::IndexMap;
 
 use super::Contents;
-use super::layout::{Layout, Layouts};
+use super::layout::{Form, Layout, Layouts};
 use super::machines::MachineSpec;
 use super::network::{Kind, NetworkSpec};
 use super::params::{Bindings, ParamTable};
@@ -122,7 +122,8 @@ impl<'a> Findings<'a> {
 
     fn unconnected(&mut self, layout: &Layout<'_>) {
         let network = layout.spec;
-        let ends: HashSet<End> = layout.couplings.iter().flat_map(|c| [c.from, c.to]).collect();
+        let mut ends: HashSet<End> = layout.couplings.iter().flat_map(|c| [c.from, c.to]).collect();
+        ends.extend(spared_outputs(layout));
         for (is_input, what, own) in
             [(true, "input", &network.inputs), (false, "output", &network.outputs)]
         {
@@ -215,4 +216,26 @@ impl<'a> Findings<'a> {
             }
         }
     }
+}
+
+/// The outputs that stay silent because of the blocks that feed theirs.
+fn spared_outputs(layout: &Layout<'_>) -> HashSet<End> {
+    let plan = |member: Option<usize>| match &layout.members[member?].part.form {
+        Form::Block(block) => Some(&block.plan),
+        _ => None,
+    };
+    let spared = |member| {
+        let (port, role) = plan(member)?.spared?;
+        Some((End { member, is_input: false, port }, role))
+    };
+    let members = (0..layout.members.len()).map(Some);
+    let mut outputs: HashSet<End> = members.filter_map(spared).map(|(end, _)| end).collect();
+    for coupling in &layout.couplings {
+        if let Some((output, role)) = spared(coupling.to.member)
+            && !plan(coupling.from.member).is_some_and(|p| p.links.iter().any(|l| l.role == role))
+        {
+            outputs.remove(&output);
+        }
+    }
+    outputs
 }

@@ -2,12 +2,15 @@
 
 use std::fmt::Write;
 
+use devs_core::{Coupled, Error, Experiment, RootCoordinator};
+use devs_models::{Delay, Distribution, Interruption, Release, Resource, Resources, Seize};
+use devs_models::{Sink, Source};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
 use crate::station_support::{assert_accounted, number, text, value, variants};
-use crate::support::sent;
+use crate::support::{FORMALISMS, sent};
 
 const JOBS: usize = 5;
 const UNTIL: f64 = 1500.0;
@@ -22,6 +25,9 @@ const RESOURCES: [&str; 7] = [
     "schedule = [[0, 1], [3, 0], [5, 4]], period = 90, shift_end = 'resume'",
     "schedule = [[0, 2], [4, 0], [6, 4]], period = 90, shift_end = 'resume', preemption = 'resume'",
 ];
+
+const RULES: [Interruption; 3] =
+    [Interruption::Finish, Interruption::Resume, Interruption::Restart];
 
 /// What each step seizes, and how many units.
 type Route = Vec<(&'static str, u8)>;
@@ -56,10 +62,61 @@ fn network(resources: &[&str], routes: &[Route], rule: &str) -> String {
     text(&chains.iter().map(String::as_str).collect::<Vec<_>>(), &components)
 }
 
+/// How many jobs finish when each route takes one unit of several resources in turn. Resources
+/// that are not `watched` do not report to each other, and no route takes one twice, so no deadlock
+/// is found among them.
+fn finished(
+    resources: &[(usize, Interruption); 3],
+    routes: &[Vec<usize>],
+    is_watched: bool,
+    experiment: &Experiment,
+) -> Result<usize, Error> {
+    let (mut yard, mut watched) = (Coupled::new("yard"), Resources::new());
+    let all = [0, 1, 2].map(|number| {
+        let (capacity, rule) = resources[number];
+        let (name, resource) =
+            (format!("r{number}"), Resource::new(capacity).with_preemption(rule));
+        if is_watched { watched.add(&mut yard, &name, resource) } else { yard.add(name, resource) }
+    });
+    let (give, exit) =
+        (Release::all().attach(&mut yard, "give", &all), yard.add("exit", Sink::new()));
+    yard.connect(give.port(Release::OUT), exit.port(Sink::IN));
+    for (number, route) in routes.iter().enumerate() {
+        let door = Source::every(Distribution::poisson(4.0)?).with_limit(JOBS as u64);
+        let door = door.with_priority(Distribution::poisson(1.0)?);
+        let mut last = yard.add(format!("door{number}"), door).port(Source::OUT);
+        for &step in route {
+            let take =
+                Seize::new(1.0).attach(&mut yard, &format!("take{number}{step}"), &[all[step]]);
+            let work =
+                yard.add(format!("work{number}{step}"), Delay::new(Distribution::poisson(1.0)?));
+            yard.connect(last, take.port(Seize::IN));
+            yard.connect(take.port(Seize::OUT), work.port(Delay::IN));
+            last = work.port(Delay::OUT);
+        }
+        yard.connect(last, give.port(Release::IN));
+    }
+    Ok(value(&RootCoordinator::new(yard, experiment)?.run()?, "exit.count") as usize)
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         cases: 150, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default()
     })]
+
+    #[test]
+    fn an_alarm_is_raised_exactly_when_jobs_would_be_stuck_for_ever(
+        resources in prop::array::uniform3((1..=2usize, select(&RULES[..]))),
+        routes in prop::collection::vec(Just(vec![0, 1, 2]).prop_shuffle(), 2..=3),
+        formalism in select(&FORMALISMS[..]),
+    ) {
+        let experiment = Experiment::new().with_formalism(formalism);
+        let unwatched = finished(&resources, &routes, false, &experiment).unwrap();
+        match finished(&resources, &routes, true, &experiment) {
+            Ok(count) => prop_assert_eq!(count, routes.len() * JOBS),
+            Err(error) => prop_assert!(unwatched < routes.len() * JOBS, "{error}"),
+        }
+    }
 
     /// A run either finishes every job or reports a deadlock.
     #[test]

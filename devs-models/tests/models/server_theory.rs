@@ -5,7 +5,7 @@ use devs_core::Experiment;
 use crate::station_support::text;
 use crate::support::{assert_means, model};
 
-const SPAN: f64 = 6_000.0;
+const SPAN: f64 = 15_000.0;
 
 /// Arrivals have rate 1, and half of them are urgent. The chain ends at `exit`.
 fn assert_chain(chain: &str, components: &str, expected: &[(&str, f64)]) {

@@ -1,10 +1,10 @@
 //! What a server does at awkward moments, with times worked out by hand.
 
 use devs_core::{Coupled, Experiment, RootCoordinator};
-use devs_models::{Failure, Server, Source};
+use devs_models::{Failure, ModelFile, Server, Source};
 
 use crate::station_support::{assert_fails, assert_refused, check, number, text};
-use crate::support::{model, sent};
+use crate::support::{in_crate, model, run, sent};
 
 fn shop(door: &str, desk: &str) -> String {
     text(
@@ -173,6 +173,25 @@ fn the_builders_make_a_line_that_blocks() {
     Server::connect_blocking(&mut line, cut, weld);
     let outcome = RootCoordinator::new(line, &Experiment::new()).unwrap().run().unwrap();
     assert_eq!((outcome.time().as_f64(), outcome.value("cut.balked")), (26.0, Some(1.0)));
+}
+
+#[test]
+fn a_service_time_reads_shared_variables() {
+    let components = "door = { type = 'source', at = [0, 10] }
+        shop = { type = 'variables', initial = { seen = 0 } }
+        count = { type = 'assign', variables = 'shop', set = { seen = 'seen + 1' } }
+        desk = { type = 'server', variables = 'shop', service = '2 * seen' }";
+    let text = text(&["door > count > desk"], components);
+    check(&text, 20.0, &[("desk.out", &[(2.0, 1), (14.0, 2)])], &[]);
+}
+
+#[test]
+fn the_examples_run_and_draw_no_warning() {
+    for name in ["call-centre", "line", "garage"] {
+        let file = ModelFile::read(in_crate(&format!("../examples/models/{name}.toml"))).unwrap();
+        assert!(file.warnings().is_empty(), "{:?}", file.warnings());
+        assert!(run(&file.model(), &Experiment::new()).value("exit.count") > Some(50.0), "{name}");
+    }
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! What the blocks that seize and release have in common.
 
-use devs_core::{Context, Ports};
+use devs_core::{Context, Output, OutputArray, Outputs, Ports};
 use serde::Serialize;
 
 use super::ResourceRequest;
@@ -16,6 +16,27 @@ pub(super) enum Letter {
     Job(Job),
     /// To the member of the set at this position.
     Request(usize, ResourceRequest),
+}
+
+impl Letter {
+    pub(super) fn send<M: Ports>(
+        &self,
+        out: Output<M, Job>,
+        requests: OutputArray<M, ResourceRequest>,
+        y: &mut Outputs<M>,
+    ) {
+        match self.clone() {
+            Letter::Job(job) => y.send(out, job),
+            Letter::Request(member, request) => y.send(requests.at(member), request),
+        }
+    }
+}
+
+pub(super) fn init<M: Ports>(outbox: &mut Outbox<Letter>, members: usize, cx: &mut Context<M>) {
+    outbox.init(cx);
+    if members == 0 {
+        cx.fail("its set of resources is empty: give it at least one");
+    }
 }
 
 /// The phase of a block at which this many jobs wait.

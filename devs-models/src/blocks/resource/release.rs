@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use devs_core::{Atomic, Child, Context, Coupled, Inputs, Outputs, Time, ports};
 use serde::Serialize;
 
-use super::client::{Letter, phase, whole_units};
+use super::client::{Letter, init, phase, whole_units};
 use super::messages::{Action, Answer, Call};
 use super::{Resource, ResourceReply, ResourceRequest};
 use crate::blocks::outbox::{Outbox, state};
@@ -138,10 +138,7 @@ impl Release {
 
 impl Atomic for Release {
     fn init(&mut self, cx: &mut Context<Self>) {
-        self.outbox.init(cx);
-        if self.members == 0 {
-            cx.fail("its set of resources is empty: give it at least one");
-        }
+        init(&mut self.outbox, self.members, cx);
     }
 
     fn time_advance(&self) -> Time {
@@ -149,12 +146,7 @@ impl Atomic for Release {
     }
 
     fn output(&self, y: &mut Outputs<Self>) {
-        for letter in self.outbox.next().cloned() {
-            match letter {
-                Letter::Job(job) => y.send(Self::OUT, job),
-                Letter::Request(member, request) => y.send(Self::REQUEST.at(member), request),
-            }
-        }
+        self.outbox.next().for_each(|letter| letter.send(Self::OUT, Self::REQUEST, y));
     }
 
     fn internal(&mut self, _: &mut Context<Self>) {

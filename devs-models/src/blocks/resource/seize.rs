@@ -6,7 +6,7 @@ use std::sync::Arc;
 use devs_core::{Atomic, Child, Context, Coupled, Inputs, Outputs, Time, ports};
 use serde::Serialize;
 
-use super::client::{Letter, phase, whole_units};
+use super::client::{Letter, init, phase, whole_units};
 use super::messages::{Action, Answer, Call};
 use super::{Resource, ResourceReply, ResourceRequest};
 use crate::blocks::outbox::{Outbox, state};
@@ -247,10 +247,7 @@ impl Seize {
 
 impl Atomic for Seize {
     fn init(&mut self, cx: &mut Context<Self>) {
-        self.outbox.init(cx);
-        if self.members == 0 {
-            cx.fail("its set of resources is empty: give it at least one");
-        }
+        init(&mut self.outbox, self.members, cx);
     }
 
     fn time_advance(&self) -> Time {
@@ -258,12 +255,7 @@ impl Atomic for Seize {
     }
 
     fn output(&self, y: &mut Outputs<Self>) {
-        for letter in self.outbox.next().cloned() {
-            match letter {
-                Letter::Job(job) => y.send(Self::OUT, job),
-                Letter::Request(member, request) => y.send(Self::REQUEST.at(member), request),
-            }
-        }
+        self.outbox.next().for_each(|letter| letter.send(Self::OUT, Self::REQUEST, y));
     }
 
     fn internal(&mut self, _: &mut Context<Self>) {

@@ -19,7 +19,7 @@ use devs_core::{Atomic, Child, Context, Coupled, Error, Inputs, Outputs, Stream,
 use serde::{Serialize, Serializer};
 
 use super::{Costs, Interruption, Schedule};
-use crate::{Job, Variate};
+use crate::{Job, Variables, Variate};
 pub use failure::Failure;
 use plain::Plain;
 pub use ports::Reservation;
@@ -152,7 +152,7 @@ impl Server {
         self.with(|settings| settings.balking = Some(Balking::Closure(Arc::new(balks))))
     }
 
-    /// As `with_balking`, for a condition over [`Server::BALKING_NAMES`].
+    /// As `with_balking`, for a condition over [`Server::BALKING_NAMES`] and then the variables.
     pub(crate) fn with_balking_condition(self, condition: Variate) -> Server {
         self.with(|settings| settings.balking = Some(Balking::Condition(condition)))
     }
@@ -173,6 +173,13 @@ impl Server {
     #[must_use]
     pub fn with_costs(self, costs: Costs) -> Server {
         self.with(|settings| settings.costs = Some(costs))
+    }
+
+    /// Lets the service time and the patience read these variables, whose changes come on
+    /// [`Server::VALUES`].
+    #[must_use]
+    pub fn with_variables(self, variables: &Variables) -> Server {
+        self.with(|settings| settings.values = variables.values().clone())
     }
 
     /// Sends the number of jobs waiting or in service on [`Server::LOAD`] whenever it changes.

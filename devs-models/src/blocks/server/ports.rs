@@ -4,8 +4,8 @@ use devs_core::{Count, Declaration, Input, Level, Output, Ports, Purpose, Share,
 use serde::Serialize;
 
 use super::Server;
-use crate::Job;
 use crate::blocks::terms::{optional_input, optional_output};
+use crate::{Job, Values};
 
 /// The message by which a [`Server`] that blocks asks the next for a place, and is given one.
 #[derive(Debug, Clone, Copy, Serialize)]
@@ -24,6 +24,8 @@ impl Server {
     pub const PROCEED: Input<Server, Reservation> = Input::nth(1);
     /// Requests for a place, after [`Server::with_reservations`].
     pub const RESERVE: Input<Server, Reservation> = Input::nth(2);
+    /// New values of the variables, after [`Server::with_variables`].
+    pub const VALUES: Input<Server, Values> = Input::nth(3);
 
     /// Jobs that have been served.
     pub const OUT: Output<Server, Job> = Output::nth(0);
@@ -70,6 +72,7 @@ impl Ports for Server {
             server.describe("Places that the next station has reserved.");
             optional_input::<_, Reservation>(server, reserves, "reserve");
             server.describe("Requests for a place, from stations that block.");
+            settings.values.declare_input(server);
             optional_output::<_, Job>(server, settings.patience.is_some(), "renege");
             server.describe("Jobs whose patience ran out.");
             optional_output::<_, usize>(server, settings.reports_load, "load");

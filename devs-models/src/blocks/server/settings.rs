@@ -8,7 +8,7 @@ use devs_core::{Context, Stream};
 use super::{Discipline, Failure, Server};
 use crate::blocks::terms::{Extra, Extras};
 use crate::blocks::{Costs, Interruption, Schedule};
-use crate::{Job, Variate};
+use crate::{Datum, Job, Values, Variate};
 
 /// Each machine that can fail has a state of its own from the start.
 const MOST_FALLIBLE_MACHINES: usize = 100_000;
@@ -27,6 +27,8 @@ pub(super) struct Settings {
     pub(super) patience: Option<Variate>,
     pub(super) failures: Vec<Failure>,
     pub(super) costs: Option<Costs>,
+    /// The shared variables as they are at the start.
+    pub(super) values: Values,
     pub(super) reports_load: bool,
     pub(super) blocks: bool,
     pub(super) takes_reservations: bool,
@@ -44,15 +46,15 @@ impl Balking {
     pub(super) fn holds(
         &self,
         job: &Job,
-        waiting: usize,
-        in_service: usize,
+        [waiting, in_service]: [usize; 2],
+        variables: &[Datum],
         cx: &mut Context<Server>,
     ) -> bool {
         match self {
             Balking::Closure(balks) => balks(job, waiting, cx.stream(Server::BALKING)),
             Balking::Condition(condition) => {
                 let counts = [waiting, in_service].map(|count| (count as f64).into());
-                condition.holds(Server::BALKING, Some(job), &counts, cx)
+                condition.holds(Server::BALKING, Some(job), &[&counts, variables].concat(), cx)
             }
         }
     }
@@ -79,6 +81,7 @@ impl Settings {
             patience: None,
             failures: Vec::new(),
             costs: None,
+            values: Values::default(),
             reports_load: false,
             blocks: false,
             takes_reservations: false,
@@ -93,6 +96,7 @@ impl Settings {
             && self.patience.is_none()
             && self.failures.is_empty()
             && self.costs.is_none()
+            && self.values.all().is_empty()
             && !(self.reports_load || self.blocks || self.takes_reservations)
     }
 

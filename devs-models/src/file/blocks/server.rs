@@ -3,7 +3,7 @@
 use devs_core::{Interface, Time};
 
 use super::terms::{costs, interruption, needs, schedule};
-use super::{Block, BlockType, Key, Keys, Link, Links, Plan, key};
+use super::{Block, BlockType, Key, Keys, Link, Links, Plan, changes, key, variables};
 use crate::{Costs, Discipline, Failure, FileError, Interruption, Reservation, Server, Variate};
 
 const DISCIPLINES: [(&str, Discipline); 5] = [
@@ -13,6 +13,8 @@ const DISCIPLINES: [(&str, Discipline); 5] = [
     ("sjf", Discipline::ShortestFirst),
     ("shortest_first", Discipline::ShortestFirst),
 ];
+
+type Switch = fn(Server) -> Server;
 
 /// The role of a station that another blocks on.
 const NEXT: &str = "server";
@@ -36,6 +38,7 @@ pub(super) const TYPE: BlockType = BlockType {
         key("blocking", Some("false"), "Whether a finished job keeps its server until the next `server` has a place."),
         key("failures", None, "A table, or a list of them: `uptime`, `busy_time` or `count`; `repair`; `job` (resume, restart or finish)."),
         key("costs", None, "A table: `busy`, `idle` and `waiting` for each unit of time, and `use` for each service."),
+        variables::KEY,
     ],
     interface,
     plan,
@@ -57,9 +60,12 @@ fn blocking<'a>(keys: &Keys<'a>) -> Result<Option<Key<'a>>, FileError> {
 
 fn plan(keys: &Keys<'_>) -> Result<Plan, FileError> {
     let mut plan = Plan::through().offer("load", ()).offer(NEXT, ()).output("balk");
-    // A finite room that only stations that block feed turns nobody away, but that is not known yet.
-    if keys.get("queue_capacity").or(keys.get("balk_if")).is_none() {
+    // A finite room turns nobody away if every station before it blocks.
+    let given = |names: &[&str]| names.iter().any(|name| keys.get(name).is_some());
+    if !given(&["queue_capacity", "balk_if"]) {
         plan = plan.optional();
+    } else if !given(&["balk_if", "preemption", "shift_end"]) {
+        plan = plan.optional_behind(NEXT);
     }
     if keys.get("patience").is_some() {
         plan = plan.output("renege");
@@ -69,12 +75,15 @@ fn plan(keys: &Keys<'_>) -> Result<Plan, FileError> {
         let link = link.send::<Reservation>("ask", "reserve");
         plan = plan.link(link.receive::<Reservation>("proceed", "reserved"));
     }
-    Ok(plan)
+    changes::plan(keys, plan)
 }
 
 fn build(keys: &Keys<'_>, links: &Links<'_>) -> Result<Block, FileError> {
     needs(keys, "keep_preempted", &["preemption", "shift_end"])?;
-    let mut server = Server::new(keys.require("service", "\"exponential(1)\"")?.duration()?);
+    let shared = variables::linked(links);
+    let names = variables::names(&shared);
+    let service = keys.require("service", "\"exponential(1)\"")?.duration_over(&names)?;
+    let mut server = Server::new(service).with_variables(&shared);
     server = match schedule(keys, "servers")? {
         Some(schedule) => server.following(schedule),
         None => server.with_servers(keys.optional("servers", Key::count)?.unwrap_or(1)),
@@ -85,12 +94,12 @@ fn build(keys: &Keys<'_>, links: &Links<'_>) -> Result<Block, FileError> {
         .with_queue_capacity(keys.optional("queue_capacity", Key::count)?.unwrap_or(usize::MAX))
         .with_discipline(discipline.unwrap_or_default())
         .with_preemption(keys.optional("preemption", interruption)?.unwrap_or_default());
-    if let Some(condition) =
-        keys.optional("balk_if", |key| key.variate_over(&Server::BALKING_NAMES))?
-    {
+    if let Some(condition) = keys.optional("balk_if", |key| {
+        key.variate_over(&[&Server::BALKING_NAMES, &names[..]].concat())
+    })? {
         server = server.with_balking_condition(condition);
     }
-    if let Some(patience) = keys.optional("patience", Key::duration)? {
+    if let Some(patience) = keys.optional("patience", |key| key.duration_over(&names))? {
         server = server.with_patience(patience);
     }
     if let Some(costs) = keys.optional("costs", costs)? {
@@ -102,7 +111,7 @@ fn build(keys: &Keys<'_>, links: &Links<'_>) -> Result<Block, FileError> {
         }
         server.fault().map_or(Ok(()), |fault| Err(key.error(fault)))?;
     }
-    let switches: [(bool, fn(Server) -> Server); 4] = [
+    let switches: [(bool, Switch); 4] = [
         (keys.optional("keep_preempted", Key::boolean)? == Some(true), Server::with_preempted_kept),
         (blocking(keys)?.is_some(), Server::with_blocking),
         (links.clients(NEXT) > 0, Server::with_reservations),

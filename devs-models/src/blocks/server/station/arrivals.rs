@@ -72,14 +72,14 @@ impl Station {
         if let Some(number) = self.machine_for(visit.job.priority(), now) {
             return self.start(visit, number, cx);
         }
+        let counts = [self.room.len(), self.machines.occupied()];
         if let Some(balking) = &self.settings.balking
-            && balking.holds(&visit.job, self.room.len(), self.machines.occupied(), cx)
+            && balking.holds(&visit.job, counts, self.values.all(), cx)
         {
             return self.balk(visit.job, cx);
         }
         if let Some(patience) = &self.settings.patience {
-            let patience = patience.draw(Server::PATIENCE, Some(&visit.job), cx);
-            visit.reneges_at = Some(now + cx.duration(patience));
+            visit.reneges_at = Some(now + self.draw(patience, Server::PATIENCE, &visit.job, cx));
         }
         self.room.push(visit);
     }

@@ -14,14 +14,15 @@ use super::machines::{Machines, State};
 use super::room::Room;
 use super::settings::Settings;
 use super::{Reservation, Server};
-use crate::Job;
 use crate::blocks::batch_size;
 use crate::blocks::terms::{Extra, Extras};
+use crate::{Job, Values};
 
 #[derive(Debug, Clone)]
 pub(super) struct Station {
     settings: Arc<Settings>,
     extras: Extras,
+    values: Values,
     /// The number that the schedule calls for now.
     servers: usize,
     next_change: Time,
@@ -60,6 +61,7 @@ impl Station {
         Station {
             settings: Arc::clone(settings),
             extras: settings.extras(),
+            values: settings.values.clone(),
             servers: settings.servers,
             next_change: Time::INFINITY,
             room: Room::new(settings),
@@ -132,6 +134,7 @@ impl Station {
     #[inline(never)]
     pub(super) fn external(&mut self, x: &Inputs<Server>, cx: &mut Context<Server>) {
         self.settle(cx);
+        self.values.follow(Server::VALUES, x, cx);
         if self.settings.blocks {
             let me = cx.index();
             for place in x.get(Server::PROCEED).filter(|place| place.client == me) {

@@ -1,6 +1,6 @@
 //! What happens on a station's machines: services, shifts, pre-emption and failures.
 
-use devs_core::{Context, Time};
+use devs_core::{Context, Purpose, Time};
 
 use super::{Leaving, Station};
 use crate::blocks::Interruption;
@@ -9,6 +9,7 @@ use crate::blocks::server::room::Visit;
 use crate::blocks::server::{Reservation, Server};
 use crate::blocks::terms::{Extra, rank};
 use crate::job::Ticket;
+use crate::{Job, Variate};
 
 /// More failures than this for each machine at one instant mean that time has stopped.
 const MOST_FAILURES_AT_ONCE: usize = 10_000;
@@ -173,9 +174,19 @@ impl Station {
 
     pub(super) fn draw_work(&self, visit: &mut Visit, cx: &mut Context<Server>) {
         if visit.work.is_none() {
-            let work = self.settings.service.draw(Server::SERVICE, Some(&visit.job), cx);
-            visit.work = Some(cx.duration(work));
+            visit.work = Some(self.draw(&self.settings.service, Server::SERVICE, &visit.job, cx));
         }
+    }
+
+    pub(super) fn draw(
+        &self,
+        duration: &Variate,
+        purpose: Purpose<Server>,
+        job: &Job,
+        cx: &mut Context<Server>,
+    ) -> Time {
+        let units = duration.number(purpose, Some(job), self.values.all(), cx);
+        cx.duration(units)
     }
 
     /// Returns a pre-empted job to the waiting room.
