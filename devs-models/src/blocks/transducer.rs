@@ -33,7 +33,7 @@ use crate::Job;
 pub struct Transducer {
     arrivals: u64,
     departures: u64,
-    wip: usize,
+    work_in_progress: usize,
     /// When each job inside arrived, by its id, its creation and its turn.
     #[serde(skip)]
     inside: BTreeMap<(u64, Time, u64), Time>,
@@ -57,7 +57,7 @@ ports!(Transducer {
     /// Departures in each unit of time.
     rate THROUGHPUT;
     /// Work in progress: jobs that have entered and not left.
-    peak WIP;
+    peak WORK_IN_PROGRESS;
 });
 
 impl Transducer {
@@ -94,7 +94,7 @@ impl Transducer {
 
 impl Atomic for Transducer {
     fn init(&mut self, cx: &mut Context<Self>) {
-        cx.level(Self::WIP, 0.0);
+        cx.level(Self::WORK_IN_PROGRESS, 0.0);
     }
 
     fn time_advance(&self) -> Time {
@@ -114,7 +114,7 @@ impl Atomic for Transducer {
         }
         x.get(Self::DEPARTED).for_each(|job| self.leave(job, true, cx));
         x.get(Self::LOST).for_each(|job| self.leave(job, false, cx));
-        self.wip = self.inside.len();
-        cx.level(Self::WIP, self.wip as f64);
+        self.work_in_progress = self.inside.len();
+        cx.level(Self::WORK_IN_PROGRESS, self.work_in_progress as f64);
     }
 }

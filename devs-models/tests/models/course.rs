@@ -32,7 +32,8 @@ fn the_network_follows_jackson() {
         mean_of(&birth_death((1..200).map(|n| visits * work / f64::from(n.min(servers)))))
     };
     let wip: f64 = stations.into_iter().map(present).sum();
-    let expected = [("system.wip", wip), ("system.turnaround", wip), ("system.throughput", 1.0)];
+    let expected =
+        [("system.work_in_progress", wip), ("system.turnaround", wip), ("system.throughput", 1.0)];
     assert_means(&builtin("network").unwrap(), &Experiment::new().with_until(8000), &expected);
 }
 
@@ -144,7 +145,7 @@ fn the_assembly_line_balances_its_flows() {
     assert_means(&plant, &Experiment::new(), &expected);
     // Little's law. The run ends at dawn, when only a few of the 4,800 units are still on the floor.
     let outcome = run(&plant, &with(&[("scrap", "0")]));
-    let [wip, rate, time] = ["wip", "throughput", "turnaround"]
+    let [wip, rate, time] = ["work_in_progress", "throughput", "turnaround"]
         .map(|name| outcome.value(&format!("floor.{name}")).unwrap());
     assert!((rate * time / wip - 1.0).abs() < 0.03, "{wip}, {rate}, {time}");
 }

@@ -20,8 +20,15 @@ fn a_transducer_measures_a_part_of_a_system() {
     );
     for formalism in FORMALISMS {
         let outcome = run(&part, &Experiment::new().with_formalism(formalism).with_until(20));
-        let measures =
-            ["arrivals", "departures", "losses", "turnaround", "throughput", "wip", "wip_max"];
+        let measures = [
+            "arrivals",
+            "departures",
+            "losses",
+            "turnaround",
+            "throughput",
+            "work_in_progress",
+            "work_in_progress_max",
+        ];
         let values = measures.map(|name| outcome.value(&format!("t.{name}")).unwrap());
         assert_eq!(values, [4.0, 2.0, 2.0, 5.5, 0.1, 0.55, 2.0]);
     }
