@@ -142,8 +142,8 @@ fn names_are_completed() {
     assert_eq!(complete("show d"), (5, vec!["desk".into(), "door".into()]));
     assert_eq!(complete("break desk.b").1, ["desk.balk"]);
     assert_eq!(
-        complete("break if 3<desk.wa"),
-        (11, vec!["desk.wait".into(), "desk.waiting".into()])
+        complete("break if 3<desk.serv"),
+        (11, vec!["desk.served".into(), "desk.servers".into()])
     );
     assert_eq!(complete("inject ").1, ["extra"]);
 }

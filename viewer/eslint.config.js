@@ -9,7 +9,10 @@ export default [
     languageOptions: { globals: globals.browser },
     rules: {
       // Users' text must stay text.
-      "no-restricted-properties": ["error", ...["innerHTML", "outerHTML", "insertAdjacentHTML"].map((property) => ({ property }))],
+      "no-restricted-properties": [
+        "error",
+        ...["innerHTML", "outerHTML", "insertAdjacentHTML"].map((property) => ({ property })),
+      ],
     },
   },
   { ignores: ["src/**"], languageOptions: { globals: { ...globals.node, ...globals.browser } } },

@@ -31,8 +31,8 @@ pub fn report(side: usize, rounds: u32) -> Fallible<()> {
         }
         println!("\nLife, {side} × {side}, {GENERATIONS} generations of {name}\n  the grids agree");
         println!(
-            "  devs      {devs:>9.5} s\n  hand loop {hand:>9.5} s  devs is {:.2} times as fast",
-            hand / devs
+            "  devs      {devs:>9.5} s\n  hand loop {hand:>9.5} s  devs takes {:.3} times as long",
+            devs / hand
         );
     }
     Ok(())

@@ -101,6 +101,7 @@ fn compare(work: Work, contenders: &[Contender], rounds: u32) -> Fallible<()> {
         let speed = time(trial) / time(&best[0]);
         let verdict = match contender {
             Contender::Devs => String::new(),
+            Contender::Blocks => format!("  {speed:.2} times the time of the bare models"),
             _ if speed >= 1.0 => format!("  devs is {speed:.2} times as fast"),
             _ => format!("  devs takes {:.2} times as long", 1.0 / speed),
         };

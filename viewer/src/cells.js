@@ -14,7 +14,9 @@ const SHADES = 8;
 /** @param {unknown} state @returns {Picture | null} */
 export function pictureOf(state) {
   const { cells, generation, population } = /** @type {Record<string, unknown>} */ (state ?? {});
-  const found = typeof cells === "string" && /^x = ([1-9]\d{0,8}), y = ([1-9]\d{0,8})(?:, scale = ([1-9]\d{0,8}))?\n(.*)!$/.exec(cells);
+  const found =
+    typeof cells === "string" &&
+    /^x = ([1-9]\d{0,8}), y = ([1-9]\d{0,8})(?:, scale = ([1-9]\d{0,8}))?\n(.*)!$/.exec(cells);
   if (!found) return null;
   const [width, height, scale] = [found[1], found[2], found[3] ?? 1].map(Number);
   return { width, height, scale, runs: found[4], generation: Number(generation) || 0, population };
@@ -26,7 +28,9 @@ function generationsOf(run, component, position, most) {
   const rows = [];
   let wanted = Infinity;
   for (let count = run.countBy(component, position); count >= 0 && rows.length < most; count--) {
-    const picture = pictureOf(run.total(component, count ? run.positions[run.histories[component][count - 1]] : 0).state);
+    const picture = pictureOf(
+      run.total(component, count ? run.positions[run.histories[component][count - 1]] : 0).state,
+    );
     if (!picture) break;
     if (wanted === Infinity) wanted = picture.generation;
     for (; wanted >= picture.generation && rows.length < most; wanted--) rows.push(picture);

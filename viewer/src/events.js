@@ -12,15 +12,27 @@ const ROW = 26;
 /** The transitions that have every word of the query. @param {Recording} run @param {string} query */
 function search(run, query) {
   let ids = Array.from({ length: run.transitionCount }, (_, id) => id);
-  for (const word of query.toLowerCase().replace(/\s*[=:]\s*/g, "=").split(/\s+/).filter(Boolean)) {
+  for (const word of query
+    .toLowerCase()
+    .replace(/\s*[=:]\s*/g, "=")
+    .split(/\s+/)
+    .filter(Boolean)) {
     const has = (/** @type {string} */ text) => text.toLowerCase().includes(word);
     // `port=value` and `variable=value` match the JSON that they are shown from.
-    const plain = (/** @type {string} */ text) => text.replaceAll("\\u003c", "<").replace(/":\[?/g, "=").replaceAll('"', "");
+    const plain = (/** @type {string} */ text) =>
+      text.replaceAll("\\u003c", "<").replace(/":\[?/g, "=").replaceAll('"', "");
     const inTexts = run.texts.map((text) => has(plain(text)));
     const [inPaths, inKinds] = [run.paths.map(has), KINDS.map((kind) => has(`δ${kind}`))];
     ids = ids.filter((id) => {
       const { component, kind, inputs, outputs, state } = run.row(id);
-      return inPaths[component] || inKinds[kind] || inTexts[inputs] || inTexts[outputs] || inTexts[state] || `t=${run.time(run.positions[id])}` === word;
+      return (
+        inPaths[component] ||
+        inKinds[kind] ||
+        inTexts[inputs] ||
+        inTexts[outputs] ||
+        inTexts[state] ||
+        `t=${run.time(run.positions[id])}` === word
+      );
     });
   }
   return ids;
@@ -37,11 +49,20 @@ export function createEvents(run, go) {
   /** @param {number} id @param {number} index */
   function row(id, index) {
     const { position, component, kind, inputs, outputs, state } = run.transition(id);
-    const parts = [inputs.length && `x: ${showBag(inputs)}`, outputs.length && `y: ${showBag(outputs)}`, `s: ${showValue(state)}`];
+    const parts = [
+      inputs.length && `x: ${showBag(inputs)}`,
+      outputs.length && `y: ${showBag(outputs)}`,
+      `s: ${showValue(state)}`,
+    ];
     const detail = parts.filter(Boolean).join("   ");
     return html(
       "div",
-      { class: "row", style: `top: ${index * ROW}px`, "data-position": position, "aria-current": String(position === current) },
+      {
+        class: "row",
+        style: `top: ${index * ROW}px`,
+        "data-position": position,
+        "aria-current": String(position === current),
+      },
       html("span", {}, String(run.number(position))),
       html("span", {}, `t = ${run.time(position)}`),
       html("b", { title: run.paths[component] }, run.paths[component]),
@@ -53,10 +74,14 @@ export function createEvents(run, go) {
   function draw() {
     const first = Math.floor(container.scrollTop / ROW);
     const visible = ids.slice(first, first + Math.ceil(container.clientHeight / ROW) + 1);
-    fill(sheet, visible.map((id, offset) => row(id, first + offset)));
+    fill(
+      sheet,
+      visible.map((id, offset) => row(id, first + offset)),
+    );
   }
 
-  const countBefore = (/** @type {number} */ position) => countWhile(ids.length, (index) => run.positions[ids[index]] < position);
+  const countBefore = (/** @type {number} */ position) =>
+    countWhile(ids.length, (index) => run.positions[ids[index]] < position);
 
   /** @param {number} position */
   function show(position) {
@@ -64,7 +89,8 @@ export function createEvents(run, go) {
     sheet.style.height = `${ids.length * ROW}px`;
     byId("found").textContent = `${ids.length.toLocaleString("en")} of ${run.transitionCount.toLocaleString("en")}`;
     const top = countBefore(position) * ROW;
-    if (top < container.scrollTop || top + ROW > container.scrollTop + container.clientHeight) container.scrollTop = top - ROW;
+    if (top < container.scrollTop || top + ROW > container.scrollTop + container.clientHeight)
+      container.scrollTop = top - ROW;
     draw();
   }
 

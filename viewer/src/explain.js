@@ -31,7 +31,14 @@ function listed(items, draw) {
   const shown = items.slice(0, LISTED).flatMap(draw);
   if (items.length <= LISTED) return shown;
   const more = html("button", { class: "more" }, `${items.length - LISTED} more…`);
-  more.onclick = () => more.replaceWith(html("span", {}, items.slice(LISTED).flatMap((item, index) => draw(item, index + LISTED))));
+  more.onclick = () =>
+    more.replaceWith(
+      html(
+        "span",
+        {},
+        items.slice(LISTED).flatMap((item, index) => draw(item, index + LISTED)),
+      ),
+    );
   return [...shown, more];
 }
 
@@ -72,7 +79,11 @@ function explainImminent(run, step) {
   const why = step.injected.length ? "An input arrives from outside." : "The sender is not in this page.";
   return stage(
     "Imminent",
-    sentence("IMM = ", set, step.imminent.length > 0 && html("span", { class: "aside" }, ", with ", symbol("t", "next"), ` = ${step.time}`)),
+    sentence(
+      "IMM = ",
+      set,
+      step.imminent.length > 0 && html("span", { class: "aside" }, ", with ", symbol("t", "next"), ` = ${step.time}`),
+    ),
     (step.injected.length > 0 || !step.imminent.length) && aside(why),
     !run.isClassic && step.imminent.length > 1 && aside("In Parallel DEVS they all act in this one step."),
   );
@@ -83,7 +94,11 @@ function explainSelect(run, { choices, passedOver }) {
   const choice = (/** @type {import("./step.js").Choice} */ { within, among, chosen }) =>
     sentence(symbol("select", run.parts[within].name), "({", mentions(run, among), "}) = ", mention(run, chosen));
   if (!choices.length && !passedOver.length) return null;
-  return stage("Select", choices.map(choice), passedOver.length > 0 && aside("Passed over: ", mentions(run, passedOver), "."));
+  return stage(
+    "Select",
+    choices.map(choice),
+    passedOver.length > 0 && aside("Passed over: ", mentions(run, passedOver), "."),
+  );
 }
 
 /** @param {Recording} run @param {Step} step */
@@ -102,7 +117,13 @@ function explainRouting(run, { sent, collected }) {
       `.${to.port}`,
       to.isTranslated && " (through Z)",
     ]);
-    return sentence(mention(run, from), `.${port}`, from === 0 && [" = ", code(showValue(value))], " → ", ends.length ? ends : "no receiver");
+    return sentence(
+      mention(run, from),
+      `.${port}`,
+      from === 0 && [" = ", code(showValue(value))],
+      " → ",
+      ends.length ? ends : "no receiver",
+    );
   };
   const leaving = collected.length > 0 && aside("Leaves the model: ", code(showBag(collected)));
   return (sent.length > 0 || leaving) && stage("Routing", listed(sent, route), leaving);
@@ -110,7 +131,12 @@ function explainRouting(run, { sent, collected }) {
 
 /** @param {(Child | Child[])[]} cells @param {boolean} isChanged */
 function stateRow([key, ...values], isChanged) {
-  return html("tr", isChanged ? { class: "changed" } : {}, html("th", {}, key), values.map((value) => html("td", {}, value)));
+  return html(
+    "tr",
+    isChanged ? { class: "changed" } : {},
+    html("th", {}, key),
+    values.map((value) => html("td", {}, value)),
+  );
 }
 
 /** A long value folds away below a summary, and a list says what came and went. @param {ReturnType<typeof compareFields>[number]} variable */
@@ -119,15 +145,24 @@ function variableRows({ key, before, after }) {
   if (Math.max(old.length, now.length) <= COLUMN) return [stateRow([key, code(old), code(now)], old !== now)];
   const summary = (/** @type {unknown} */ value, /** @type {string} */ text) => {
     const label = Array.isArray(value) ? `${value.length} ${value.length === 1 ? "item" : "items"}` : shorten(text, 12);
-    return text.length <= 12 ? code(text) : html("details", {}, html("summary", {}, html("code", {}, label)), code(text));
+    return text.length <= 12
+      ? code(text)
+      : html("details", {}, html("summary", {}, html("code", {}, label)), code(text));
   };
   let lines = old === now || pictureOf({ [key]: after }) ? [] : [`− ${old}`, `+ ${now}`];
   if (Array.isArray(before) && Array.isArray(after)) {
     const [had, has] = [before.map(showValue), after.map(showValue)];
     lines = [...without(had, has).map((item) => `− ${item}`), ...without(has, had).map((item) => `+ ${item}`)];
   }
-  const difference = html("td", { colspan: 3, class: "difference" }, listed(lines, (line) => html("p", {}, code(line))));
-  return [stateRow([key, summary(before, old), summary(after, now)], old !== now), lines.length > 0 && html("tr", {}, difference)];
+  const difference = html(
+    "td",
+    { colspan: 3, class: "difference" },
+    listed(lines, (line) => html("p", {}, code(line))),
+  );
+  return [
+    stateRow([key, summary(before, old), summary(after, now)], old !== now),
+    lines.length > 0 && html("tr", {}, difference),
+  ];
 }
 
 /** @param {Recording} run @param {Step} step @param {Step["transitions"][number]} transition */
@@ -140,8 +175,18 @@ function transitionCard(run, step, { component, kind, elapsed, inputs, state, ne
   return html(
     "article",
     { class: `card ${kind}`, "data-transition": run.paths[component] },
-    html("h4", {}, mention(run, component), html("span", { class: "kind" }, delta(kind), { internal: "(s)", external: "(s, e, x)" }[kind] ?? "(s, x)")),
-    sentence("e = ", code(elapsed), (isOvertaken || kind !== "external") && " = ta(s)", inputs.length > 0 && [",  x = ", code(`{${showBag(inputs)}}`)]),
+    html(
+      "h4",
+      {},
+      mention(run, component),
+      html("span", { class: "kind" }, delta(kind), { internal: "(s)", external: "(s, e, x)" }[kind] ?? "(s, x)"),
+    ),
+    sentence(
+      "e = ",
+      code(elapsed),
+      (isOvertaken || kind !== "external") && " = ta(s)",
+      inputs.length > 0 && [",  x = ", code(`{${showBag(inputs)}}`)],
+    ),
     isOvertaken && aside("It was imminent too, but the input came first."),
     kind === "confluent" && aside("Imminent and receiving at once."),
     html(
@@ -149,7 +194,12 @@ function transitionCard(run, step, { component, kind, elapsed, inputs, state, ne
       {},
       html("thead", {}, html("tr", {}, html("td"), html("th", {}, "before"), html("th", {}, "after"))),
       html("tbody", {}, rows.flatMap(variableRows)),
-      html("tfoot", {}, times("ta", between(old.last, old.next), between(step.time, next)), times(symbol("t", "next"), old.next, next)),
+      html(
+        "tfoot",
+        {},
+        times("ta", between(old.last, old.next), between(step.time, next)),
+        times(symbol("t", "next"), old.next, next),
+      ),
     ),
   );
 }
@@ -165,7 +215,11 @@ function stateCard(run, { position, time }, component) {
     html(
       "table",
       {},
-      html("tbody", {}, fieldsOf(state).map(([key, value]) => row(key, showValue(value)))),
+      html(
+        "tbody",
+        {},
+        fieldsOf(state).map(([key, value]) => row(key, showValue(value))),
+      ),
       html("tfoot", {}, row("e", between(last, time)), row("ta", between(last, next)), row(symbol("t", "next"), next)),
     ),
   );
@@ -175,7 +229,8 @@ function stateCard(run, { position, time }, component) {
 function explainEnding(run, position) {
   const { end, failure } = run.about;
   if (position < run.lastPosition) return null;
-  if (failure) return html("section", { class: "failure" }, html("h3", {}, "✕ The run failed"), html("pre", {}, failure));
+  if (failure)
+    return html("section", { class: "failure" }, html("h3", {}, "✕ The run failed"), html("pre", {}, failure));
   if (!end) return aside("The page ends here.");
   const reasons = new Map([
     ["time", "which is the end of the experiment"],
@@ -190,11 +245,20 @@ function explainEnding(run, position) {
 export function explain(run, step, selected) {
   const ending = explainEnding(run, step.position);
   const states = (/** @type {string} */ title, /** @type {number[]} */ components) =>
-    html("section", {}, html("h3", {}, title), listed(components, (component) => stateCard(run, step, component)));
+    html(
+      "section",
+      {},
+      html("h3", {}, title),
+      listed(components, (component) => stateCard(run, step, component)),
+    );
   const watched = selected !== null && run.initial[selected] ? [selected] : [];
   if (step.position === 0) {
     const all = [...watched, ...run.recorded.filter((component) => component !== selected)];
-    return [ending, aside("Press → to step, or Space to play. Click a box to follow it."), states("States at the start", all)];
+    return [
+      ending,
+      aside("Press → to step, or Space to play. Click a box to follow it."),
+      states("States at the start", all),
+    ];
   }
   const isIdle = watched.length > 0 && !step.transitions.some(({ component }) => component === selected);
   return [
@@ -203,7 +267,10 @@ export function explain(run, step, selected) {
     explainSelect(run, step),
     explainOutput(run, step),
     explainRouting(run, step),
-    stage("Transitions", listed(step.transitions, (transition) => transitionCard(run, step, transition))),
+    stage(
+      "Transitions",
+      listed(step.transitions, (transition) => transitionCard(run, step, transition)),
+    ),
     isIdle && states("Selected, and unchanged", watched),
   ];
 }

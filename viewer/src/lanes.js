@@ -56,13 +56,17 @@ function eventLane(frame, held, side, ports) {
   const events = held.filter((segment) => segment[side].length);
   const marks = events.map(({ from, [side]: bag }, index) => {
     const room = (events[index + 1]?.from ?? frame.right) - from - 3;
-    const [full, short] = [true, false].map((isNamed) => bag.map(({ port, value }) => (isNamed ? `${port} ` : "") + tagOf(value)).join(", "));
+    const [full, short] = [true, false].map((isNamed) =>
+      bag.map(({ port, value }) => (isNamed ? `${port} ` : "") + tagOf(value)).join(", "),
+    );
     return svg(
       "g",
       { class: side },
       svg("title", {}, showBag(bag)),
       svg("path", { class: "spike", d: `M${from},27V9` }),
-      side === "inputs" ? svg("circle", { cx: from, cy: 8, r: 3.5 }) : svg("path", { class: "head", d: `M${from},2l4.5,9h-9z` }),
+      side === "inputs"
+        ? svg("circle", { cx: from, cy: 8, r: 3.5 })
+        : svg("path", { class: "head", d: `M${from},2l4.5,9h-9z` }),
       caption(ports > 1 && full.length * LETTER + 6 < room ? full : short, from + 3, 16, room),
     );
   });
@@ -73,7 +77,11 @@ function eventLane(frame, held, side, ports) {
 /** @param {Segments} held @param {number} top @param {number} height */
 function phaseBands(held, top, height) {
   return stretches(held, ({ phase }) => phase).flatMap(({ text, from, to }, index) => [
-    svg("rect", { class: index % 2 ? "band other" : "band", x: from, y: top, width: to - from, height }, svg("title", {}, text)),
+    svg(
+      "rect",
+      { class: index % 2 ? "band other" : "band", x: from, y: top, width: to - from, height },
+      svg("title", {}, text),
+    ),
     caption(text, from + 4, top + height / 2 + 4.5, to - from - 4),
   ]);
 }
@@ -86,7 +94,12 @@ function phaseLane(frame, held) {
   const marks = [
     ...levels.flatMap((phase) => [
       svg("path", { class: "level", d: `M${frame.left},${height(phase)}H${frame.right}` }),
-      svg("text", { class: "tick", x: frame.left - 8, y: height(phase) + 4 }, svg("title", {}, phase), shorten(phase, 10)),
+      svg(
+        "text",
+        { class: "tick", x: frame.left - 8, y: height(phase) + 4 },
+        svg("title", {}, phase),
+        shorten(phase, 10),
+      ),
     ]),
     svg("path", { class: "trajectory", d: staircase(held, (index) => height(held[index].phase)) }),
     ...held.slice(1).map(({ from, phase }) => svg("circle", { class: "dot", cx: from, cy: height(phase), r: 3 })),
@@ -96,9 +109,14 @@ function phaseLane(frame, held) {
 
 /** @param {Frame} frame @param {string} name @param {[string, string]} range @param {string} d @returns {Lane} */
 function plotLane(frame, name, [low, high], d) {
-  const tick = (/** @type {string} */ text, /** @type {number} */ y) => svg("text", { class: "tick", x: frame.left - 8, y }, text);
+  const tick = (/** @type {string} */ text, /** @type {number} */ y) =>
+    svg("text", { class: "tick", x: frame.left - 8, y }, text);
   const base = svg("path", { class: "level", d: `M${frame.left},32H${frame.right}` });
-  return { name, height: 38, marks: [base, tick(low, 34), low !== high && tick(high, 16), svg("path", { class: "trajectory plot", d })] };
+  return {
+    name,
+    height: 38,
+    marks: [base, tick(low, 34), low !== high && tick(high, 16), svg("path", { class: "trajectory plot", d })],
+  };
 }
 
 /** e grows with the clock, and each transition resets it. @param {Recording} run @param {Frame} frame @param {Segments} held @param {number} component */
@@ -110,7 +128,9 @@ function elapsedLane(run, frame, held, component) {
   const most = spans.reduce((high, [, end]) => (Number(end) > Number(high) ? end : high), "0");
   const height = (/** @type {string} */ e) => 32 - (24 * Number(e)) / (Number(most) || 1);
   const ends = held.map(({ to }) => Math.min(to, frame.x(frame.last)));
-  const d = spans.map(([start, end], index) => `${index ? "L" : "M"}${held[index].from},${height(start)}L${ends[index]},${height(end)}`);
+  const d = spans.map(
+    ([start, end], index) => `${index ? "L" : "M"}${held[index].from},${height(start)}L${ends[index]},${height(end)}`,
+  );
   return plotLane(frame, "e  elapsed", ["0", brief(most)], d.join(""));
 }
 
@@ -127,7 +147,9 @@ function numberLanes(frame, held) {
     const [low, high] = [Math.min(...values), Math.max(...values)];
     const height = (/** @type {number} */ value) => 32 - (24 * (value - low)) / (high - low || 1);
     // The line breaks where the variable is absent.
-    const d = known.map(({ from, to, value }, index) => `${known[index - 1]?.to === from ? "L" : "M"}${from},${height(value)}H${to}`);
+    const d = known.map(
+      ({ from, to, value }, index) => `${known[index - 1]?.to === from ? "L" : "M"}${from},${height(value)}H${to}`,
+    );
     return plotLane(frame, name, [tagOf(low), tagOf(high)], d.join(""));
   });
 }
@@ -150,13 +172,27 @@ export function componentLanes(run, frame, component) {
 export function overviewLanes(run, frame, components) {
   return components.map((component) => {
     const held = segments(run, frame, component);
-    const events = held.slice(1).flatMap(({ from, inputs, outputs }) => [
-      svg("path", { class: "base", d: `M${from},5v20` }),
-      inputs.length > 0 && svg("g", { class: "inputs" }, svg("title", {}, showBag(inputs)), svg("circle", { cx: from, cy: 25, r: 3.5 })),
-      outputs.length > 0 && svg("g", { class: "outputs" }, svg("title", {}, showBag(outputs)), svg("path", { class: "head", d: `M${from},0l4.5,8h-9z` })),
-    ]);
+    const events = held
+      .slice(1)
+      .flatMap(({ from, inputs, outputs }) => [
+        svg("path", { class: "base", d: `M${from},5v20` }),
+        inputs.length > 0 &&
+          svg("g", { class: "inputs" }, svg("title", {}, showBag(inputs)), svg("circle", { cx: from, cy: 25, r: 3.5 })),
+        outputs.length > 0 &&
+          svg(
+            "g",
+            { class: "outputs" },
+            svg("title", {}, showBag(outputs)),
+            svg("path", { class: "head", d: `M${from},0l4.5,8h-9z` }),
+          ),
+      ]);
     const bands = phaseBands(held, 5, 20);
     const isText = (/** @type {Child} */ mark) => mark instanceof SVGTextElement;
-    return { name: run.paths[component], height: 30, component, marks: [...bands.filter((mark) => !isText(mark)), ...events, ...bands.filter(isText)] };
+    return {
+      name: run.paths[component],
+      height: 30,
+      component,
+      marks: [...bands.filter((mark) => !isText(mark)), ...events, ...bands.filter(isText)],
+    };
   });
 }

@@ -25,12 +25,16 @@ function introduce(run, player) {
   field("scrubber").max = String(run.lastPosition);
   field("number").style.width = `${String(run.number(run.lastPosition)).length + 2}ch`;
   const atomics = run.parts.filter(({ path }) => path !== undefined).length;
-  const filtered = run.recorded.length < atomics ? [`this page has the transitions of ${run.recorded.length} of the ${atomics} atomic models`] : [];
+  const filtered =
+    run.recorded.length < atomics
+      ? [`this page has the transitions of ${run.recorded.length} of the ${atomics} atomic models`]
+      : [];
   const toEnd = html("button", {}, "Go to the last step");
   toEnd.onclick = () => player.go(Infinity, Infinity);
   fill(
     byId("notices"),
-    failure !== null && html("p", { class: "failure" }, html("b", {}, "✕ The run failed: "), failure.split("\n")[0], " ", toEnd),
+    failure !== null &&
+      html("p", { class: "failure" }, html("b", {}, "✕ The run failed: "), failure.split("\n")[0], " ", toEnd),
     [...warnings, ...filtered].map((warning) => html("p", {}, html("b", {}, "Note: "), `${warning}.`)),
   );
 }
@@ -57,7 +61,8 @@ function start() {
   const run = new Recording();
   const player = new Player(run, render);
   introduce(run, player);
-  const select = (/** @type {number | null} */ component) => player.select(component === player.selected ? null : component);
+  const select = (/** @type {number | null} */ component) =>
+    player.select(component === player.selected ? null : component);
   const showCells = createCells(run);
   const diagram = createDiagram(byId("diagram"), run.about.diagram, { onSelect: select });
   const showTimeline = createTimeline(run, player);

@@ -113,6 +113,10 @@ export class Player {
     const followed = this.run.paths.lastIndexOf(address.get("follow") ?? "");
     this.position = this.run.positionOf(whole("step"));
     this.message = whole("message") - 1;
-    this.set({ isTree: address.has("message"), isList: address.get("panel") === "events", selected: followed < 0 ? null : followed });
+    this.set({
+      isTree: address.has("message"),
+      isList: address.get("panel") === "events",
+      selected: followed < 0 ? null : followed,
+    });
   }
 }

@@ -26,28 +26,42 @@ function meaning(run, step, { kind, from, to, content }) {
   };
   switch (kind) {
     case "i":
-      return [isAtomic(to) ? "The simulator sets its clock from the initial state." : "The coordinator initialises each child."];
+      return [
+        isAtomic(to)
+          ? "The simulator sets its clock from the initial state."
+          : "The coordinator initialises each child.",
+      ];
     case "*":
-      if (isAtomic(to)) return run.isClassic ? ["The simulator computes λ(s), and then makes ", made(to), "."] : ["The simulator computes λ(s)."];
+      if (isAtomic(to))
+        return run.isClassic
+          ? ["The simulator computes λ(s), and then makes ", made(to), "."]
+          : ["The simulator computes λ(s)."];
       return [`The coordinator passes it to ${run.isClassic ? "one imminent child" : "every imminent child"}.`];
     case "select": {
       const among = /** @type {number[]} */ (run.value(content)).map((child) => run.parts[child].name);
       return [`Not a message: select breaks the tie in {${among.join(", ")}}.`];
     }
     case "y":
-      return [to === ROOT ? "This is the whole model's output." : "The coordinator takes the output along its couplings."];
+      return [
+        to === ROOT ? "This is the whole model's output." : "The coordinator takes the output along its couplings.",
+      ];
     case "x":
       return isAtomic(to) ? ["The simulator makes ", made(to), "."] : ["The coordinator hands each child its input."];
     default:
       if (to === ROOT) return ["The cycle is over. The root coordinator will move the clock to this time."];
-      return [isAtomic(from) ? "The simulator reports its next time, t + ta(s)." : "The coordinator reports the earliest of its children's next times."];
+      return [
+        isAtomic(from)
+          ? "The simulator reports its next time, t + ta(s)."
+          : "The coordinator reports the earliest of its children's next times.",
+      ];
   }
 }
 
 /** @param {Recording} run @param {Step} step @param {Signal[]} signals @param {number} current */
 export function listSignals(run, step, signals, current) {
   if (!signals.length) {
-    const how = "A page has them when it is made from a model with the nested engine, or from a trace written with --protocol.";
+    const how =
+      "A page has them when it is made from a model with the nested engine, or from a trace written with --protocol.";
     return html("p", { class: "aside" }, `No messages were recorded here. ${how}`);
   }
   const name = (/** @type {number} */ address) => run.paths[address] ?? "root";

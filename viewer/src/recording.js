@@ -22,7 +22,7 @@ const TRANSITION = { component: 0, kind: 1, elapsed: 2, inputs: 3, outputs: 4, s
 /** How many of 0, 1, … `length` − 1 pass a test that fails from some point on. @param {number} length @param {(index: number) => boolean} passes */
 export function countWhile(length, passes) {
   let low = 0;
-  for (let high = length; low < high; ) {
+  for (let high = length; low < high;) {
     const middle = (low + high) >> 1;
     if (passes(middle)) low = middle + 1;
     else high = middle;
@@ -159,7 +159,8 @@ export class Recording {
 
   /** The abstract simulator's messages in a step. @param {number} position */
   signals(position) {
-    const list = (/** @type {number} */ column) => /** @type {number[]} */ (this.value(this.steps[position * STEP.width + column]));
+    const list = (/** @type {number} */ column) =>
+      /** @type {number[]} */ (this.value(this.steps[position * STEP.width + column]));
     const route = list(STEP.route);
     return list(STEP.contents).map((content, index) => {
       const [kind, from, to] = route.slice(3 * index, 3 * index + 3);

@@ -36,14 +36,22 @@ function choices(run, position, imminent, chosen) {
   const signals = run.signals(position);
   if (signals.length) {
     const selects = signals.filter(({ kind }) => kind === "select");
-    return selects.map(({ from, to, content }) => ({ within: from, chosen: to, among: /** @type {number[]} */ (run.value(content)) }));
+    return selects.map(({ from, to, content }) => ({
+      within: from,
+      chosen: to,
+      among: /** @type {number[]} */ (run.value(content)),
+    }));
   }
   if (chosen === undefined) return [];
   const due = new Set(imminent.flatMap((component) => lineage(run, component)));
   const line = lineage(run, chosen);
   return line
     .slice(1)
-    .map((child, depth) => ({ within: line[depth], chosen: child, among: run.children[line[depth]].filter((other) => due.has(other)) }))
+    .map((child, depth) => ({
+      within: line[depth],
+      chosen: child,
+      among: run.children[line[depth]].filter((other) => due.has(other)),
+    }))
     .filter(({ among }) => among.length > 1);
 }
 
@@ -51,7 +59,9 @@ function choices(run, position, imminent, chosen) {
 export function readStep(run, position) {
   const time = run.time(position);
   const first = run.first(position);
-  const transitions = Array.from({ length: run.first(position + 1) - first }, (_, index) => run.transition(first + index));
+  const transitions = Array.from({ length: run.first(position + 1) - first }, (_, index) =>
+    run.transition(first + index),
+  );
   const imminent = position ? run.recorded.filter((component) => run.clock(component, position - 1).next === time) : [];
   const fired = transitions.filter(({ kind }) => kind !== "external");
   const firing = new Set(fired.map(({ component }) => component));
@@ -77,7 +87,11 @@ export function readStep(run, position) {
 /** Each variable before and after. @param {[string, unknown][]} before @param {[string, unknown][]} after */
 export function compareFields(before, after) {
   const [old, now] = [new Map(before), new Map(after)];
-  return [...new Set([...now.keys(), ...old.keys()])].map((key) => ({ key, before: old.get(key), after: now.get(key) }));
+  return [...new Set([...now.keys(), ...old.keys()])].map((key) => ({
+    key,
+    before: old.get(key),
+    after: now.get(key),
+  }));
 }
 
 /** The items of one list that the other lacks, counting repeats. @param {string[]} items @param {string[]} others */

@@ -16,7 +16,9 @@ const MOST_ROWS = 40;
  * @param {Recording} run @param {number[]} columns the positions in view @param {number} width */
 function frameOf(run, columns, width) {
   const [left, right] = [GUTTER, Math.max(GUTTER + 100, width - 8)];
-  const lapses = columns.slice(1).map((position, index) => Number(between(run.time(columns[index]), run.time(position))));
+  const lapses = columns
+    .slice(1)
+    .map((position, index) => Number(between(run.time(columns[index]), run.time(position))));
   const instants = lapses.filter((lapse) => lapse === 0).length;
   const duration = lapses.reduce((sum, lapse) => sum + lapse, 0);
   const room = right - left - 36;
@@ -41,14 +43,21 @@ function axisMarks(run, frame) {
     const isNew = index === 0 || run.time(position) !== run.time(frame.columns[index - 1]);
     const fits = isNew && x - half >= free && x + half < frame.right + 8;
     if (fits) free = x + half;
-    return [svg("path", { class: "base", d: `M${x},${fits ? 16 : 19}V22` }), fits && svg("text", { x, y: 13, "text-anchor": "middle" }, label)];
+    return [
+      svg("path", { class: "base", d: `M${x},${fits ? 16 : 19}V22` }),
+      fits && svg("text", { x, y: 13, "text-anchor": "middle" }, label),
+    ];
   });
 }
 
 /** @param {Recording} run @param {{ go: (position: number) => void, select: (component: number | null) => void }} player */
 export function createTimeline(run, player) {
   const [container, chooser] = [byId("timeline"), field("follow")];
-  fill(chooser, html("option", { value: "" }, "All components"), run.recorded.map((index) => html("option", { value: index }, run.paths[index])));
+  fill(
+    chooser,
+    html("option", { value: "" }, "All components"),
+    run.recorded.map((index) => html("option", { value: index }, run.paths[index])),
+  );
   chooser.onchange = () => player.select(chooser.value ? Number(chooser.value) : null);
   const cursors = [svg("path", { class: "cursor head" }), svg("path", { class: "cursor" })];
   let [span, drawn, height] = [24, "", 0];
@@ -82,19 +91,36 @@ export function createTimeline(run, player) {
     const lanes = component === null ? overviewLanes(run, frame, rows) : componentLanes(run, frame, component);
     height = 2;
     const groups = lanes.map((lane) => {
-      const name = lane.component !== undefined && lane.name.length > 21 ? `…${lane.name.slice(-20)}` : shorten(lane.name, component === null ? 21 : 12);
+      const name =
+        lane.component !== undefined && lane.name.length > 21
+          ? `…${lane.name.slice(-20)}`
+          : shorten(lane.name, component === null ? 21 : 12);
       const link = lane.component === undefined ? undefined : { "data-component": lane.component };
-      const title = svg("text", { class: "lane", x: 10, y: lane.height / 2 + 5, ...link }, svg("title", {}, lane.name), name);
+      const title = svg(
+        "text",
+        { class: "lane", x: 10, y: lane.height / 2 + 5, ...link },
+        svg("title", {}, lane.name),
+        name,
+      );
       const group = svg("g", { transform: `translate(0,${height})` }, title, lane.marks);
       height += lane.height;
       return group;
     });
-    const stops = frame.stops.map((stop) => svg("rect", { class: "instant", ...stop, height }, svg("title", {}, "No time passes")));
+    const stops = frame.stops.map((stop) =>
+      svg("rect", { class: "instant", ...stop, height }, svg("title", {}, "No time passes")),
+    );
     fill(
       container,
-      svg("svg", { class: "axis", width, height: 23 }, svg("text", { class: "lane", x: 10, y: 14 }, "t"), axisMarks(run, frame), cursors[0]),
+      svg(
+        "svg",
+        { class: "axis", width, height: 23 },
+        svg("text", { class: "lane", x: 10, y: 14 }, "t"),
+        axisMarks(run, frame),
+        cursors[0],
+      ),
       svg("svg", { width, height, role: "img", "aria-label": "Trajectories" }, stops, groups, cursors[1]),
-      hidden > 0 && html("p", { class: "aside" }, `${hidden} more components are not drawn here. Choose one from the list above.`),
+      hidden > 0 &&
+        html("p", { class: "aside" }, `${hidden} more components are not drawn here. Choose one from the list above.`),
     );
   }
 

@@ -27,11 +27,13 @@ function placeNodes(run) {
 
 /** Every node's t_next after a step, or "?" where a filter hides it. @param {Recording} run @param {number} position */
 function nextTimes(run, position) {
-  const earlier = (/** @type {string} */ a, /** @type {string} */ b) => (a === "?" || b === "?" ? "?" : isBefore(a, b) ? a : b);
+  const earlier = (/** @type {string} */ a, /** @type {string} */ b) =>
+    a === "?" || b === "?" ? "?" : isBefore(a, b) ? a : b;
   /** @type {string[]} */
   const times = [];
   for (let index = run.parts.length - 1; index >= 0; index--) {
-    if (run.parts[index].path === undefined) times[index] = run.children[index].map((child) => times[child]).reduce(earlier, NEVER);
+    if (run.parts[index].path === undefined)
+      times[index] = run.children[index].map((child) => times[child]).reduce(earlier, NEVER);
     else times[index] = run.initial[index] ? run.clock(index, position).next : "?";
   }
   return times;
@@ -53,9 +55,22 @@ export function createTree(container, run, onSelect) {
       "g",
       { transform: `translate(${places[index].x},${places[index].y})`, "data-component": index },
       svg("title", {}, `${isAtomic ? "Simulator" : "Coordinator"} of ${run.paths[index]}`),
-      svg("rect", { x: -NODE.width / 2, width: NODE.width, height: NODE.height, rx: isAtomic ? 18 : 3, class: isAtomic ? "" : "coordinator" }),
+      svg("rect", {
+        x: -NODE.width / 2,
+        width: NODE.width,
+        height: NODE.height,
+        rx: isAtomic ? 18 : 3,
+        class: isAtomic ? "" : "coordinator",
+      }),
       svg("text", { y: 19, class: "title" }, shorten(part.name, 13)),
-      svg("text", { y: 37 }, "t", svg("tspan", { dy: 3, "font-size": 10 }, "next"), svg("tspan", { dy: -3 }, " = "), clock),
+      svg(
+        "text",
+        { y: 37 },
+        "t",
+        svg("tspan", { dy: 3, "font-size": 10 }, "next"),
+        svg("tspan", { dy: -3 }, " = "),
+        clock,
+      ),
     );
     return { group, clock };
   });
@@ -78,7 +93,11 @@ export function createTree(container, run, onSelect) {
 
   /** @param {import("./step.js").Step} step @param {import("./recording.js").Signal[]} signals @param {number} current */
   return (step, signals, current) => {
-    const scale = clamp(Math.min((container.clientWidth - 16) / width, (container.clientHeight - 8) / height), 0.75, 1.4);
+    const scale = clamp(
+      Math.min((container.clientWidth - 16) / width, (container.clientHeight - 8) / height),
+      0.75,
+      1.4,
+    );
     picture.style.cssText = `width: ${width * scale}px; height: ${height * scale}px`;
     const times = step.position || !signals.length ? nextTimes(run, step.position - Number(signals.length > 0)) : [];
     const past = signals.slice(0, current + 1);
@@ -96,7 +115,12 @@ export function createTree(container, run, onSelect) {
     const label = `${signal.to === ROOT || signal.to < signal.from ? "▲" : "▼"} ${signalLabel(run, signal, step.time).replace(/[\d.]+/, brief)}`;
     const half = label.length * 4.4 + 8;
     trail.append(svg("path", { class: "link active", d: link(lower(signal)) }));
-    const pill = svg("g", { class: "pill" }, svg("rect", { x: x - half, y: y - 24, width: 2 * half, height: 22, rx: 11 }), svg("text", { x, y: y - 8 }, label));
+    const pill = svg(
+      "g",
+      { class: "pill" },
+      svg("rect", { x: x - half, y: y - 24, width: 2 * half, height: 22, rx: 11 }),
+      svg("text", { x, y: y - 8 }, label),
+    );
     flying.append(pill);
     container.scrollTo(x * scale - container.clientWidth / 2, y * scale - container.clientHeight / 2);
   };

@@ -28,7 +28,10 @@ function isRecord(value) {
 export function showValue(value) {
   if (value instanceof LongNumber) return value.digits;
   if (Array.isArray(value)) return `[${value.map(showValue).join(", ")}]`;
-  if (isRecord(value)) return `{${fieldsOf(value).map(([key, part]) => `${key}: ${showValue(part)}`).join(", ")}}`;
+  if (isRecord(value))
+    return `{${fieldsOf(value)
+      .map(([key, part]) => `${key}: ${showValue(part)}`)
+      .join(", ")}}`;
   const isWord = typeof value === "string" && /^(?!(true|false|null)$)\p{L}[\p{L}\d_-]*$/u.test(value);
   return isWord ? value : JSON.stringify(value);
 }

@@ -17,7 +17,9 @@ export function devs(...words) {
 
 export function launch() {
   const names = ["chromium", "chromium-browser", "google-chrome"];
-  const executablePath = process.env.PATH.split(delimiter).flatMap((path) => names.map((name) => join(path, name))).find(existsSync);
+  const executablePath = process.env.PATH.split(delimiter)
+    .flatMap((path) => names.map((name) => join(path, name)))
+    .find(existsSync);
   assert(executablePath, "Chromium is not on the path");
   return chromium.launch({ executablePath });
 }

@@ -7,11 +7,16 @@ after(() => browser.close());
 
 /** The canvas as rows of `.` and `O`, read from the pixel in the middle of each cell. */
 const drawn = (page, columns, rows) =>
-  page.$eval("#cells-canvas", (canvas, [columns, rows]) => {
-    const size = canvas.width / columns;
-    const mark = (x, y) => (canvas.getContext("2d").getImageData((x + 0.5) * size, (y + 0.5) * size, 1, 1).data[3] ? "O" : ".");
-    return Array.from({ length: rows }, (_, y) => Array.from({ length: columns }, (_, x) => mark(x, y)).join(""));
-  }, [columns, rows]);
+  page.$eval(
+    "#cells-canvas",
+    (canvas, [columns, rows]) => {
+      const size = canvas.width / columns;
+      const mark = (x, y) =>
+        canvas.getContext("2d").getImageData((x + 0.5) * size, (y + 0.5) * size, 1, 1).data[3] ? "O" : ".";
+      return Array.from({ length: rows }, (_, y) => Array.from({ length: columns }, (_, x) => mark(x, y)).join(""));
+    },
+    [columns, rows],
+  );
 
 test("the grid follows a glider forward and back", () =>
   withPage(browser, ["life", "--set", "width=6", "--set", "height=5"], async (page) => {
@@ -25,14 +30,23 @@ test("the grid follows a glider forward and back", () =>
   }));
 
 test("a line is drawn with its history", () =>
-  withPage(browser, ["elementary", "--set", "width=9", "--set", "rule=90"], async (page) => {
-    assert.deepEqual(await drawn(page, 9, 5), ["....O....", "...O.O...", "..O...O..", ".O.O.O.O.", "........."]);
-  }, "#step=3"));
+  withPage(
+    browser,
+    ["elementary", "--set", "width=9", "--set", "rule=90"],
+    async (page) => {
+      assert.deepEqual(await drawn(page, 9, 5), ["....O....", "...O.O...", "..O...O..", ".O.O.O.O.", "........."]);
+    },
+    "#step=3",
+  ));
 
 test("a large soup is reduced, and says so", () =>
-  withPage(browser, ["life", "--set", "width=400", "--set", "height=400", "--set", "density=0.4", "--until", "2"], async (page) => {
-    assert.match(await page.textContent("#cells-caption"), /400 × 400 cells · shaded by density in blocks of 4/);
-  }));
+  withPage(
+    browser,
+    ["life", "--set", "width=400", "--set", "height=400", "--set", "density=0.4", "--until", "2"],
+    async (page) => {
+      assert.match(await page.textContent("#cells-caption"), /400 × 400 cells · shaded by density in blocks of 4/);
+    },
+  ));
 
 test("a model with no cells has no grid, and the clock shows its unit", () =>
   withPage(browser, ["office"], async (page) => {

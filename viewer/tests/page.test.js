@@ -8,8 +8,13 @@ import { devs, folder, launch, withPage } from "./browser.js";
 const browser = await launch();
 after(() => browser.close());
 
-const conformance = (name) => fileURLToPath(new URL(`../../devs-models/tests/conformance/${name}.toml`, import.meta.url));
-const trace = (...words) => devs("trace", ...words, "--json").stdout.trim().split("\n").map((line) => JSON.parse(line));
+const conformance = (name) =>
+  fileURLToPath(new URL(`../../devs-models/tests/conformance/${name}.toml`, import.meta.url));
+const trace = (...words) =>
+  devs("trace", ...words, "--json")
+    .stdout.trim()
+    .split("\n")
+    .map((line) => JSON.parse(line));
 const heading = (page) => page.textContent("#heading");
 
 async function assertShows(page, lines, step) {
@@ -17,16 +22,21 @@ async function assertShows(page, lines, step) {
     cards.map((card) => ({
       model: card.dataset.transition,
       kind: card.classList[1],
-      state: [...card.querySelectorAll("tbody tr")].map((row) => [row.firstChild.textContent, row.lastChild.textContent]),
+      state: [...card.querySelectorAll("tbody tr")].map((row) => [
+        row.firstChild.textContent,
+        row.lastChild.textContent,
+      ]),
       next: card.querySelector("tfoot").lastChild.lastChild.textContent,
     })),
   );
-  const expected = lines.filter((line) => line.step === step && line.model).map(({ model, kind, state, next }) => ({
-    model,
-    kind,
-    state: Object.entries(state).map(([key, value]) => [key, String(value)]),
-    next: String(next ?? "∞"),
-  }));
+  const expected = lines
+    .filter((line) => line.step === step && line.model)
+    .map(({ model, kind, state, next }) => ({
+      model,
+      kind,
+      state: Object.entries(state).map(([key, value]) => [key, String(value)]),
+      next: String(next ?? "∞"),
+    }));
   assert.equal(await heading(page), `Step ${step}`);
   assert.deepEqual(shown, expected);
 }
@@ -61,19 +71,29 @@ test("a coupled model folds and unfolds", () =>
   }));
 
 test("the tree steps through the trace's messages", () =>
-  withPage(browser, ["gpt"], async (page) => {
-    for (const { signal } of trace("gpt", "--protocol").filter((line) => line.signal && line.step < 2)) {
-      assert((await page.textContent("#tree .pill")).includes(`(${signal}, `));
-      await page.keyboard.press("ArrowRight");
-    }
-    assert.equal(await heading(page), "Step 2");
-  }, "#message=1"));
+  withPage(
+    browser,
+    ["gpt"],
+    async (page) => {
+      for (const { signal } of trace("gpt", "--protocol").filter((line) => line.signal && line.step < 2)) {
+        assert((await page.textContent("#tree .pill")).includes(`(${signal}, `));
+        await page.keyboard.press("ArrowRight");
+      }
+      assert.equal(await heading(page), "Step 2");
+    },
+    "#message=1",
+  ));
 
 test("select is explained with or without messages", async () => {
   for (const engine of ["nested", "flat"]) {
-    await withPage(browser, ["gpt", "--set", "service=2", "--formalism", "classic", "--engine", engine], async (page) => {
-      assert.match(await page.textContent("#explanation"), /\(\{generator, processor\}\) = processor/);
-    }, "#step=3");
+    await withPage(
+      browser,
+      ["gpt", "--set", "service=2", "--formalism", "classic", "--engine", engine],
+      async (page) => {
+        assert.match(await page.textContent("#explanation"), /\(\{generator, processor\}\) = processor/);
+      },
+      "#step=3",
+    );
   }
 });
 
@@ -101,11 +121,17 @@ test("markup in names and values stays text, and times keep every digit", async 
   const text = devs("trace", "gpt", "--protocol", "--json", "--until", "1").stdout;
   const odd = text.replace(/"(gpt|processor|busy|job)"/g, (_, word) => `"${word}${markup}"`);
   writeFileSync(join(folder, "odd.jsonl"), odd.replaceAll('"next":3.5', '"next":9000000000.000000001'));
-  await withPage(browser, ["odd.jsonl"], async (page) => {
-    const explanation = await page.textContent("#explanation");
-    for (const part of [`processor${markup}`, `busy${markup}`, "8999999999.000000001"]) assert(explanation.includes(part), part);
-    for (const key of ["c", "/"]) await page.keyboard.press(key);
-    assert.equal(await page.title(), `gpt${markup}`);
-    assert.equal(await page.locator("img").count(), 0);
-  }, "#step=1");
+  await withPage(
+    browser,
+    ["odd.jsonl"],
+    async (page) => {
+      const explanation = await page.textContent("#explanation");
+      for (const part of [`processor${markup}`, `busy${markup}`, "8999999999.000000001"])
+        assert(explanation.includes(part), part);
+      for (const key of ["c", "/"]) await page.keyboard.press(key);
+      assert.equal(await page.title(), `gpt${markup}`);
+      assert.equal(await page.locator("img").count(), 0);
+    },
+    "#step=1",
+  );
 });

@@ -15,6 +15,8 @@ const DIGITS: usize = 1 << DIGIT_BITS;
 const LEVELS: usize = 11;
 /// Buckets are chains of chunks from one store, so memory follows the number of events.
 const CHUNK: usize = 16;
+const MOST_WITHOUT_BUCKETS: usize = 40;
+const MOST_SHIFTED: usize = 32;
 const MOST_SORTED: usize = 192;
 const MOST_INSERTED: usize = 256;
 
@@ -69,14 +71,18 @@ pub(crate) struct Wheel {
 impl Wheel {
     /// Empties the wheel, and makes room for about `events`. None may come before `now`.
     pub(crate) fn reset(&mut self, now: Time, events: usize) {
-        (self.base, self.horizon) = (now, now);
+        // A few events are quicker kept in order than dealt into buckets.
+        let is_few = events <= MOST_WITHOUT_BUCKETS;
+        (self.base, self.horizon) = (now, if is_few { Time::INFINITY } else { now });
         (self.occupied, self.levels, self.len) = ([0; LEVELS], 0, 0);
         self.near.clear();
         self.crowd.clear();
         self.buckets.clear();
-        self.buckets.resize(LEVELS * DIGITS, Bucket::EMPTY);
         self.chunks.clear();
-        self.chunks.reserve(events / CHUNK + events.min(LEVELS * DIGITS));
+        if !is_few {
+            self.buckets.resize(LEVELS * DIGITS, Bucket::EMPTY);
+            self.chunks.reserve(events / CHUNK + events.min(LEVELS * DIGITS));
+        }
         self.links.clear();
         self.free.clear();
     }
@@ -92,6 +98,8 @@ impl Wheel {
         let event = Event { time, id };
         if time >= self.horizon {
             self.place(event);
+        } else if self.near.len() < MOST_SHIFTED {
+            self.shift_in(event);
         } else if self.near.len() < MOST_INSERTED {
             let at = self.near.partition_point(|later| later.time() >= time);
             self.near.insert(at, event);
@@ -148,6 +156,18 @@ impl Wheel {
     fn is_crowd_first(&self) -> bool {
         let Some(Reverse(first)) = self.crowd.peek() else { return false };
         self.near.last().is_none_or(|near| first.time() < near.time())
+    }
+
+    /// Insertion that moves the earlier events one by one, which beats a search while they are few.
+    #[inline(always)]
+    fn shift_in(&mut self, event: Event) {
+        let mut at = self.near.len();
+        self.near.push(event);
+        while at > 0 && self.near[at - 1].time() < event.time() {
+            self.near[at] = self.near[at - 1];
+            at -= 1;
+        }
+        self.near[at] = event;
     }
 
     #[inline(always)]
@@ -226,9 +246,12 @@ mod tests {
     #[test]
     fn agrees_with_a_btree_at_every_scale_of_time() {
         let mut random = Stream::new(1, Replication::new(0), "", "wheel");
-        for (widest_bits, burst) in [(2, 200), (8, 3), (30, 2), (30, 300), (50, 3), (50, 100)] {
+        let scales = [(2, 200), (8, 3), (30, 2), (30, 300), (50, 3), (50, 100)];
+        for (size, (widest_bits, burst)) in
+            [10, 1000].into_iter().flat_map(|n| scales.map(|s| (n, s)))
+        {
             let (mut wheel, mut tree, mut now) = (Wheel::default(), BTreeSet::new(), Time::ZERO);
-            wheel.reset(now, 0);
+            wheel.reset(now, size);
             let mut ids = 0..;
             for _ in 0..2000 {
                 for id in ids.by_ref().take(random.random_range(0..=burst)) {

@@ -49,14 +49,16 @@ export function createDiagram(container, { nodes }, { onSelect } = {}) {
     box.group.addEventListener("click", () => onSelect?.(node.index));
     return box;
   });
-  const wires = nodes.flatMap((node) => node.table?.wires ?? []).map((wire) => {
-    const mark = wire.translated ? add(markLayer, "g", { class: "dg-translation" }) : null;
-    if (mark) {
-      add(mark, "circle", { r: 8 });
-      add(mark, "text", { y: 4 }, "Z");
-    }
-    return { wire, line: add(wireLayer, "path", { class: "dg-wire" }), mark };
-  });
+  const wires = nodes
+    .flatMap((node) => node.table?.wires ?? [])
+    .map((wire) => {
+      const mark = wire.translated ? add(markLayer, "g", { class: "dg-translation" }) : null;
+      if (mark) {
+        add(mark, "circle", { r: 8 });
+        add(mark, "text", { y: 4 }, "Z");
+      }
+      return { wire, line: add(wireLayer, "path", { class: "dg-wire" }), mark };
+    });
 
   const tools = add(holder, "div", { class: "dg-tools" });
   /** @type {[string, string, () => void][]} */

@@ -100,7 +100,9 @@ impl Atomic for Workshop {
 
     fn external(&mut self, _: Time, x: &Inputs<Self>, cx: &mut Context<Self>) {
         self.bays.set_clock(cx.now());
-        self.waiting.extend(x.get(Self::IN));
+        for &aircraft in x.get(Self::IN) {
+            self.waiting.push_back(aircraft);
+        }
         self.start_tasks(cx);
     }
 }
