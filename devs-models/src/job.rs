@@ -185,7 +185,6 @@ impl Job {
         self.rest.as_ref().map_or(&[], |rest| &rest.tickets)
     }
 
-    #[allow(dead_code)]
     pub(crate) fn tickets_mut(&mut self) -> &mut Vec<Ticket> {
         &mut self.rest_mut().tickets
     }

@@ -104,13 +104,23 @@ impl Meter {
     }
 
     /// `slope` is per model unit.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn hold(&mut self, now: Time, part: f64, whole: f64, slope: f64) {
-        if now != self.since {
-            (self.total, self.peak) = (self.integral_to(now), self.peak_to(now));
+        if self.slope.to_bits() != 0 {
+            self.end_ramp(now);
+        } else if now != self.since {
+            let ticks = self.ticks_to(now);
+            self.total.sum += self.rates.sum * ticks;
+            self.total.weight += self.rates.weight * ticks;
+            self.peak = if self.rates.sum > self.peak { self.rates.sum } else { self.peak };
         }
         self.rates = Total { sum: part, weight: whole };
         (self.slope, self.since) = (slope / TICKS_PER_UNIT, now);
+    }
+
+    #[cold]
+    fn end_ramp(&mut self, now: Time) {
+        (self.total, self.peak) = (self.integral_to(now), self.peak_to(now));
     }
 
     #[inline]

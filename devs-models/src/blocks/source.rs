@@ -251,6 +251,9 @@ impl Atomic for Source {
 
     #[inline]
     fn output(&self, y: &mut Outputs<Self>) {
+        if let [only] = &self.coming[..] {
+            return y.send(Self::OUT, only.clone());
+        }
         for job in self.coming.iter().rev().take(self.per_step) {
             y.send(Self::OUT, job.clone());
         }

@@ -78,15 +78,24 @@ impl InService {
         if self.next_end() == time { &self.soonest } else { &[] }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn start(&mut self, job: Job, now: Time, work: Time) {
         let until = now + work;
         self.started += 1;
         let service = Service { job, until, work, serial: self.started };
         match self.soonest.first() {
-            Some(first) if until > first.until => return self.later.push(service),
-            Some(first) if until < first.until => self.later.extend(self.soonest.drain(..)),
-            _ => {}
+            None => self.soonest.push(service),
+            Some(first) => self.start_beside(first.until, service),
+        }
+    }
+
+    #[inline(never)]
+    fn start_beside(&mut self, soonest_end: Time, service: Service) {
+        if service.until > soonest_end {
+            return self.later.push(service);
+        }
+        if service.until < soonest_end {
+            self.later.extend(self.soonest.drain(..));
         }
         self.soonest.push(service);
     }

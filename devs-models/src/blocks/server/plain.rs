@@ -56,6 +56,9 @@ impl Plain {
 
     #[inline]
     pub(super) fn output(&self, now: Time, y: &mut Outputs<Server>) {
+        if let ([only], true) = (self.in_service.ending_at(now), self.leaving.is_empty()) {
+            return y.send(Server::OUT, only.finished());
+        }
         let mut room = self.batch;
         if !self.leaving.is_empty() {
             for Leaving { job, balked } in self.leaving.iter().take(room) {
@@ -135,7 +138,7 @@ impl Plain {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn start(&mut self, job: Job, wait: f64, cx: &mut Context<Server>) {
         cx.tally(Server::WAIT, wait);
         let work = self.service.draw(Server::SERVICE, Some(&job), cx);
