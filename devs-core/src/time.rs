@@ -7,7 +7,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-const TICKS_PER_UNIT: i64 = 1_000_000_000;
+pub(crate) const TICKS_PER_UNIT: i64 = 1_000_000_000;
 const DECIMALS: usize = 9;
 /// Adding 2⁵² to a smaller non-negative `f64` leaves the nearest integer in its low bits.
 const ROUNDER: f64 = (1u64 << 52) as f64;

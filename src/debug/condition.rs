@@ -5,6 +5,8 @@ use devs_models::Datum;
 use devs_models::syntax::{Binding, Expression, Formula, Slots};
 use serde_json::Value;
 
+use super::inspect::inside;
+
 /// What a name in a condition reads.
 #[derive(Debug, Clone)]
 enum Reading {
@@ -101,10 +103,8 @@ fn resolve(name: &str, root: &RootCoordinator) -> Result<Reading, String> {
 
 /// The names that a condition can read in and below a component, up to a few thousand.
 pub(super) fn names(root: &RootCoordinator, within: Component<'_>) -> Vec<String> {
-    let inside =
-        root.structure().components().skip(within.index()).take_while(|&c| within.contains(c));
     let mut names = Vec::new();
-    for component in inside.take(1000) {
+    for component in inside(root, within).take(1000) {
         let state = root.state_of(component).map(|state| state.to_json()).unwrap_or_default();
         let fields =
             state.as_object().into_iter().flat_map(|fields| fields.keys()).map(String::as_str);

@@ -12,7 +12,8 @@ const MOST_ROWS: usize = 200;
 /// Deeper levels are indented no further, so that a line stays a line.
 const DEEPEST_INDENT: usize = 30;
 
-fn inside<'a>(
+/// A component and all that it holds, depth first.
+pub(super) fn inside<'a>(
     root: &'a RootCoordinator,
     top: Component<'a>,
 ) -> impl Iterator<Item = Component<'a>> {

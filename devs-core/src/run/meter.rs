@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::sketch::Sketch;
 use crate::{MeasureInfo, Time};
 
-const TICKS_PER_UNIT: f64 = 1e9;
+const TICKS_PER_UNIT: f64 = crate::time::TICKS_PER_UNIT as f64;
 
 /// How a measure turns what it is told into one number.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]

@@ -156,7 +156,7 @@ impl Atomic for Batch {
     }
 
     fn output(&self, y: &mut Outputs<Self>) {
-        self.leaving.next().for_each(|job| y.send(Self::OUT, job.clone()));
+        self.leaving.output(Self::OUT, y);
     }
 
     fn internal(&mut self, cx: &mut Context<Self>) {
@@ -234,7 +234,7 @@ impl Atomic for Split {
     }
 
     fn output(&self, y: &mut Outputs<Self>) {
-        self.leaving.next().for_each(|job| y.send(Self::OUT, job.clone()));
+        self.leaving.output(Self::OUT, y);
     }
 
     fn internal(&mut self, _: &mut Context<Self>) {

@@ -170,7 +170,7 @@ impl Atomic for Join {
     }
 
     fn output(&self, y: &mut Outputs<Self>) {
-        self.leaving.next().for_each(|job| y.send(Self::OUT, job.clone()));
+        self.leaving.output(Self::OUT, y);
     }
 
     fn internal(&mut self, _: &mut Context<Self>) {

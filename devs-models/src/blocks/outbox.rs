@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use devs_core::{Context, Ports, Time};
+use devs_core::{Context, Output, Outputs, Ports, Time};
 use serde::Serialize;
 
 use super::batch_size;
@@ -81,6 +81,14 @@ impl<T> Outbox<T> {
     /// `sending`, or `otherwise` if there is nothing to send.
     pub(super) fn phase(&self, otherwise: &'static str) -> &'static str {
         if self.is_empty() { otherwise } else { "sending" }
+    }
+}
+
+impl Outbox {
+    /// λ of a block whose jobs all leave by one port.
+    #[inline]
+    pub(super) fn output<M: Ports>(&self, port: Output<M, Job>, y: &mut Outputs<M>) {
+        self.next().for_each(|job| y.send(port, job.clone()));
     }
 }
 

@@ -77,10 +77,7 @@ impl Release {
         set: &[Child<Resource>],
     ) -> Child<Release> {
         let release = model.add(name, self.with_members(set.len()));
-        for (member, resource) in set.iter().enumerate() {
-            model.connect(release.port(Self::REQUEST.at(member)), resource.port(Resource::REQUEST));
-            model.connect(resource.port(Resource::REPLY), release.port(Self::REPLY.at(member)));
-        }
+        super::wiring::couple_to_set(model, release, (Self::REQUEST, Self::REPLY), set);
         release
     }
 

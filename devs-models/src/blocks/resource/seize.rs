@@ -125,10 +125,7 @@ impl Seize {
         set: &[Child<Resource>],
     ) -> Child<Seize> {
         let seize = model.add(name, self.with_members(set.len()));
-        for (member, resource) in set.iter().enumerate() {
-            model.connect(seize.port(Self::REQUEST.at(member)), resource.port(Resource::REQUEST));
-            model.connect(resource.port(Resource::REPLY), seize.port(Self::REPLY.at(member)));
-        }
+        super::wiring::couple_to_set(model, seize, (Self::REQUEST, Self::REPLY), set);
         seize
     }
 

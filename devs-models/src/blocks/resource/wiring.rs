@@ -1,8 +1,8 @@
 //! Coupling resources from Rust.
 
-use devs_core::{Child, Coupled};
+use devs_core::{Child, Coupled, InputArray, OutputArray};
 
-use super::Resource;
+use super::{Resource, ResourceReply, ResourceRequest};
 
 /// Adds resources to a coupled model, and joins them so that a deadlock among them is found.
 ///
@@ -49,5 +49,18 @@ impl Resources {
             None => self.watcher = Some(child),
         }
         child
+    }
+}
+
+/// Couples a block's requests and replies to each resource of a set, in order.
+pub(super) fn couple_to_set<P, M>(
+    model: &mut Coupled<P>,
+    client: Child<M>,
+    (request, reply): (OutputArray<M, ResourceRequest>, InputArray<M, ResourceReply>),
+    set: &[Child<Resource>],
+) {
+    for (member, resource) in set.iter().enumerate() {
+        model.connect(client.port(request.at(member)), resource.port(Resource::REQUEST));
+        model.connect(resource.port(Resource::REPLY), client.port(reply.at(member)));
     }
 }
