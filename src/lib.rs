@@ -6,6 +6,7 @@
 //! | [`models`] | What goes into a run: distributions, process blocks, model files, built-in models |
 //! | [`opt`] | Many runs: replications, confidence intervals, solvers |
 //! | [`study`] | Study files |
+//! | [`report`] | A result as one offline page, with its plots |
 //! | [`diagram`] | Drawings of a model, as SVG and DOT |
 //! | [`debug`] | The debugger, which also goes backwards |
 //! | `cli` | The command line, for your own models too |
@@ -80,6 +81,7 @@
 pub mod cli;
 pub mod debug;
 pub mod diagram;
+pub mod report;
 pub mod study;
 pub mod view;
 

@@ -111,5 +111,7 @@ pub use structure::blueprint::Blueprint;
 pub use structure::component::{Component, Coupling, Endpoint};
 pub use suggest::suggest;
 pub use time::{ParseTimeError, Time};
+#[doc(hidden)]
+pub use trace::csv::spreadsheet_text;
 pub use trace::{TraceError, TraceFormat, Tracer};
 pub use value::Value;

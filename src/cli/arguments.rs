@@ -88,6 +88,8 @@ pub(super) struct Optimize {
     #[arg(long, value_name = "N", value_parser = count)]
     pub(super) confirm: Option<u64>,
     #[command(flatten)]
+    pub(super) files: super::output::Files,
+    #[command(flatten)]
     pub(super) many: ManyRuns,
     #[command(flatten)]
     pub(super) settings: Settings,

@@ -15,6 +15,7 @@ mod check;
 mod failure;
 mod graph;
 mod optimize;
+mod output;
 mod print;
 mod progress;
 mod run;

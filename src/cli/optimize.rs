@@ -9,6 +9,7 @@ use super::failure::Failure;
 use super::print::{self, counted};
 use super::progress::Meter;
 use super::subject::Models;
+use crate::report::Report;
 use crate::study::Study;
 
 pub(super) fn optimize(
@@ -18,6 +19,7 @@ pub(super) fn optimize(
 ) -> Result<(), Failure> {
     let study = models.open_study(&arguments.study, &arguments.settings)?;
     let study = arguments.solver.iter().fold(study, Study::with_solver);
+    let files = arguments.files.open(&[&arguments.study])?;
     let meter = Meter::start();
     let answer = study.optimize_with(|driver| {
         let driver = arguments.budget.into_iter().fold(driver, Driver::with_budget);
@@ -31,6 +33,7 @@ pub(super) fn optimize(
     } else {
         explain(&answer, time_unit, out)?;
     }
+    files.report(|| Report::from(&answer))?;
     Ok(print::warnings(out, answer.warnings())?)
 }
 

@@ -7,6 +7,8 @@ use devs_opt::Estimate;
 use serde::Serialize;
 use tabwriter::TabWriter;
 
+pub(super) use crate::report::{counted, percent};
+
 pub(super) fn json(out: &mut dyn Write, value: &impl Serialize) -> io::Result<()> {
     serde_json::to_writer_pretty(&mut *out, value)?;
     writeln!(out)
@@ -65,15 +67,6 @@ pub(super) fn estimates<'a>(
         [name, mean, half_width, &estimate.n().to_string()].map(str::to_owned)
     });
     table(out, "", std::iter::once(head).chain(rows))
-}
-
-pub(super) fn percent(share: f64) -> String {
-    format!("{}%", (share * 1e10).round() / 1e8)
-}
-
-/// A count with its noun, such as `1 step` or `12,000 steps`.
-pub(super) fn counted(count: u64, noun: &str) -> String {
-    format!("{} {noun}{}", indicatif::HumanCount(count), if count == 1 { "" } else { "s" })
 }
 
 /// Writes warnings to standard error, after the results that they are about.

@@ -28,6 +28,8 @@ mod svg;
 mod tests;
 mod text;
 
+pub(crate) use self::text::{Xml, shorten};
+
 use devs_core::{Error, Structure};
 use serde::Serialize;
 

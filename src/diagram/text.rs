@@ -19,7 +19,7 @@ pub(super) fn width(text: &str, font: i32) -> i32 {
 }
 
 /// Cuts the middle out of a long text, as numbered names differ at their ends.
-pub(super) fn shorten(text: &str, most_cells: usize) -> String {
+pub(crate) fn shorten(text: &str, most_cells: usize) -> String {
     if text.chars().map(cells).sum::<usize>() <= most_cells {
         return text.to_owned();
     }
@@ -38,7 +38,7 @@ pub(super) fn shorten(text: &str, most_cells: usize) -> String {
 }
 
 /// Displays a text as XML character data.
-pub(super) struct Xml<'a>(pub(super) &'a str);
+pub(crate) struct Xml<'a>(pub(crate) &'a str);
 
 impl fmt::Display for Xml<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

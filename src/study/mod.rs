@@ -18,6 +18,7 @@
 mod copies;
 mod file;
 mod problem;
+mod scenarios;
 mod scope;
 mod subject;
 
@@ -26,7 +27,7 @@ use std::path::{Path, PathBuf};
 use devs_core::{Experiment, Model};
 use devs_models::FileError;
 use devs_models::syntax::Table;
-use devs_opt::{Answer, Driver, Point, Problem, Solver, SolverType};
+use devs_opt::{Answer, Driver, Problem, Scenarios, Solver, SolverType};
 
 use self::file::StudyFile;
 use self::subject::Subject;
@@ -117,7 +118,9 @@ impl Study {
         let subject = Subject::new(self)?;
         self.solver()?;
         let mut warnings = subject.warnings(&self.folder);
-        subject.check_scenarios()?;
+        if !self.file.scenarios.is_empty() {
+            subject.scenarios()?;
+        }
         if self.file.scenarios.is_empty() || !self.file.variables.is_empty() {
             warnings.extend(subject.problem()?.1);
         }
@@ -161,9 +164,9 @@ impl Study {
         Ok(chosen.build(&options)?)
     }
 
-    /// The scenarios by name, in the order written.
-    pub fn scenarios(&self) -> impl ExactSizeIterator<Item = (&str, &Point)> {
-        self.file.scenarios.iter().map(|(item, point)| (item.key(), point))
+    /// The objective and the scenarios, in the order written.
+    pub fn scenarios(&self) -> Result<Scenarios, Error> {
+        Subject::new(self)?.scenarios()
     }
 
     /// The procedure that selects among the scenarios, if the file names one.

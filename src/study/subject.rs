@@ -102,27 +102,6 @@ impl<'a> Subject<'a> {
         Ok(prepared.structure().measures().iter().map(|info| info.name().to_owned()).collect())
     }
 
-    /// Checks that the model takes each scenario, and that the objective has a meaning there.
-    pub(super) fn check_scenarios(&self) -> Result<(), Error> {
-        for (scenario, point) in &self.file.scenarios {
-            let items = scenario.table()?.items();
-            items.iter().try_for_each(|item| self.parameter(item).map(drop))?;
-            let scope = self.scope(items.iter().map(Item::key));
-            let scope = scope.with_measures(self.measures(point, items)?);
-            let objective = &self.file.objective;
-            let lacking = objective.expression().names().into_iter().find(|name| {
-                !scope.knows(name)
-                    && self.file.scenarios.iter().any(|other| other.1.get(name).is_some())
-            });
-            if let Some(name) = lacking {
-                let message = format!("this scenario gives no `{name}`: add it here or to `[set]`");
-                return Err(scenario.key_error(message).into());
-            }
-            scope.compile(objective)?;
-        }
-        Ok(())
-    }
-
     /// The model file's own warnings.
     pub(super) fn warnings(&self, folder: &Path) -> Vec<FileError> {
         let path = self.file.model.as_ref().and_then(Item::as_text).map(|name| folder.join(name));

@@ -24,8 +24,8 @@ impl<'a> Csv<'a> {
     }
 }
 
-/// Keeps a spreadsheet from taking a user's text for a formula.
-fn as_text(cell: &str) -> String {
+/// A user's text as a CSV cell that no spreadsheet takes for a formula.
+pub fn spreadsheet_text(cell: &str) -> String {
     let is_formula =
         cell.trim_start().starts_with(['=', '+', '-', '@']) || cell.starts_with(['\t', '\r']);
     if is_formula { format!("'{cell}") } else { cell.to_owned() }
@@ -44,14 +44,14 @@ impl Writer for Csv<'_> {
             let state = transition.state().to_json();
             let phase = match &state["phase"] {
                 Value::Null => String::new(),
-                Value::String(text) => as_text(text),
+                Value::String(text) => spreadsheet_text(text),
                 other => other.to_string(),
             };
             let next = Some(transition.t_next()).filter(|next| next.is_finite());
             self.row([
                 &step.number().to_string(),
                 &step.time().to_string(),
-                &as_text(&transition.component().path()),
+                &spreadsheet_text(&transition.component().path()),
                 &transition.kind().to_string(),
                 &transition.elapsed().to_string(),
                 &phase,

@@ -1,6 +1,6 @@
 //! Writing a run's trace, step by step, in constant memory.
 
-mod csv;
+pub(crate) mod csv;
 mod jsonl;
 mod text;
 mod vcd;

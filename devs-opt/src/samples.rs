@@ -1,0 +1,68 @@
+//! One response at a fixed list of points, replicated as far as a method asks.
+
+use std::collections::HashMap;
+
+use devs_core::Replication;
+
+use crate::{Driver, Error, Point, Response, Stop};
+
+pub(crate) struct Samples<'a> {
+    pub(crate) driver: &'a mut Driver,
+    response: &'a Response,
+    points: Vec<Point>,
+    values: Vec<Vec<f64>>,
+    common_random_numbers: bool,
+}
+
+impl<'a> Samples<'a> {
+    pub(crate) fn new(
+        driver: &'a mut Driver,
+        response: &'a Response,
+        points: Vec<Point>,
+        common_random_numbers: bool,
+    ) -> Samples<'a> {
+        let values = vec![Vec::new(); points.len()];
+        Samples { driver, response, points, values, common_random_numbers }
+    }
+
+    /// Brings each point up to its number of replications, in one parallel batch. If the driver
+    /// stops the work, what ran before that is kept.
+    pub(crate) fn replicate(&mut self, batch: &[(usize, usize)]) -> Result<(), Error> {
+        let (mut trials, mut owners, mut planned) = (Vec::new(), Vec::new(), HashMap::new());
+        // One trial beyond the budget is enough to be told that it is spent.
+        let most = usize::try_from(self.remaining()).map_or(usize::MAX, |n| n.saturating_add(1));
+        let mut is_cut = false;
+        for &(index, count) in batch {
+            let have = planned.entry(index).or_insert(self.values[index].len());
+            let end = count.min(have.saturating_add(most));
+            is_cut |= end < count;
+            let family = if self.common_random_numbers { 0 } else { index as u64 + 1 };
+            for number in *have..end {
+                let key = Replication::new(number as u64).with_family(family);
+                trials.push(self.driver.trial(&self.points[index], key));
+                owners.push(index);
+            }
+            *have = end.max(*have);
+        }
+        self.driver.observe(&trials, |index, observation| {
+            self.values[owners[index]].push(self.response.read(&trials[index], observation)?);
+            Ok(())
+        })?;
+        if is_cut { Err(Error::Stopped(Stop::Budget)) } else { Ok(()) }
+    }
+
+    /// The response in each replication so far, with NaN for a missing value.
+    pub(crate) fn values(&self, index: usize) -> &[f64] {
+        &self.values[index]
+    }
+
+    /// The replications that the budget still allows.
+    pub(crate) fn remaining(&self) -> u64 {
+        self.driver.remaining()
+    }
+
+    /// The replications of all points together.
+    pub(crate) fn spent(&self) -> u64 {
+        self.values.iter().map(|values| values.len() as u64).sum()
+    }
+}

@@ -1,0 +1,105 @@
+//! A report as HTML.
+
+use std::fmt::{self, Display, Formatter};
+
+use super::plot::{self, Figure};
+use super::{Block, Report, counted};
+use crate::diagram::Xml;
+
+const STYLES: [&str; 2] =
+    [include_str!("../../viewer/src/theme.css"), include_str!("../../viewer/src/report.css")];
+const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; \
+                      base-uri 'none'; form-action 'none'";
+const MOST_ROWS: usize = 500;
+
+pub(super) struct Page<'a>(pub(super) &'a Report);
+
+impl Display for Page<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let Report { title, conclusion, facts, warnings, blocks, seed, command } = self.0;
+        write!(
+            f,
+            "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
+             <meta http-equiv=\"Content-Security-Policy\" content=\"{POLICY}\">\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <link rel=\"icon\" href=\"data:,\">\n<title>{0}</title>\n<style>\n{1}{2}</style>\n\
+             <main>\n<h1>{0}</h1>\n<p class=\"conclusion\">{3}</p>\n",
+            Xml(title),
+            STYLES.concat(),
+            plot::theme_rules(),
+            Xml(conclusion),
+        )?;
+        for warning in warnings {
+            writeln!(f, "<p class=\"warning\"><b>Warning:</b> {}</p>", Xml(warning))?;
+        }
+        definitions(f, "facts", facts.iter().map(|(name, value)| (&**name, &**value)))?;
+        blocks.iter().try_for_each(|one| block(f, one))?;
+        writeln!(f, "<footer>\n<h2>To reproduce this</h2>")?;
+        let seed = seed.map(|seed| seed.to_string());
+        let origin = [
+            ("Command", command.as_deref()),
+            ("Seed", seed.as_deref()),
+            ("Version", Some(concat!("devs ", env!("CARGO_PKG_VERSION")))),
+        ];
+        definitions(f, "origin", origin.into_iter().filter_map(|(name, is)| Some((name, is?))))?;
+        writeln!(f, "</footer>\n</main>\n</html>")
+    }
+}
+
+fn definitions<'a>(
+    f: &mut Formatter<'_>,
+    class: &str,
+    pairs: impl Iterator<Item = (&'a str, &'a str)>,
+) -> fmt::Result {
+    writeln!(f, "<dl class=\"{class}\">")?;
+    for (name, value) in pairs {
+        writeln!(f, "<div><dt>{}</dt><dd>{}</dd></div>", Xml(name), Xml(value))?;
+    }
+    writeln!(f, "</dl>")
+}
+
+fn block(f: &mut Formatter<'_>, block: &Block) -> fmt::Result {
+    match block {
+        Block::Heading(text) => writeln!(f, "<h2>{}</h2>", Xml(text)),
+        Block::Paragraph(text) => writeln!(f, "<p>{}</p>", Xml(text)),
+        Block::Code(text) => {
+            write!(f, "<pre>")?;
+            text.lines().try_for_each(|line| writeln!(f, "{}", Xml(line)))?;
+            writeln!(f, "</pre>")
+        }
+        Block::Table { head, rows } => table(f, head, rows),
+        Block::Plots(plots) => {
+            writeln!(f, "<div class=\"plots\">")?;
+            for plot in plots {
+                write!(f, "{}", Figure { plot, is_alone: plots.len() == 1 })?;
+            }
+            writeln!(f, "</div>")
+        }
+    }
+}
+
+fn table(f: &mut Formatter<'_>, head: &[String], rows: &[Vec<String>]) -> fmt::Result {
+    let is_figure = |cell: &String| {
+        let signs = |letter: char| "-−+±<>[(≥≤ ".contains(letter);
+        cell.trim_start_matches(signs).chars().next().is_none_or(|first| first.is_ascii_digit())
+    };
+    let is_numeric = |column| rows.iter().filter_map(|row| row.get(column)).all(is_figure);
+    let classes: Vec<&str> = (0..head.len())
+        .map(|column| if column > 0 && is_numeric(column) { " class=\"figure\"" } else { "" })
+        .collect();
+    let row = |f: &mut Formatter<'_>, tag: &str, cells: &[String]| {
+        write!(f, "<tr>")?;
+        for (cell, class) in cells.iter().zip(&classes) {
+            write!(f, "<{tag}{class}>{}</{tag}>", Xml(cell))?;
+        }
+        writeln!(f, "</tr>")
+    };
+    writeln!(f, "<div class=\"table\"><table>")?;
+    row(f, "th", head)?;
+    rows.iter().take(MOST_ROWS).try_for_each(|cells| row(f, "td", cells))?;
+    writeln!(f, "</table></div>")?;
+    match rows.len().saturating_sub(MOST_ROWS) {
+        0 => Ok(()),
+        rest => writeln!(f, "<p>The JSON output has {}.</p>", counted(rest as u64, "more row")),
+    }
+}

@@ -1,0 +1,106 @@
+//! A plot with its title, legend and caption, in the page's colours.
+
+use std::fmt::{self, Display, Formatter};
+
+use plotters::style::RGBColor;
+
+use super::{Layer, Mark, Plot, draw};
+use crate::diagram::Xml;
+
+/// A colour of the light theme, and the variable that follows the reader's theme.
+#[derive(Clone, Copy)]
+pub(super) struct Colour(pub(super) RGBColor, &'static str);
+
+pub(super) const INK: Colour = Colour(RGBColor(0x16, 0x1c, 0x28), "ink");
+pub(super) const MUTED: Colour = Colour(RGBColor(0x51, 0x5c, 0x70), "muted");
+pub(super) const LINE: Colour = Colour(RGBColor(0x87, 0x92, 0xa5), "line");
+pub(super) const GRID: Colour = Colour(RGBColor(0xe9, 0xed, 0xf3), "surface-2");
+pub(super) const SERIES: [Colour; 6] = [
+    Colour(RGBColor(0x5b, 0x3f, 0xd1), "accent"),
+    Colour(RGBColor(0xb3, 0x4c, 0x00), "imminent"),
+    Colour(RGBColor(0x0b, 0x7d, 0x62), "third"),
+    Colour(RGBColor(0x08, 0x68, 0xb5), "receiving"),
+    Colour(RGBColor(0xb0, 0x30, 0x7f), "fourth"),
+    Colour(RGBColor(0x75, 0x64, 0x00), "fifth"),
+];
+
+impl Display for Colour {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let RGBColor(red, green, blue) = self.0;
+        write!(f, "#{red:02X}{green:02X}{blue:02X}")
+    }
+}
+
+/// Style rules that swap each colour that a plot is drawn in for the theme's.
+pub(in crate::report) fn theme_rules() -> String {
+    let colours = [INK, MUTED, LINE, GRID].into_iter().chain(SERIES);
+    let rules = colours.flat_map(|colour| {
+        ["fill", "stroke"]
+            .map(|to| format!("[{to}=\"{colour}\"] {{ {to}: var(--{}); }}\n", colour.1))
+    });
+    rules.collect()
+}
+
+impl Plot {
+    /// Rules are grey. Other layers take the series' colours, by the first use of their label.
+    pub(super) fn colour(&self, layer: &Layer) -> Colour {
+        let mut labels: Vec<&str> = Vec::new();
+        for other in self.layers.iter().filter(|other| !matches!(other.mark, Mark::Rule(..))) {
+            if !labels.contains(&&*other.label) {
+                labels.push(&other.label);
+            }
+        }
+        match labels.iter().position(|&label| label == layer.label) {
+            Some(index) if !matches!(layer.mark, Mark::Rule(..)) => SERIES[index % SERIES.len()],
+            _ => MUTED,
+        }
+    }
+}
+
+pub(in crate::report) struct Figure<'a> {
+    pub(in crate::report) plot: &'a Plot,
+    pub(in crate::report) is_alone: bool,
+}
+
+impl Display for Figure<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let (plot, is_wide) = (self.plot, self.plot.is_wide || self.is_alone);
+        let class = if is_wide { " class=\"wide\"" } else { "" };
+        writeln!(f, "<figure{class}><figcaption>{}</figcaption>", Xml(&plot.title))?;
+        writeln!(f, "<ul class=\"legend\">")?;
+        for (index, layer) in plot.layers.iter().enumerate() {
+            // The last layer with a label lies on top, so its mark stands for them all.
+            let is_last = plot.layers[index + 1..].iter().all(|later| later.label != layer.label);
+            if is_last && !layer.label.is_empty() {
+                let key = key(&layer.mark, plot.colour(layer));
+                let label = Xml(&layer.label);
+                writeln!(f, "<li><svg width=\"22\" height=\"10\">{key}</svg>{label}</li>")?;
+            }
+        }
+        writeln!(f, "</ul>")?;
+        match draw::svg(plot, is_wide) {
+            Ok(svg) => f.write_str(&svg)?,
+            Err(error) => writeln!(f, "<p>Not drawn: {}</p>", Xml(&error.to_string()))?,
+        }
+        if !plot.caption.is_empty() {
+            writeln!(f, "<p>{}</p>", Xml(&plot.caption))?;
+        }
+        writeln!(f, "</figure>")
+    }
+}
+
+fn key(mark: &Mark, colour: Colour) -> String {
+    let line = |dashes| {
+        format!(
+            "<path d=\"M0 5H22\" stroke=\"{colour}\" stroke-width=\"2\" stroke-dasharray=\"{dashes}\"/>"
+        )
+    };
+    match mark {
+        Mark::Points(_) => format!("<circle cx=\"11\" cy=\"5\" r=\"3.5\" fill=\"{colour}\"/>"),
+        Mark::Bars(_) | Mark::Band(_) => {
+            format!("<rect width=\"22\" height=\"10\" fill=\"{colour}\" opacity=\"0.35\"/>")
+        }
+        Mark::Dashed(_) | Mark::Rule(..) => line("5 3"),
+        _ => line("none"),
+    }
+}
