@@ -12,6 +12,7 @@
 mod arguments;
 mod catalogue;
 mod check;
+mod data;
 mod failure;
 mod graph;
 mod optimize;

@@ -2,6 +2,7 @@
 
 mod clock;
 mod columns;
+mod data;
 mod inputs;
 mod replay;
 
@@ -10,6 +11,7 @@ use std::ops::Range;
 use std::path::Path;
 
 pub(crate) use columns::{Columns, Scale};
+pub use data::{Column, ColumnKind, DataFile};
 pub use inputs::{read_inputs, typed_input};
 pub use replay::{ArrivalLog, Replay};
 
