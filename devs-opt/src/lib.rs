@@ -47,7 +47,7 @@ pub use objective::{Evaluator, Function, Objective, Observation, Trial};
 pub use point::Point;
 pub use problem::{Constraint, Problem, Relation, Response, Sense, Variable};
 pub use scenarios::Scenarios;
-pub use search::{Answer, Candidate, Search, Solver};
+pub use search::{Answer, Candidate, Search, Solver, Visit};
 pub use simulation::Simulation;
 pub use solvers::{Auto, NelderMead, SolverOption, SolverType};
 pub use summary::Summary;

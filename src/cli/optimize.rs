@@ -1,11 +1,13 @@
 //! `devs optimize`.
 
+use std::collections::HashMap;
 use std::io::{self, Write};
 
 use devs_opt::{Answer, Driver};
 
 use super::arguments::Optimize;
 use super::failure::Failure;
+use super::output::{Cell, Table};
 use super::print::{self, counted};
 use super::progress::Meter;
 use super::subject::Models;
@@ -33,6 +35,7 @@ pub(super) fn optimize(
     } else {
         explain(&answer, time_unit, out)?;
     }
+    files.csv(|table| history(&answer, table))?;
     files.report(|| Report::from(&answer))?;
     Ok(print::warnings(out, answer.warnings())?)
 }
@@ -57,16 +60,27 @@ fn explain(answer: &Answer, time_unit: Option<String>, out: &mut dyn Write) -> i
         counted(answer.points() as u64, "point"),
         indicatif::HumanCount(answer.budget()),
     );
+    let gain = answer.gain().map(|gain| format!("{gain} over the start{}", at_start(answer)));
     let lines = [
-        ["Best point".to_owned(), answer.x().to_string()],
-        ["Objective".to_owned(), objective],
-        ["Search".to_owned(), search],
-        ["Stopped".to_owned(), answer.stop().to_string()],
+        ("Best point", Some(answer.x().to_string())),
+        ("Objective", Some(objective)),
+        ("Gain", gain),
+        ("Search", Some(search)),
+        ("Stopped", Some(answer.stop().to_string())),
+        ("Time unit", time_unit),
     ];
-    print::table(
+    print::table(out, "", lines.into_iter().filter_map(|(name, is)| Some([name.to_owned(), is?])))?;
+    let runners_up = answer.runners_up().iter().map(|visit| {
+        [
+            visit.objective().to_string(),
+            counted(visit.objective().n(), "replication"),
+            visit.x().to_string(),
+        ]
+    });
+    print::section(
         out,
-        "",
-        lines.into_iter().chain(time_unit.map(|unit| ["Time unit".to_owned(), unit])),
+        "Runners-up, by the search's own replications, which flatter them",
+        runners_up,
     )?;
     if answer.constraints().len() > 0 {
         writeln!(out)?;
@@ -77,4 +91,32 @@ fn explain(answer: &Answer, time_unit: Option<String>, out: &mut dyn Write) -> i
         print::estimates(out, "measure", confidence, answer.measures())?;
     }
     Ok(())
+}
+
+fn at_start(answer: &Answer) -> String {
+    if answer.start().numbers().len() > 4 {
+        String::new()
+    } else {
+        format!(" ({})", answer.start())
+    }
+}
+
+/// A row for each point of the search, in order.
+fn history(answer: &Answer, table: &mut Table) -> io::Result<()> {
+    let variables = answer.x().iter().map(|(name, _)| name);
+    let figures = ["objective", "half_width", "n", "feasible", "recommended_after"];
+    table.row(["reached_after"].into_iter().chain(variables).chain(figures))?;
+    let recommended: HashMap<_, _> = answer.trail().map(|(at, visit)| (visit.x(), at)).collect();
+    answer.history().iter().try_for_each(|visit| {
+        let objective = visit.objective();
+        let figures: [Cell; 5] = [
+            objective.mean().into(),
+            objective.half_width().into(),
+            objective.n().into(),
+            u64::from(visit.is_feasible()).into(),
+            recommended.get(visit.x()).map(|&at| at as f64).into(),
+        ];
+        let values = visit.x().iter().map(|(_, value)| value.into());
+        table.row([visit.reached_after().into()].into_iter().chain(values).chain(figures))
+    })
 }

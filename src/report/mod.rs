@@ -16,6 +16,8 @@
 mod optimize;
 mod page;
 mod plot;
+#[cfg(test)]
+mod tests;
 
 use std::fmt::Display;
 

@@ -230,17 +230,22 @@ impl Driver {
     pub(crate) fn observe_afresh(
         &mut self,
         first: Trial,
+        count: u64,
         mut deliver: impl FnMut(&Trial, &Observation) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let interrupts = Interrupts { deadline: None, ..self.interrupts.clone() };
-        self.reporter.begin(Phase::Confirming, self.confirm);
-        let result =
-            self.pool.run(Batch::Series(first, self.confirm), interrupts, |trial, seen| {
-                self.reporter.advance();
-                deliver(trial, &seen)
-            });
+        self.reporter.begin(Phase::Confirming, count);
+        let result = self.pool.run(Batch::Series(first, count), interrupts, |trial, seen| {
+            self.reporter.advance();
+            deliver(trial, &seen)
+        });
         self.reporter.report();
         result
+    }
+
+    /// Counts fresh replications against the budget.
+    pub(crate) fn charge(&mut self, replications: u64) {
+        self.replications += replications;
     }
 
     pub(crate) fn trial(&self, point: &Point, replication: Replication) -> Trial {

@@ -1,35 +1,35 @@
-//! Running a solver, and confirming what it recommends.
+//! What a search found.
 
-use devs_core::Replication;
 use serde::Serialize;
 
-use super::{FIRST_FRESH, Search, Solver};
-use crate::estimate::{Moments, t_quantile};
-use crate::summary::{Totals, as_map, missing_message};
-use crate::{
-    Constraint, Driver, Error, Estimate, Phase, Point, Problem, Sense, Stop, Warning, WarningKind,
-};
-
-const DEFAULT_BUDGET: u64 = 1000;
+use super::history::{History, Visit};
+use crate::summary::as_map;
+use crate::{Constraint, Estimate, Point, Sense, Stop, Warning, WarningKind};
 
 /// The point that a search recommends, with estimates from replications that the search never saw.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Answer {
-    solver: String,
-    x: Point,
-    objective: Option<Estimate>,
-    replications: u64,
-    budget: u64,
-    points: usize,
-    stop: Stop,
-    sense: Sense,
-    seed: u64,
-    confidence: f64,
+    pub(super) solver: String,
+    pub(super) x: Point,
+    pub(super) objective: Option<Estimate>,
+    pub(super) response: String,
+    pub(super) start: Point,
+    pub(super) gain: Option<Estimate>,
+    pub(super) runners_up: Vec<Visit>,
+    #[serde(skip)]
+    pub(super) history: History,
+    pub(super) replications: u64,
+    pub(super) budget: u64,
+    pub(super) points: usize,
+    pub(super) stop: Stop,
+    pub(super) sense: Sense,
+    pub(super) seed: u64,
+    pub(super) confidence: f64,
     #[serde(serialize_with = "as_map")]
-    constraints: Vec<(String, Estimate)>,
+    pub(super) constraints: Vec<(String, Estimate)>,
     #[serde(serialize_with = "as_map")]
-    measures: Vec<(String, Estimate)>,
-    warnings: Vec<Warning>,
+    pub(super) measures: Vec<(String, Estimate)>,
+    pub(super) warnings: Vec<Warning>,
 }
 
 impl Answer {
@@ -46,6 +46,37 @@ impl Answer {
     /// The objective there, unless no replication confirmed it.
     pub fn objective(&self) -> Option<&Estimate> {
         self.objective.as_ref()
+    }
+
+    /// The name of the objective.
+    pub fn response(&self) -> &str {
+        &self.response
+    }
+
+    /// The point at which the search began.
+    pub fn start(&self) -> &Point {
+        &self.start
+    }
+
+    /// How much better the answer is than the start, from fresh replications of both. There is none
+    /// if the answer is the start or was not confirmed, or if the budget is under 40.
+    pub fn gain(&self) -> Option<&Estimate> {
+        self.gain.as_ref()
+    }
+
+    /// The next best points that the search saw, the best first.
+    pub fn runners_up(&self) -> &[Visit] {
+        &self.runners_up
+    }
+
+    /// Every point that the search simulated or recommended, in order.
+    pub fn history(&self) -> &[Visit] {
+        &self.history.visits
+    }
+
+    /// Each point that the solver recommended, with the replications that it had taken by then.
+    pub fn trail(&self) -> impl ExactSizeIterator<Item = (u64, &Visit)> {
+        self.history.trail.iter().map(|&(spent, index)| (spent, &self.history.visits[index]))
     }
 
     /// The replications that the search took, without those that confirmed the answer.
@@ -98,11 +129,11 @@ impl Answer {
         &self.warnings
     }
 
-    fn warn(&mut self, kind: WarningKind, message: String) {
+    pub(super) fn warn(&mut self, kind: WarningKind, message: String) {
         self.warnings.push(Warning::new(kind, message));
     }
 
-    fn judge(&mut self, constraint: &Constraint, estimate: Estimate) {
+    pub(super) fn judge(&mut self, constraint: &Constraint, estimate: Estimate) {
         let slack = estimate.mean().map_or(f64::NEG_INFINITY, |mean| constraint.slack(mean));
         let margin = estimate.half_width().unwrap_or(0.0);
         let name = constraint.name();
@@ -112,124 +143,5 @@ impl Answer {
             self.warn(WarningKind::Constraint, message);
         }
         self.constraints.push((name.to_owned(), estimate));
-    }
-}
-
-impl Driver {
-    /// Searches within the budget, and then estimates the answer from fresh replications,
-    /// numbered from 1,000,000,000. The crate's front page has an example.
-    ///
-    /// # Errors
-    ///
-    /// The problem or a setting is wrong, or the feasible region is empty: then nothing has been
-    /// simulated. Or a replication failed.
-    pub fn optimize(&mut self, problem: &Problem, solver: &dyn Solver) -> Result<Answer, Error> {
-        self.check_confidence()?;
-        if self.remaining() == 0 {
-            return Err(Error::Invalid("the budget must allow at least 1 replication".into()));
-        }
-        let _span =
-            tracing::info_span!("study", seed = self.seed, solver = solver.name()).entered();
-        let given = self.budget;
-        self.budget = given.or(Some(self.replications() + DEFAULT_BUDGET));
-        let answer = self.search(problem, solver);
-        self.budget = given;
-        self.confirm(problem, answer?)
-    }
-
-    fn search(&mut self, problem: &Problem, solver: &dyn Solver) -> Result<Answer, Error> {
-        let region = problem.region()?;
-        let start = region.point(&region.unscaled(&region.start()?));
-        let (budget, seed, confidence) = (self.remaining(), self.seed, self.confidence);
-        let warnings = problem.start_warning(&start).into_iter().collect();
-        self.reporter.begin(Phase::Searching, budget);
-        let mut search = Search::new(self, problem, &region, start);
-        let result = solver.solve(&mut search);
-        search.driver.reporter.report();
-        let stop = match result {
-            Ok(stop) | Err(Error::Stopped(stop)) => stop,
-            Err(error) => return Err(error),
-        };
-        let costs = || search.records.iter().map(|record| &record.columns[0]);
-        let points = costs().filter(|costs| !costs.is_empty()).count();
-        if points > 0 && costs().flatten().all(|cost| cost.is_nan()) {
-            return Err(Error::NeverObserved(problem.response().name().to_owned()));
-        }
-        let best = search.recommended();
-        let mut answer = Answer {
-            solver: solver.name().to_owned(),
-            x: search.point(best).clone(),
-            objective: None,
-            replications: budget - search.remaining(),
-            budget,
-            points,
-            stop,
-            sense: problem.sense(),
-            seed,
-            confidence,
-            constraints: Vec::new(),
-            measures: Vec::new(),
-            warnings,
-        };
-        for (variable, z) in region.variables.iter().zip(region.scaled(answer.x.numbers())) {
-            let is_open = if z > 0.0 { variable.max() } else { variable.min() }.is_infinite();
-            if is_open && z.abs() > 1e12 {
-                let message = format!("`{}` runs off without limit: bound it", variable.name());
-                answer.warn(WarningKind::Unbounded, message);
-            }
-        }
-        for ((constraint, _), slacks) in problem.means().zip(search.slacks(best)) {
-            if slacks.iter().copied().collect::<Moments>().mean < 0.0 {
-                let message =
-                    format!("the search found no point that meets `{}`", constraint.name());
-                answer.warn(WarningKind::Constraint, message);
-            }
-        }
-        Ok(answer)
-    }
-
-    fn confirm(&mut self, problem: &Problem, mut answer: Answer) -> Result<Answer, Error> {
-        if self.confirm == 0 {
-            return Ok(answer);
-        }
-        let mut totals = Totals::default();
-        let mut objective = Moments::default();
-        let mut means = vec![Moments::default(); problem.means().count()];
-        let first = self.trial(&answer.x, Replication::new(FIRST_FRESH));
-        let result = self.observe_afresh(first, |trial, observation| {
-            totals.add(observation);
-            let constrained = problem.means().map(|(_, response)| response).zip(&mut means);
-            for (response, moments) in constrained.chain([(problem.response(), &mut objective)]) {
-                let value = response.read(trial, observation)?;
-                if !value.is_nan() {
-                    moments.add(value);
-                }
-            }
-            Ok(())
-        });
-        let summary = totals.finish(self.seed, self.confidence);
-        let done = summary.replications();
-        if let Err(Error::Stopped(stop)) = result {
-            let message =
-                format!("{done} of {} replications confirm the answer: {stop}", self.confirm);
-            answer.warn(WarningKind::Incomplete, message);
-        } else {
-            result?;
-        }
-        if done == 0 {
-            return Ok(answer);
-        }
-        let quantile = |freedom| t_quantile(0.5 + self.confidence / 2.0, freedom);
-        answer.objective = Some(objective.estimate(quantile));
-        let name = problem.response().name();
-        if objective.n < done && summary.measure(name).is_none() {
-            answer.warn(WarningKind::Missing, missing_message(name, objective.n, done));
-        }
-        for ((constraint, _), moments) in problem.means().zip(means) {
-            answer.judge(constraint, moments.estimate(quantile));
-        }
-        answer.measures = summary.measures;
-        answer.warnings.extend(summary.warnings);
-        Ok(answer)
     }
 }

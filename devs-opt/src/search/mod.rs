@@ -1,12 +1,15 @@
 //! A solver's view of the driver.
 
 mod answer;
+mod history;
+mod verdict;
 
 use std::collections::HashMap;
 
 use devs_core::{Replication, Stream};
 
 pub use self::answer::Answer;
+pub use self::history::Visit;
 use crate::problem::region::Region;
 use crate::{Driver, Error, Point, Problem, Sense, Stop, Trial};
 
@@ -65,6 +68,8 @@ struct Record {
     point: Point,
     /// The cost and then each constraint's slack, by replication.
     columns: Vec<Vec<f64>>,
+    /// The replications taken before this point was first simulated or recommended.
+    reached_after: Option<u64>,
 }
 
 /// What a [`Solver`] works with. Only feasible points become candidates, and costs are always to
@@ -75,14 +80,19 @@ pub struct Search<'a> {
     pub(crate) region: &'a Region,
     records: Vec<Record>,
     known: HashMap<Point, Candidate>,
-    recommended: Candidate,
+    /// The driver's count of replications when the search began.
+    began_at: u64,
+    /// Each recommendation, and the replications taken before it.
+    trail: Vec<(u64, Candidate)>,
 }
 
 impl<'a> Search<'a> {
     fn new(driver: &'a mut Driver, problem: &'a Problem, region: &'a Region, start: Point) -> Self {
-        let (records, known, recommended) = (Vec::new(), HashMap::new(), Candidate(0));
-        let mut search = Search { driver, problem, region, records, known, recommended };
-        search.register(start);
+        let (records, known, trail) = (Vec::new(), HashMap::new(), Vec::new());
+        let began_at = driver.replications();
+        let mut search = Search { driver, problem, region, records, known, began_at, trail };
+        let start = search.register(start);
+        search.recommend(start);
         search
     }
 
@@ -94,6 +104,11 @@ impl<'a> Search<'a> {
     /// The replications that the budget still allows.
     pub fn remaining(&self) -> u64 {
         self.driver.remaining()
+    }
+
+    /// The replications that the search has taken.
+    pub fn spent(&self) -> u64 {
+        self.driver.replications() - self.began_at
     }
 
     /// Random numbers for the solver's own choices, apart from those of any replication.
@@ -116,7 +131,7 @@ impl<'a> Search<'a> {
     fn register(&mut self, point: Point) -> Candidate {
         *self.known.entry(point).or_insert_with_key(|point| {
             let columns = vec![Vec::new(); 1 + self.problem.means().count()];
-            self.records.push(Record { point: point.clone(), columns });
+            self.records.push(Record { point: point.clone(), columns, reached_after: None });
             Candidate(self.records.len() - 1)
         })
     }
@@ -149,10 +164,12 @@ impl<'a> Search<'a> {
             }
             *have = end.max(*have);
         }
-        let problem = self.problem;
+        let (problem, spent) = (self.problem, self.spent());
         let sign = if problem.sense() == Sense::Maximize { -1.0 } else { 1.0 };
         self.driver.observe(&trials, |index, observation| {
-            let (trial, columns) = (&trials[index], &mut self.records[owners[index].0].columns);
+            let (trial, record) = (&trials[index], &mut self.records[owners[index].0]);
+            record.reached_after.get_or_insert(spent + index as u64);
+            let columns = &mut record.columns;
             columns[0].push(sign * problem.response().read(trial, observation)?);
             for ((constraint, response), column) in problem.means().zip(&mut columns[1..]) {
                 column.push(constraint.slack(response.read(trial, observation)?));
@@ -176,12 +193,17 @@ impl<'a> Search<'a> {
 
     /// Makes this the answer, should the search end now. At first the start is.
     pub fn recommend(&mut self, candidate: Candidate) {
-        self.recommended = candidate;
+        let spent = self.spent();
+        if self.trail.last().is_some_and(|&(_, last)| last == candidate) {
+            return;
+        }
+        self.records[candidate.0].reached_after.get_or_insert(spent);
+        self.trail.push((spent, candidate));
         self.driver.reporter.set_best(&self.records[candidate.0].point);
     }
 
     /// The candidate that was last recommended.
     pub fn recommended(&self) -> Candidate {
-        self.recommended
+        self.trail.last().map_or(self.start(), |&(_, last)| last)
     }
 }

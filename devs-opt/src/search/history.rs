@@ -1,0 +1,121 @@
+//! What a search saw on its way.
+
+use std::collections::HashMap;
+
+use serde::Serialize;
+
+use super::{Candidate, Search};
+use crate::estimate::{Moments, t_quantile};
+use crate::{Estimate, Point, Sense};
+
+const RUNNERS_UP: usize = 3;
+
+/// A point that a search simulated or recommended.
+///
+/// Its estimate comes from the search's own replications. That flatters the points that looked
+/// best, and points with different numbers of replications saw different random numbers.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Visit {
+    x: Point,
+    objective: Estimate,
+    reached_after: u64,
+    feasible: bool,
+}
+
+impl Visit {
+    /// The point.
+    pub fn x(&self) -> &Point {
+        &self.x
+    }
+
+    /// The objective, over all the replications that the search gave this point.
+    pub fn objective(&self) -> &Estimate {
+        &self.objective
+    }
+
+    /// The replications that the search had taken when it came to this point.
+    pub fn reached_after(&self) -> u64 {
+        self.reached_after
+    }
+
+    /// Whether those replications meet the constraints on means.
+    pub fn is_feasible(&self) -> bool {
+        self.feasible
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(super) struct History {
+    pub(super) visits: Vec<Visit>,
+    /// When each of the visits was recommended.
+    pub(super) trail: Vec<(u64, usize)>,
+}
+
+impl Search<'_> {
+    pub(super) fn history(&self) -> History {
+        let mut quantiles = HashMap::new();
+        let mut quantile = |freedom| {
+            let level = 0.5 + self.driver.confidence / 2.0;
+            *quantiles.entry(freedom).or_insert_with(|| t_quantile(level, freedom))
+        };
+        let mut seen: Vec<Candidate> = (0..self.records.len()).map(Candidate).collect();
+        seen.retain(|one| self.records[one.0].reached_after.is_some());
+        seen.sort_by_key(|one| self.records[one.0].reached_after);
+        let place: HashMap<Candidate, usize> = seen.iter().copied().zip(0..).collect();
+        History {
+            visits: seen.iter().map(|&one| self.visit(one, &mut quantile)).collect(),
+            trail: self.trail.iter().map(|(spent, one)| (*spent, place[one])).collect(),
+        }
+    }
+
+    fn visit(&self, candidate: Candidate, quantile: impl FnOnce(u64) -> f64) -> Visit {
+        let sign = if self.problem.sense() == Sense::Maximize { -1.0 } else { 1.0 };
+        let values: Moments = self.costs(candidate).iter().map(|cost| sign * cost + 0.0).collect();
+        Visit {
+            x: self.point(candidate).clone(),
+            objective: values.estimate(quantile),
+            reached_after: self.records[candidate.0].reached_after.unwrap_or(0),
+            feasible: self.looks_feasible(candidate),
+        }
+    }
+
+    fn looks_feasible(&self, candidate: Candidate) -> bool {
+        self.slacks(candidate).all(|slacks| slacks.iter().copied().collect::<Moments>().mean >= 0.0)
+    }
+
+    /// The points that are most surely close to the best, and that a user can tell from it.
+    pub(super) fn runners_up(&self) -> Vec<Visit> {
+        let best = self.recommended();
+        let others = (0..self.records.len()).map(Candidate).filter(|&one| one != best);
+        let gap = |one: Candidate| {
+            let pairs = self.costs(one).iter().zip(self.costs(best));
+            (one, pairs.map(|(cost, best)| cost - best).collect::<Moments>())
+        };
+        let mut gaps: Vec<_> = others.filter(|&one| self.looks_feasible(one)).map(gap).collect();
+        gaps.retain(|(_, gap)| gap.n > 0);
+        // A point with few replications has no variance of its own to trust.
+        let freedom: f64 = gaps.iter().map(|(_, gap)| (gap.n - 1) as f64).sum();
+        let squares: f64 = gaps.iter().map(|(_, gap)| gap.variance() * (gap.n - 1) as f64).sum();
+        let pooled = squares / freedom.max(1.0);
+        let bound = |gap: &Moments| gap.mean + 3.0 * (pooled / gap.n as f64).sqrt();
+        gaps.sort_by(|a, b| bound(&a.1).total_cmp(&bound(&b.1)));
+        let mut chosen = vec![best];
+        for (one, _) in gaps {
+            if chosen.len() <= RUNNERS_UP && chosen.iter().all(|&other| self.differ(one, other)) {
+                chosen.push(one);
+            }
+        }
+        let quantile = |freedom| t_quantile(0.5 + self.driver.confidence / 2.0, freedom);
+        chosen[1..].iter().map(|&one| self.visit(one, quantile)).collect()
+    }
+
+    /// Whether two candidates differ in a whole number, or by a hundredth of a variable's size.
+    fn differ(&self, a: Candidate, b: Candidate) -> bool {
+        let pairs = self.point(a).numbers().iter().zip(self.point(b).numbers());
+        let is_apart = |(i, (a, b)): (usize, (&f64, &f64))| {
+            let is_continuous = !self.region.variables[i].is_integer();
+            !is_continuous && a != b || (a - b).abs() > 0.01 * self.region.scales[i].max(a.abs())
+        };
+        pairs.enumerate().any(is_apart)
+    }
+}

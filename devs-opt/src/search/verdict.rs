@@ -1,0 +1,173 @@
+//! Running a solver, and confirming what it recommends.
+
+use devs_core::Replication;
+
+use super::{Answer, FIRST_FRESH, Search, Solver};
+use crate::estimate::{Moments, t_quantile};
+use crate::summary::{Totals, missing_message};
+use crate::{Driver, Error, Phase, Problem, Sense, WarningKind};
+
+const DEFAULT_BUDGET: u64 = 1000;
+
+impl Driver {
+    /// Searches within the budget, and then estimates the answer from fresh replications,
+    /// numbered from 1,000,000,000. The crate's front page has an example.
+    ///
+    /// # Errors
+    ///
+    /// The problem or a setting is wrong, or the feasible region is empty: then nothing has been
+    /// simulated. Or a replication failed.
+    pub fn optimize(&mut self, problem: &Problem, solver: &dyn Solver) -> Result<Answer, Error> {
+        self.check_confidence()?;
+        if self.remaining() == 0 {
+            return Err(Error::Invalid("the budget must allow at least 1 replication".into()));
+        }
+        let _span =
+            tracing::info_span!("study", seed = self.seed, solver = solver.name()).entered();
+        let given = self.budget;
+        let end = given.unwrap_or(self.replications() + DEFAULT_BUDGET);
+        let budget = end - self.replications();
+        // The start's fresh replications, which measure the gain, come out of the budget.
+        let for_start = Some(self.confirm.min((budget / 40).max((budget / 20).min(5))));
+        let for_start = for_start.filter(|&count| count > 1).unwrap_or(0);
+        self.budget = Some(end - for_start);
+        let answer = self.search(problem, solver);
+        self.budget = given;
+        let (mut answer, values) = self.confirm(problem, Answer { budget, ..answer? })?;
+        if answer.x != answer.start && values.len() as u64 >= for_start && for_start > 0 {
+            self.measure_gain(problem, &mut answer, &values[..for_start as usize])?;
+        }
+        Ok(answer)
+    }
+
+    /// Pairs the answer's first fresh `values` with the start's.
+    fn measure_gain(
+        &mut self,
+        problem: &Problem,
+        answer: &mut Answer,
+        values: &[f64],
+    ) -> Result<(), Error> {
+        let family = u64::from(!problem.common_random_numbers());
+        let first = self.trial(&answer.start, Replication::new(FIRST_FRESH).with_family(family));
+        let sign = if problem.sense() == Sense::Maximize { 1.0 } else { -1.0 };
+        let mut gains = Vec::new();
+        let result = self.observe_afresh(first, values.len() as u64, |trial, observation| {
+            gains.push(sign * (values[gains.len()] - problem.response().read(trial, observation)?));
+            Ok(())
+        });
+        self.charge(gains.len() as u64);
+        answer.replications += gains.len() as u64;
+        let quantile = |freedom| t_quantile(0.5 + self.confidence / 2.0, freedom);
+        let gain = gains.into_iter().collect::<Moments>().estimate(quantile);
+        answer.gain = Some(gain).filter(|gain| gain.n() > 0);
+        result.or_else(|error| if let Error::Stopped(_) = error { Ok(()) } else { Err(error) })
+    }
+
+    fn search(&mut self, problem: &Problem, solver: &dyn Solver) -> Result<Answer, Error> {
+        let region = problem.region()?;
+        let start = region.point(&region.unscaled(&region.start()?));
+        let (budget, seed, confidence) = (self.remaining(), self.seed, self.confidence);
+        let warnings = problem.start_warning(&start).into_iter().collect();
+        self.reporter.begin(Phase::Searching, budget);
+        let mut search = Search::new(self, problem, &region, start);
+        let result = solver.solve(&mut search);
+        search.driver.reporter.report();
+        let stop = match result {
+            Ok(stop) | Err(Error::Stopped(stop)) => stop,
+            Err(error) => return Err(error),
+        };
+        let costs = || search.records.iter().map(|record| &record.columns[0]);
+        let points = costs().filter(|costs| !costs.is_empty()).count();
+        if points > 0 && costs().flatten().all(|cost| cost.is_nan()) {
+            return Err(Error::NeverObserved(problem.response().name().to_owned()));
+        }
+        let best = search.recommended();
+        let mut answer = Answer {
+            solver: solver.name().to_owned(),
+            x: search.point(best).clone(),
+            objective: None,
+            response: problem.response().name().to_owned(),
+            start: search.point(search.start()).clone(),
+            gain: None,
+            runners_up: search.runners_up(),
+            history: search.history(),
+            replications: search.spent(),
+            budget,
+            points,
+            stop,
+            sense: problem.sense(),
+            seed,
+            confidence,
+            constraints: Vec::new(),
+            measures: Vec::new(),
+            warnings,
+        };
+        for (variable, z) in region.variables.iter().zip(region.scaled(answer.x.numbers())) {
+            let is_open = if z > 0.0 { variable.max() } else { variable.min() }.is_infinite();
+            if is_open && z.abs() > 1e12 {
+                let message = format!("`{}` runs off without limit: bound it", variable.name());
+                answer.warn(WarningKind::Unbounded, message);
+            }
+        }
+        for ((constraint, _), slacks) in problem.means().zip(search.slacks(best)) {
+            if slacks.iter().copied().collect::<Moments>().mean < 0.0 {
+                let message =
+                    format!("the search found no point that meets `{}`", constraint.name());
+                answer.warn(WarningKind::Constraint, message);
+            }
+        }
+        Ok(answer)
+    }
+
+    /// The answer with its estimates, and the objective in each fresh replication.
+    fn confirm(
+        &mut self,
+        problem: &Problem,
+        mut answer: Answer,
+    ) -> Result<(Answer, Vec<f64>), Error> {
+        let mut values = Vec::new();
+        if self.confirm == 0 {
+            return Ok((answer, values));
+        }
+        let mut totals = Totals::default();
+
+        let mut means = vec![Moments::default(); problem.means().count()];
+        let first = self.trial(&answer.x, Replication::new(FIRST_FRESH));
+        let result = self.observe_afresh(first, self.confirm, |trial, observation| {
+            totals.add(observation);
+            values.push(problem.response().read(trial, observation)?);
+            for ((_, response), moments) in problem.means().zip(&mut means) {
+                let value = response.read(trial, observation)?;
+                if !value.is_nan() {
+                    moments.add(value);
+                }
+            }
+            Ok(())
+        });
+        let summary = totals.finish(self.seed, self.confidence);
+        let done = summary.replications();
+        if let Err(Error::Stopped(stop)) = result {
+            let message =
+                format!("{done} of {} replications confirm the answer: {stop}", self.confirm);
+            answer.warn(WarningKind::Incomplete, message);
+        } else {
+            result?;
+        }
+        if done == 0 {
+            return Ok((answer, values));
+        }
+        let objective: Moments = values.iter().copied().collect();
+        let quantile = |freedom| t_quantile(0.5 + self.confidence / 2.0, freedom);
+        answer.objective = Some(objective.estimate(quantile));
+        let name = problem.response().name();
+        if objective.n < done && summary.measure(name).is_none() {
+            answer.warn(WarningKind::Missing, missing_message(name, objective.n, done));
+        }
+        for ((constraint, _), moments) in problem.means().zip(means) {
+            answer.judge(constraint, moments.estimate(quantile));
+        }
+        answer.measures = summary.measures;
+        answer.warnings.extend(summary.warnings);
+        Ok((answer, values))
+    }
+}
