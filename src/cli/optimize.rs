@@ -72,16 +72,12 @@ fn explain(answer: &Answer, time_unit: Option<String>, out: &mut dyn Write) -> i
     print::table(out, "", lines.into_iter().filter_map(|(name, is)| Some([name.to_owned(), is?])))?;
     let runners_up = answer.runners_up().iter().map(|visit| {
         [
-            visit.objective().to_string(),
-            counted(visit.objective().n(), "replication"),
+            format!("behind by {}", visit.behind()),
+            counted(visit.behind().n(), "replication"),
             visit.x().to_string(),
         ]
     });
-    print::section(
-        out,
-        "Runners-up, by the search's own replications, which flatter them",
-        runners_up,
-    )?;
+    print::section(out, "Runners-up, by the search's own replications", runners_up)?;
     if answer.constraints().len() > 0 {
         writeln!(out)?;
         print::estimates(out, "constraint", confidence, answer.constraints())?;

@@ -18,6 +18,7 @@ impl From<&Answer> for Report {
             .fact("Replications", spent)
             .fact("Simulated", counted(answer.points() as u64, "point"))
             .fact("Stopped because", answer.stop())
+            .fact("Confidence", percent(answer.confidence()))
             .plot(progress(answer))
             .heading("The answer and the runners-up");
         report = rivals(report, answer).heading("Where the search looked");
@@ -90,11 +91,11 @@ fn progress(answer: &Answer) -> Plot {
     trail.extend(trail.last().map(|&(_, last)| (answer.replications() as f64, last)));
     let heights = || cloud(true).chain(trail.iter().copied()).map(|(_, mean)| mean);
     let (low, high) = (heights().fold(f64::MAX, f64::min), heights().fold(f64::MIN, f64::max));
-    let mut plot = Plot::new("Progress", "replications", answer.response())
+    let mut plot = Plot::new("Progress", "replications", "objective")
         .points("points tried", cloud(true))
         .steps("recommended", trail)
         .caption(
-            "These means come from the search's own replications, so the best of them look better \
+            "These means come from the search's own replications, so the best of them tend to look better \
              than they are. In a long search the worst tenth of the points is left out.",
         );
     if cloud(false).next().is_some() {
@@ -117,14 +118,15 @@ fn rivals(report: Report, answer: &Answer) -> Report {
     let row = |name: &str, cell: &dyn Fn(&Point) -> String| -> Vec<String> {
         [name.to_owned()].into_iter().chain(points.iter().map(|point| cell(point))).collect()
     };
-    let seen = |point: &Point, show: fn(&Estimate) -> String| {
+    let seen = |point: &Point, show: fn(&Visit) -> String| {
         let visit = answer.history().iter().find(|visit| visit.x() == point);
-        visit.map(Visit::objective).filter(|is| is.n() > 0).map_or("-".to_owned(), show)
+        visit.filter(|visit| visit.objective().n() > 0).map_or("-".to_owned(), show)
     };
     let variables = answer.x().iter().map(|(name, _)| row(name, &|point| value(point, name)));
     let figures = [
-        row("Objective in the search", &|point| seen(point, Estimate::to_string)),
-        row("Replications in the search", &|point| seen(point, |is| grouped(is.n()))),
+        row("Objective in the search", &|point| seen(point, |it| it.objective().to_string())),
+        row("Behind the answer by", &|point| seen(point, |it| it.behind().to_string())),
+        row("Replications in the search", &|point| seen(point, |it| grouped(it.objective().n()))),
     ];
     report.table(&head, variables.chain(figures))
 }
@@ -133,6 +135,6 @@ fn rivals(report: Report, answer: &Answer) -> Report {
 fn along(answer: &Answer, index: usize) -> Option<Plot> {
     let (name, best) = answer.x().iter().nth(index)?;
     let cloud = shown(answer).map(|visit| (visit.x().numbers()[index], mean(visit)));
-    let plot = Plot::new(format_args!("Against {name}"), name, answer.response()).points("", cloud);
+    let plot = Plot::new(format_args!("Against {name}"), name, "objective").points("", cloud);
     Some(plot.rule_x("the answer", best.as_f64()?))
 }

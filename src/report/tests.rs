@@ -9,7 +9,7 @@ fn every_mark(label: &str, values: &[f64]) -> Report {
         |&value| Interval { label: label.into(), value, low: value, high: value, highlight: false };
     let plot = Plot::new(label, label, label).caption(label).line(label, pairs());
     let plot = plot.dashed(label, pairs()).steps(label, pairs()).points(label, pairs());
-    let plot = plot.bars(label, triples()).band(label, triples());
+    let plot = plot.bars(label, triples().take(200)).band(label, triples());
     let first = values.first().copied().unwrap_or(f64::NAN);
     let field =
         Plot::new(label, label, label).contours((0.0, 1.0), (first, first), |x, _| x * first);

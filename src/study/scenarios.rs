@@ -12,11 +12,6 @@ impl Subject<'_> {
     /// The scenarios, if the model takes each and the objective has a meaning there.
     pub(super) fn scenarios(&self) -> Result<Scenarios, Error> {
         let (file, mut terms) = (self.file, HashMap::new());
-        if file.scenarios.len() < 2 {
-            let message = "there is nothing to choose: give at least two scenarios, each a table \
-                           such as `[scenarios.two]` with lines such as `tellers = 2`";
-            return Err(file.place("scenarios").error(message).into());
-        }
         for (scenario, point) in &file.scenarios {
             let items = scenario.table()?.items();
             items.iter().try_for_each(|item| self.parameter(item).map(drop))?;
@@ -31,6 +26,11 @@ impl Subject<'_> {
             }
             // Scenarios may set different parameters, so each has its own slots.
             terms.insert(point.clone(), scope.compile(&file.objective)?);
+        }
+        if file.scenarios.len() < 2 {
+            let message = "there is nothing to choose: give at least two scenarios, each a table \
+                           such as `[scenarios.two]` with lines such as `tellers = 2`";
+            return Err(file.place("scenarios").error(message).into());
         }
         let name = file.objective.expression().to_string();
         let response = Response::new(name, move |trial, seen| {

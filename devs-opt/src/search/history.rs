@@ -18,6 +18,7 @@ const RUNNERS_UP: usize = 3;
 pub struct Visit {
     x: Point,
     objective: Estimate,
+    behind: Estimate,
     reached_after: u64,
     feasible: bool,
 }
@@ -31,6 +32,11 @@ impl Visit {
     /// The objective, over all the replications that the search gave this point.
     pub fn objective(&self) -> &Estimate {
         &self.objective
+    }
+
+    /// How much worse than the answer it was, in the replications that both had.
+    pub fn behind(&self) -> &Estimate {
+        &self.behind
     }
 
     /// The replications that the search had taken when it came to this point.
@@ -68,12 +74,13 @@ impl Search<'_> {
         }
     }
 
-    fn visit(&self, candidate: Candidate, quantile: impl FnOnce(u64) -> f64) -> Visit {
+    fn visit(&self, candidate: Candidate, mut quantile: impl FnMut(u64) -> f64) -> Visit {
         let sign = if self.problem.sense() == Sense::Maximize { -1.0 } else { 1.0 };
         let values: Moments = self.costs(candidate).iter().map(|cost| sign * cost + 0.0).collect();
         Visit {
             x: self.point(candidate).clone(),
-            objective: values.estimate(quantile),
+            objective: values.estimate(&mut quantile),
+            behind: self.difference(candidate, self.recommended(), usize::MAX).estimate(quantile),
             reached_after: self.records[candidate.0].reached_after.unwrap_or(0),
             feasible: self.looks_feasible(candidate),
         }
@@ -87,10 +94,7 @@ impl Search<'_> {
     pub(super) fn runners_up(&self) -> Vec<Visit> {
         let best = self.recommended();
         let others = (0..self.records.len()).map(Candidate).filter(|&one| one != best);
-        let gap = |one: Candidate| {
-            let pairs = self.costs(one).iter().zip(self.costs(best));
-            (one, pairs.map(|(cost, best)| cost - best).collect::<Moments>())
-        };
+        let gap = |one: Candidate| (one, self.difference(one, best, usize::MAX));
         let mut gaps: Vec<_> = others.filter(|&one| self.looks_feasible(one)).map(gap).collect();
         gaps.retain(|(_, gap)| gap.n > 0);
         // A point with few replications has no variance of its own to trust.

@@ -44,7 +44,7 @@ impl Search<'_> {
     }
 
     /// The paired differences of cost, a − b.
-    pub(super) fn difference(&self, a: Candidate, b: Candidate, level: usize) -> Moments {
+    pub(crate) fn difference(&self, a: Candidate, b: Candidate, level: usize) -> Moments {
         self.costs(a).iter().zip(self.costs(b)).take(level).map(|(a, b)| a - b).collect()
     }
 

@@ -157,9 +157,11 @@ fn progress_reports_the_start_and_end_of_each_phase() {
         .with_progress(move |now| log.lock().unwrap().push((now.phase(), now.done(), now.total())));
     let answer = driver.optimize(&minimize(starting_at(&[3.0])), &Auto::new()).unwrap();
     let events = events.lock().unwrap();
-    assert_eq!(events[0], (Phase::Searching, 0, 200));
-    assert!(events.contains(&(Phase::Searching, answer.replications(), 200)));
-    assert_eq!(events.last(), Some(&(Phase::Confirming, 30, 30)));
+    // Five replications are kept for the start, to measure the gain.
+    assert_eq!(events[0], (Phase::Searching, 0, 195));
+    assert!(events.contains(&(Phase::Searching, answer.replications() - 5, 195)));
+    assert!(events.contains(&(Phase::Confirming, 30, 30)));
+    assert_eq!(events.last(), Some(&(Phase::Confirming, 5, 5)));
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! The driver and the solvers, on closures whose answers are known.
 
+mod answers;
 mod constraints;
 mod driver;
 mod solvers;
