@@ -52,7 +52,9 @@ pub use file::{BlockKey, BlockType, ModelFile};
 pub use job::Job;
 pub use rate_table::RateTable;
 pub use reader::FileError;
-pub use sheet::{ArrivalLog, Column, ColumnKind, DataFile, Replay, read_inputs};
+pub use sheet::{
+    ArrivalLog, Column, ColumnKind, DataFile, DateOrder, Dialect, Replay, read_inputs,
+};
 pub use variate::Variate;
 
 /// The layers that the study-file reader shares with the model-file reader. Not a stable API.

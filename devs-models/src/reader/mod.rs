@@ -11,4 +11,5 @@ pub use experiment::read_experiment;
 pub use place::{FileError, Place};
 pub use table::{Item, Table};
 pub use text::{decode, read_text};
+pub(crate) use text::{decode_as, read_all, read_bytes};
 pub use written::Written;

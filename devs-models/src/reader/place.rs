@@ -20,6 +20,14 @@ impl Source {
 
     /// The number, from 1, and the extent of the line that holds this byte.
     pub(super) fn line_at(&self, offset: usize) -> (usize, Range<usize>) {
+        // A long table has a few faults at most, and an index of its lines would be large.
+        if self.text.len() > 1 << 24 {
+            let (before, after) = self.text.as_bytes().split_at(offset);
+            let is_end = |byte: &u8| *byte == b'\n';
+            let start = before.iter().rposition(is_end).map_or(0, |end| end + 1);
+            let end = offset + after.iter().position(is_end).unwrap_or(after.len());
+            return (before.iter().filter(|byte| is_end(byte)).count() + 1, start..end);
+        }
         let starts = self.line_starts.get_or_init(|| {
             let later = self.text.match_indices('\n').map(|(at, _)| at + 1);
             std::iter::once(0).chain(later).collect()

@@ -4,48 +4,89 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::FileError;
 
 /// The text of a file of at most `most_bytes`, as [`decode`] gives it.
 pub fn read_text(path: &Path, most_bytes: u64) -> Result<String, FileError> {
-    let refuse = |message: String| FileError::in_file(path.display().to_string(), message);
-    let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(most_bytes.saturating_add(1)).read_to_end(&mut bytes))
-        .map_err(|error| match error.kind() {
-            io::ErrorKind::NotFound => refuse("there is no such file: check the path".into()),
-            _ if path.is_dir() => refuse("this is a folder: name a file in it".into()),
-            _ => refuse(format!("the file cannot be read: {error}")),
-        })?;
-    if bytes.len() as u64 > most_bytes {
-        return Err(refuse(format!("the file is larger than the limit of {most_bytes} bytes")));
+    let text = read_bytes(path, most_bytes).and_then(|bytes| decode(&bytes));
+    text.map_err(|message| FileError::in_file(path.display().to_string(), message))
+}
+
+pub(crate) fn read_bytes(path: &Path, most_bytes: u64) -> Result<Vec<u8>, String> {
+    match File::open(path) {
+        _ if path.is_dir() => Err("this is a folder: name a file in it".into()),
+        Ok(file) => read_all(&file, file.metadata().map_or(0, |found| found.len()), most_bytes),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => {
+            Err("there is no such file: check the path".into())
+        }
+        Err(error) => Err(format!("the file cannot be read: {error}")),
     }
-    decode(&bytes).map_err(refuse)
+}
+
+/// All of a source whose `size` is known, or is given as 0.
+pub(crate) fn read_all(source: impl Read, size: u64, most_bytes: u64) -> Result<Vec<u8>, String> {
+    let too_large = || format!("the file is larger than the limit of {most_bytes} bytes");
+    if size > most_bytes {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::with_capacity(size as usize);
+    let read = source.take(most_bytes.saturating_add(1)).read_to_end(&mut bytes);
+    read.map_err(|error| format!("the file cannot be read: {error}"))?;
+    if bytes.len() as u64 > most_bytes { Err(too_large()) } else { Ok(bytes) }
 }
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252. Every line of
 /// the result ends with `\n` alone.
 pub fn decode(bytes: &[u8]) -> Result<String, String> {
-    let marked = Encoding::for_bom(bytes).or_else(|| Some((unmarked_utf16(bytes)?, 0)));
-    let text = match (marked, str::from_utf8(bytes)) {
-        (Some((encoding, mark)), _) => encoding
-            .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
-            .ok_or_else(|| format!("the {} text is damaged: save it as UTF-8", encoding.name()))?,
-        (None, Ok(text)) => text.into(),
-        (None, Err(_)) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
+    decode_as(bytes.to_vec(), None).map_err(|fault| format!("{fault}: save it as UTF-8 text"))
+}
+
+/// As [`decode`], in the `given` encoding unless a mark names another. UTF-8 is not copied.
+pub(crate) fn decode_as(
+    bytes: Vec<u8>,
+    given: Option<&'static Encoding>,
+) -> Result<String, String> {
+    let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
+    let damaged = |encoding: &'static Encoding| format!("the {} text is damaged", encoding.name());
+    let mut text = match marked.or(given).or_else(|| unmarked_utf16(&bytes)) {
+        Some(encoding) if encoding == UTF_8 => {
+            String::from_utf8(bytes).map_err(|_| damaged(UTF_8))?
+        }
+        Some(encoding) => (encoding.decode_without_bom_handling_and_without_replacement(&bytes))
+            .ok_or_else(|| damaged(encoding))?
+            .into_owned(),
+        None => String::from_utf8(bytes).unwrap_or_else(|other| {
+            WINDOWS_1252.decode_without_bom_handling(other.as_bytes()).0.into_owned()
+        }),
     };
     // Some tools add a second mark, and old ones end a file with Ctrl-Z.
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
+    text.truncate(text.trim_end_matches('\u{1a}').len());
     if text.contains('\0') {
-        return Err("this is not a text file in a known encoding: save it as UTF-8 text".into());
+        return Err("this is not a text file in a known encoding".into());
     }
     Ok(unix_lines(text))
 }
 
-pub(super) fn unix_lines(text: &str) -> String {
-    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n")
+/// Rewrites the line ends in place, since a table can take much of the memory.
+pub(super) fn unix_lines(text: impl Into<String>) -> String {
+    let text = text.into();
+    if !text.contains('\r') {
+        return text;
+    }
+    let (mut bytes, mut kept) = (text.into_bytes(), 0);
+    for at in 0..bytes.len() {
+        bytes[kept] = match bytes[at..] {
+            [b'\r', b'\n', ..] | [b'\r', b'\r', b'\n', ..] => continue,
+            [b'\r', ..] => b'\n',
+            _ => bytes[at],
+        };
+        kept += 1;
+    }
+    bytes.truncate(kept);
+    String::from_utf8(bytes).expect("only ASCII bytes were changed")
 }
 
 /// In UTF-16, every other byte of ASCII text is zero.

@@ -1,161 +1,133 @@
-//! A sheet as named columns: finds the header, and reads a column of times.
+//! A sheet as named columns.
 
 use devs_core::suggest;
 
-use super::clock::{Clock, DateOrder};
-use super::{Row, Sheet};
+use super::numbers::Numbers;
+use super::rows::{Row, Rows};
+use super::{ROWS_SAMPLED, Sheet, header};
 use crate::FileError;
 
 /// The rows of data below a sheet's title and header.
-pub(crate) struct Columns<'a> {
-    pub(crate) sheet: &'a Sheet,
-    pub(crate) header: Option<&'a Row>,
-    pub(crate) rows: &'a [Row],
-}
-
-/// How to turn clocks and dates into numbers.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Scale<'a> {
-    /// The seconds in one unit of time.
-    pub(crate) unit: Option<f64>,
-    /// The cell that stands for time 0. For dates it is by default the first one.
-    pub(crate) origin: Option<&'a str>,
-    /// Whether the cells are lengths of time, and not moments.
-    pub(crate) are_durations: bool,
+pub(super) struct Columns<'a> {
+    pub(super) sheet: &'a Sheet,
+    pub(super) header: Option<Row<'a>>,
+    pub(super) width: usize,
+    start: usize,
 }
 
 /// A column's name as an expression writes it: `Order Size` is `order_size`.
-fn plain_name(name: &str) -> String {
+pub(super) fn plain_name(name: &str) -> String {
     let words = name.split(|c: char| !c.is_alphanumeric() && c != '_');
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join("_").to_lowercase()
 }
 
-impl Row {
-    /// The cell in a column, which is empty if the row ends before it.
-    pub(crate) fn cell(&self, column: usize) -> &str {
-        self.cells.get(column).map_or("", String::as_str)
-    }
-}
-
 impl<'a> Columns<'a> {
-    /// The header is the first row with one of the `expected` names, or else the last row above
-    /// the data.
-    pub(crate) fn find(sheet: &'a Sheet, expected: &[&str]) -> Result<Columns<'a>, FileError> {
-        let expected: Vec<String> = expected.iter().map(|name| plain_name(name)).collect();
-        let is_named = |row: &Row| row.cells.iter().any(|c| expected.contains(&plain_name(c)));
-        let is_value = |cell: &String| {
-            sheet.number(cell) != Ok(None) || Clock::read(cell, DateOrder::Unknown) != Ok(None)
+    /// The `expected` names or numbers help to tell the header from a title.
+    pub(super) fn find(sheet: &'a Sheet, expected: &[&str]) -> Result<Columns<'a>, FileError> {
+        let (header, start) = header::find(sheet, expected)?;
+        let mut columns = Columns { sheet, header, width: 0, start };
+        // After a comma, one cell too many may be the end of a number.
+        let is_strict = b", ".contains(&sheet.separator);
+        let mut widths: Vec<usize> =
+            columns.rows().take(ROWS_SAMPLED).map(|row| row.width).collect();
+        widths.sort_unstable();
+        let usual =
+            if is_strict { widths.get(widths.len().saturating_sub(1) / 2) } else { widths.last() };
+        columns.width = match &columns.header {
+            Some(header) if is_strict => header.cells.len(),
+            Some(header) => header.width,
+            None => usual.copied().unwrap_or(1),
         };
-        let first = match sheet.rows.iter().position(is_named) {
-            Some(header) => header + 1,
-            None => sheet.rows.iter().position(|row| row.cells.iter().any(is_value)).unwrap_or(1),
-        };
-        let (above, rows) = sheet.rows.split_at(first);
-        let header = above.last();
-        let width = header.map_or(1, |header| header.cells.len());
-        let is_data = |row: &&Row| row.cells.len() == width && row.cells.iter().all(is_value);
-        if let Some(row) = above.iter().rev().skip(1).find(is_data) {
-            return Err(sheet.error(row, 0, "this row of data is above the header: move it below"));
+        match columns.rows().next() {
+            Some(row) if sheet.has_doubtful_comma && !expected.contains(&"2") => {
+                let edit = "add a header row";
+                let advice = sheet.settled.advice("decimal", &["comma", "point"], edit);
+                let line = row.cells.join(",");
+                Err(sheet.error(
+                    &row,
+                    0,
+                    format!("`{line}` could be one number or two columns: {advice}"),
+                ))
+            }
+            _ => Ok(columns),
         }
-        if let Some(row) = rows.iter().find(|row| row.cells.len() > width) {
-            let message = match header {
-                Some(_) => {
-                    "this row has more cells than the header: name every column, and put quotes \
-                    round a cell that holds the separator"
-                }
-                None => {
-                    "the columns have no names, so a separator could be taken for a decimal \
-                    comma: add a header row"
-                }
-            };
-            return Err(sheet.error(row, width, message));
+    }
+
+    pub(super) fn rows(&self) -> Rows<'a> {
+        Rows::new(self.sheet.text.text(), self.start, self.sheet.separator)
+    }
+
+    pub(super) fn numbers(&self, column: usize) -> Numbers<'a> {
+        Numbers::new(self.sheet, self.rows(), column)
+    }
+
+    /// Visits each row that fits the header.
+    pub(super) fn each(
+        &self,
+        mut visit: impl FnMut(&Row<'a>) -> Result<(), FileError>,
+    ) -> Result<(), FileError> {
+        let (mut rows, mut row) = (self.rows(), Row::default());
+        while rows.read(&mut row) {
+            self.sheet.check_quotes(&row)?;
+            if row.cells.len() > self.width {
+                let other = if self.header.is_some() { "header" } else { "others" };
+                let message = format!(
+                    "this row has more cells than the {other}: name every column, and put quotes \
+                     round a cell that holds the separator"
+                );
+                return Err(self.sheet.error(&row, self.width, message));
+            }
+            visit(&row)?;
         }
-        let columns = Columns { sheet, header, rows };
-        let names = columns.names();
-        match (1..names.len()).find(|&at| !names[at].is_empty() && names[..at].contains(&names[at]))
-        {
-            Some(at) => Err(columns
-                .header_error(at, format!("two columns are named `{}`: rename one", names[at]))),
-            None => Ok(columns),
-        }
+        Ok(())
+    }
+
+    /// A column's name as the header writes it, which may be empty.
+    pub(super) fn name(&self, column: usize) -> &str {
+        self.header.as_ref().map_or("", |header| header.cell(column))
     }
 
     /// The columns' [plain names](plain_name).
-    pub(crate) fn names(&self) -> Vec<String> {
-        self.header.iter().flat_map(|row| &row.cells).map(|cell| plain_name(cell)).collect()
+    pub(super) fn names(&self) -> Vec<String> {
+        (0..self.width).map(|column| plain_name(self.name(column))).collect()
     }
 
-    pub(crate) fn header_error(&self, column: usize, message: String) -> FileError {
-        self.sheet.error(self.header.unwrap_or(&self.sheet.rows[0]), column, message)
+    pub(super) fn header_error(&self, column: usize, message: String) -> FileError {
+        let row = self.header.clone().or_else(|| self.rows().next());
+        self.sheet.error(&row.unwrap_or_default(), column, message)
     }
 
     /// The position of the column with this name, or this number counted from 1.
-    pub(crate) fn position(&self, name: &str) -> Result<usize, FileError> {
-        let (names, plain) = (self.names(), plain_name(name));
-        let numbered = name.parse().ok().filter(|n| (1..=names.len().max(1)).contains(n));
-        let found = names.iter().position(|known| *known == plain).or(numbered.map(|n| n - 1));
-        found.ok_or_else(|| {
-            let advice = match self.header {
-                Some(_) => suggest(&plain, names.iter().map(String::as_str)),
-                None => "add a header row, or give the column as 1".to_owned(),
-            };
-            self.header_error(0, format!("there is no column `{name}`: {advice}"))
-        })
-    }
-
-    /// Each row's time as a plain number, or `None` where the cell is empty.
-    pub(crate) fn times(&self, column: usize, scale: Scale) -> Result<Vec<Option<f64>>, FileError> {
-        let order = DateOrder::of(self.rows.iter().map(|row| row.cell(column)).chain(scale.origin));
-        let Some(first) = self.rows.iter().map(|row| row.cell(column)).find(|c| !c.is_empty())
-        else {
-            return Ok(vec![None; self.rows.len()]);
-        };
-        let first_clock = Clock::read(first, order).ok().flatten();
-        let number = |cell: &str| {
-            Ok::<_, String>(self.sheet.number(cell)?.and_then(|n| n.parse::<f64>().ok()))
-        };
-        let unlike = |cell: &str, other: &str| {
-            format!("`{cell}` and `{other}` are not the same kind of time: write them alike")
-        };
-        let read = |cell: &str| -> Result<f64, String> {
-            let origin = scale.origin.unwrap_or(first);
-            let clock = match (number(cell)?, first_clock) {
-                (Some(_), Some(_)) => return Err(unlike(cell, first)),
-                (Some(time), None) => {
-                    let zero = scale.origin.map_or(Ok(0.0), str::parse::<f64>);
-                    return zero.map(|zero| time - zero).map_err(|_| unlike(cell, origin));
-                }
-                (None, _) => Clock::read(cell, order)?.ok_or_else(|| {
-                    format!("`{cell}` is not a time: write a number, 0:03:25 or 2024-03-01 08:05")
-                })?,
-            };
-            let zero = match (clock, scale.origin, first_clock) {
-                (.., None) => return Err(unlike(cell, first)),
-                (Clock::HoursAndMinutes(_), ..) if scale.are_durations => {
-                    return Err(format!(
-                        "`{cell}` could be hours and minutes, or minutes and seconds: write all three"
-                    ));
-                }
-                (Clock::Stamp(..), ..) if scale.are_durations => {
-                    return Err(format!(
-                        "`{cell}` is a date, and this column holds lengths of time"
-                    ));
-                }
-                (_, Some(origin), _) => Clock::read(origin, order)?,
-                (_, None, Some(Clock::Stamp(..))) => first_clock,
-                _ => Some(Clock::Duration(0.0)),
-            };
-            let seconds =
-                zero.and_then(|zero| clock.since(zero)).ok_or_else(|| unlike(cell, origin))?;
-            let unit = scale.unit.ok_or_else(|| {
-                format!("to read `{cell}`, give the unit of time, as in `unit = \"minutes\"`")
-            })?;
-            Ok(seconds / unit)
-        };
-        let time = |row: &Row| match row.cell(column) {
-            "" => Ok(None),
-            cell => read(cell).map(Some).map_err(|message| self.sheet.error(row, column, message)),
-        };
-        self.rows.iter().map(time).collect()
+    pub(super) fn position(&self, name: &str) -> Result<usize, FileError> {
+        let (names, name, plain) = (self.names(), name.trim(), plain_name(name));
+        let all = |test: &dyn Fn(usize) -> bool| (0..self.width).filter(|&at| test(at)).collect();
+        let matches: [Vec<usize>; 3] = [
+            all(&|at| self.name(at) == name),
+            all(&|at| !plain.is_empty() && names[at] == plain),
+            all(&|at| name.parse() == Ok(at + 1)),
+        ];
+        match matches.iter().find(|found| !found.is_empty()).map(Vec::as_slice) {
+            Some(&[only]) => Ok(only),
+            Some(&[first, second, ..]) => Err(self.header_error(
+                second,
+                format!(
+                    "two columns are named `{name}`: rename one, or give the number {} or {}",
+                    first + 1,
+                    second + 1
+                ),
+            )),
+            _ => {
+                let advice = match (&self.header, self.width) {
+                    (Some(_), _) => {
+                        suggest(&plain, names.iter().map(String::as_str).filter(|n| !n.is_empty()))
+                    }
+                    (None, 1) => "add a header row, or give the column as 1".to_owned(),
+                    (None, width) => {
+                        format!("add a header row, or give a number from 1 to {width}")
+                    }
+                };
+                Err(self.header_error(0, format!("there is no column `{name}`: {advice}")))
+            }
+        }
     }
 }

@@ -1,44 +1,81 @@
-//! One column of a data file, as numbers.
+//! Reads one column of a data file.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::clock::{Clock, DateOrder};
-use super::{Columns, Scale, Sheet};
+use super::clock::{Clock, SECONDS_IN_DAY};
+use super::header::is_missing;
+use super::numbers::is_number;
+use super::times::{Reading, Times, is_value};
+use super::{Column, ColumnKind, Columns, Dialect, Row, Settled, Sheet, Skipped};
+use super::{ROWS_SAMPLED, UNITS, calendar};
 use crate::FileError;
 
+/// What spreadsheets call a row that sums up the others.
+const SUMMARIES: [&str; 20] = [
+    "total",
+    "totals",
+    "subtotal",
+    "grand total",
+    "sum",
+    "mean",
+    "average",
+    "avg",
+    "median",
+    "summe",
+    "gesamt",
+    "mittelwert",
+    "somme",
+    "moyenne",
+    "suma",
+    "promedio",
+    "soma",
+    "totale",
+    "totaal",
+    "summa",
+];
+
 /// A table of data, as a spreadsheet saves it.
+///
+/// The encoding, the separator, the decimal mark and the header are found from the file. Nothing
+/// ambiguous is guessed: it is an error, which a [`Dialect`] settles.
+///
+/// ```
+/// use std::time::Duration;
+///
+/// use devs_models::DataFile;
+///
+/// let path = std::env::temp_dir().join("devs-doc-data.csv");
+/// std::fs::write(&path, "Calls in May\nWait;Talk\n1,5;0:03:30\n0,25;0:01:15\n")?;
+/// let calls = DataFile::new(path).with_unit(Duration::from_secs(60));
+/// assert_eq!(calls.column(Some("wait"))?.values(), [1.5, 0.25]);
+/// assert_eq!(calls.column(Some("talk"))?.values(), [3.5, 1.25]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct DataFile {
     path: PathBuf,
-}
-
-/// What a column's cells hold.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ColumnKind {
-    /// Plain numbers.
-    Number,
-    /// Lengths of time, such as `0:03:25`.
-    Duration,
-    /// Dates, with or without a time of day.
-    Date,
-}
-
-/// The values of one column, in the order of the rows. All are finite, and there is at least one.
-#[derive(Debug, Clone)]
-pub struct Column {
-    name: String,
-    values: Vec<f64>,
-    kind: ColumnKind,
-    origin: Option<String>,
-    warnings: Vec<FileError>,
+    dialect: Dialect,
+    unit: Option<Duration>,
 }
 
 impl DataFile {
-    /// The table in this file.
+    /// The table in this file, or on standard input if the path is `-`.
     pub fn new(path: impl Into<PathBuf>) -> DataFile {
-        DataFile { path: path.into() }
+        DataFile { path: path.into(), dialect: Dialect::new(), unit: None }
+    }
+
+    /// Says how the table is written, where it leaves a doubt.
+    #[must_use]
+    pub fn with_dialect(self, dialect: Dialect) -> DataFile {
+        DataFile { dialect, ..self }
+    }
+
+    /// Sets what durations and dates are converted to. Otherwise durations are in seconds, dates
+    /// in days, and dates with times in hours. Plain numbers are never converted.
+    #[must_use]
+    pub fn with_unit(self, unit: Duration) -> DataFile {
+        DataFile { unit: Some(unit), ..self }
     }
 
     /// The file's path.
@@ -46,70 +83,171 @@ impl DataFile {
         &self.path
     }
 
-    /// Reads the column with this name, or this number counted from 1.
+    /// Reads the column with this name in any case, or this number counted from 1, or else the
+    /// only column of values.
     ///
     /// # Errors
     /// The first cell that is ambiguous or not a number.
     pub fn column(&self, name: Option<&str>) -> Result<Column, FileError> {
-        let sheet = Sheet::read(&self.path)?;
-        let columns = Columns::find(&sheet, &[])?;
-        let at = name.map_or(Ok(columns.names().len().max(1) - 1), |n| columns.position(n))?;
-        let unit = Some(Duration::from_secs(1).as_secs_f64());
-        let times = columns.times(at, Scale { unit, origin: None, are_durations: false })?;
-        let first = columns.rows.first().map_or("", |row| row.cell(at));
-        let kind = match Clock::read(first, DateOrder::DayFirst) {
-            Ok(Some(Clock::Stamp(..))) => ColumnKind::Date,
-            Ok(Some(_)) => ColumnKind::Duration,
-            _ => ColumnKind::Number,
+        let sheet = Sheet::read(&self.path, &self.dialect, Settled::ByFlag)?;
+        let columns = Columns::find(&sheet, name.as_slice())?;
+        let at = name.map_or_else(|| only_column(&columns), |name| columns.position(name))?;
+        let (mut column, first) = read(&columns, at)?;
+        let usual = match first {
+            _ if self.unit == Some(Duration::ZERO) => {
+                return Err(columns.header_error(at, "the unit of time must be above 0".into()));
+            }
+            Reading::Number(_) => {
+                let message = "this column holds plain numbers, so the unit converts nothing";
+                column.warnings.extend(self.unit.map(|_| columns.header_error(at, message.into())));
+                return Ok(column);
+            }
+            Reading::Clock(Clock::Stamp { day, .. }) => {
+                let earliest = column.values.iter().copied().fold(f64::INFINITY, f64::min);
+                let days = (earliest / SECONDS_IN_DAY).floor();
+                column.values.iter_mut().for_each(|value| *value -= days * SECONDS_IN_DAY);
+                let zero = (day + days as i64) * SECONDS_IN_DAY as i64;
+                column.origin = Some((calendar::written(zero).unwrap_or_default(), zero));
+                column.kind = ColumnKind::Date;
+                let are_days = column.values.iter().all(|value| value % SECONDS_IN_DAY == 0.0);
+                if are_days { SECONDS_IN_DAY } else { 3600.0 }
+            }
+            Reading::Clock(_) => {
+                column.kind = ColumnKind::Duration;
+                1.0
+            }
         };
-        Ok(Column {
-            name: columns.header.map_or("column 1", |header| header.cell(at)).to_owned(),
-            values: times.into_iter().flatten().collect(),
-            origin: (kind == ColumnKind::Date).then(|| first.to_owned()),
-            kind,
-            warnings: Vec::new(),
-        })
+        let unit = self.unit.map_or(usual, |unit| unit.as_secs_f64());
+        column.values.iter_mut().for_each(|value| *value /= unit);
+        let named = UNITS.iter().find(|&&(_, seconds)| seconds as f64 == unit);
+        let name = named.map_or_else(|| format!("units of {unit} s"), |(name, _)| name.to_string());
+        Ok(Column { unit: Some((name, unit)), ..column })
     }
 }
 
-impl Column {
-    /// The name as the header writes it, or `column 2`.
-    pub fn name(&self) -> &str {
-        &self.name
+/// The column, with times in seconds and dates from the first one's midnight, and its first cell.
+fn read(columns: &Columns, at: usize) -> Result<(Column, Reading), FileError> {
+    let (sheet, name) = (columns.sheet, quoted(columns, at));
+    let refuse = |row: &Row, column, message: &str| {
+        let line = sheet.error(row, column, "").line().unwrap_or(1);
+        sheet.error(
+            row,
+            column,
+            format!("row {line}, column {}: {message}", quoted(columns, column)),
+        )
+    };
+    let (mut times, mut values, mut first) = (Times::new(columns, at), Vec::new(), None);
+    let (mut empty, mut summaries) = (Skipped::default(), Skipped::default());
+    let mut since_summary = 0;
+    columns.each(|row| {
+        let cell = row.cell(at);
+        // In a single column, an empty cell is a blank line.
+        let blanks = if columns.width == 1 && first.is_some() { row.blanks } else { 0 };
+        if cell.is_empty() || blanks > 0 {
+            empty.add(row, at, blanks + usize::from(cell.is_empty()));
+        }
+        if sheet.separator == b' ' && row.cells.len() < columns.width {
+            let message = "this row lacks a cell, and spaces do not show which: separate the \
+                           cells with commas or tabs";
+            return Err(refuse(row, row.cells.len() - 1, message));
+        }
+        if cell.is_empty() {
+            return Ok(());
+        }
+        since_summary += 1;
+        if let Some(label) = row.cells.iter().position(|cell| is_summary(cell)) {
+            summaries.add(row, label, 1);
+            since_summary = 0;
+        }
+        let reading =
+            times.read(cell).and_then(|read| read.ok_or_else(|| not_a_number(cell, sheet)));
+        let reading = reading.map_err(|message| refuse(row, at, &message))?;
+        values.push(match (reading, *first.get_or_insert(reading)) {
+            (Reading::Number(number), _) => number,
+            (Reading::Clock(clock), Reading::Clock(Clock::Stamp { day, zone, .. })) => {
+                clock.since(Clock::Stamp { day, second: 0.0, zone }).unwrap_or_default()
+            }
+            (Reading::Clock(clock), _) => clock.since(Clock::Duration(0.0)).unwrap_or_default(),
+        });
+        Ok(())
+    })?;
+    // In a column of labels, a word such as `mean` that is frequent is one label among others.
+    if let Some((row, label, count)) = &summaries.0
+        && (*count <= 4 && since_summary <= 4 || has_values(columns, *label))
+    {
+        let message =
+            format!("`{}` sums up other rows, and is not data: remove the row", row.cell(*label));
+        return Err(refuse(row, *label, &message));
     }
+    let Some(first) = first else {
+        let message = format!("column {name} has no values: check that the file was saved whole");
+        return Err(columns.header_error(at, message));
+    };
+    let warning = empty.warning(sheet, |count| match count {
+        1 => format!("1 empty cell in column {name} is skipped"),
+        _ => format!("{count} empty cells in column {name} are skipped, the first here"),
+    });
+    let name = match columns.name(at) {
+        "" => format!("column {}", at + 1),
+        name => name.to_owned(),
+    };
+    let (kind, warnings) = (ColumnKind::Number, warning.into_iter().collect());
+    Ok((Column { name, values, kind, unit: None, origin: None, warnings }, first))
+}
 
-    /// The values, without the empty cells.
-    pub fn values(&self) -> &[f64] {
-        &self.values
+fn quoted(columns: &Columns, at: usize) -> String {
+    match columns.name(at) {
+        "" => (at + 1).to_string(),
+        name => format!("`{name}`"),
     }
+}
 
-    /// As [`values`](Column::values), without a copy.
-    pub fn into_values(self) -> Vec<f64> {
-        self.values
-    }
+#[inline]
+fn is_summary(cell: &str) -> bool {
+    cell.as_bytes().first().is_some_and(u8::is_ascii_alphabetic)
+        && SUMMARIES.iter().any(|word| word.eq_ignore_ascii_case(cell.trim_end_matches(':')))
+}
 
-    /// What the cells held.
-    pub fn kind(&self) -> ColumnKind {
-        self.kind
-    }
+fn not_a_number(cell: &str, sheet: &Sheet) -> String {
+    let fault = match sheet.dialect.decimal {
+        _ if is_missing(cell) => "is not a finite number: empty the cell to skip it",
+        Some('.') if is_number(cell) && cell.contains(',') => {
+            "is not a number with a decimal point"
+        }
+        Some(',') if is_number(cell) && cell.contains('.') => {
+            "is not a number with a decimal comma"
+        }
+        _ if is_number(cell) => "is too large a number: correct it",
+        _ if is_summary(cell) => "is not a number: remove the rows that sum up the others",
+        _ => "is not a number: correct it, or empty the cell to skip it",
+    };
+    format!("`{cell}` {fault}")
+}
 
-    /// The unit that durations and dates were converted to, such as `minutes`.
-    pub fn unit(&self) -> Option<&str> {
-        (self.kind != ColumnKind::Number).then_some("seconds")
-    }
+/// Whether at least half of the column's first cells are values.
+fn has_values(columns: &Columns, at: usize) -> bool {
+    let rows = columns.rows().take(50 * ROWS_SAMPLED);
+    let filled = rows.filter(|row| !row.cell(at).is_empty() && !is_missing(row.cell(at)));
+    let votes: Vec<bool> = filled.take(ROWS_SAMPLED).map(|row| is_value(row.cell(at))).collect();
+    !votes.is_empty() && 2 * votes.iter().filter(|&&vote| vote).count() >= votes.len()
+}
 
-    /// For dates, the moment that is time 0.
-    pub fn origin(&self) -> Option<&str> {
-        self.origin.as_deref()
+fn only_column(columns: &Columns) -> Result<usize, FileError> {
+    let mut found: Vec<usize> = (0..columns.width).filter(|&at| has_values(columns, at)).collect();
+    // R and pandas number the rows in a first column that has no name.
+    if found.len() > 1 && columns.header.is_some() && columns.name(0).is_empty() {
+        found.retain(|&at| at > 0);
     }
-
-    /// A value as people would write it: a date for dates, and otherwise the number.
-    pub fn label(&self, value: f64) -> String {
-        value.to_string()
-    }
-
-    /// What was skipped.
-    pub fn warnings(&self) -> &[FileError] {
-        &self.warnings
-    }
+    let list =
+        |all: &[usize]| all.iter().map(|&at| quoted(columns, at)).collect::<Vec<_>>().join(", ");
+    let message = match found[..] {
+        [only] => return Ok(only),
+        [] if columns.width == 1 => return Ok(0),
+        [] => format!(
+            "no column holds numbers: check the separator, or give `--column` with one of {}",
+            list(&Vec::from_iter(0..columns.width))
+        ),
+        _ => format!("several columns hold numbers: give `--column` with one of {}", list(&found)),
+    };
+    Err(columns.header_error(0, message))
 }

@@ -5,7 +5,8 @@ use std::path::Path;
 use devs_core::{Error, Experiment, PortInfo, Prepared, Time};
 use serde_json::{Value, json};
 
-use super::{Row, Sheet};
+use super::numbers::{Numbers, is_number};
+use super::{Dialect, Row, Settled, Sheet};
 use crate::FileError;
 
 const COLUMNS: [&str; 3] = ["time", "port", "value"];
@@ -31,11 +32,14 @@ const COLUMNS: [&str; 3] = ["time", "port", "value"];
 /// # Errors
 /// The first cell that is wrong or ambiguous, or that the model's root cannot take.
 pub fn read_inputs(path: impl AsRef<Path>, model: &Prepared) -> Result<Experiment, FileError> {
-    let sheet = Sheet::read(path.as_ref())?;
-    let (columns, rows) = find_columns(&sheet)?;
+    let sheet = Sheet::read(path.as_ref(), &Dialect::new(), Settled::InTheFile)?;
+    let rows: Vec<Row> = sheet.rows().collect();
+    rows.iter().try_for_each(|row| sheet.check_quotes(row))?;
+    let (columns, rows) = find_columns(&sheet, &rows)?;
+    let [mut times, _, mut values] = columns.map(|at| Numbers::new(&sheet, sheet.rows(), at));
     let ports = model.structure().root().interface().inputs();
     rows.iter().try_fold(Experiment::new(), |experiment, row| {
-        let cell = |which: usize| row.cells.get(columns[which]).map_or("", String::as_str);
+        let cell = |which: usize| row.cell(columns[which]);
         let refuse = |which: usize, message: String| sheet.error(row, columns[which], message);
         if let Some(extra) =
             (0..row.cells.len()).find(|at| !columns.contains(at) && !row.cells[*at].is_empty())
@@ -48,10 +52,10 @@ pub fn read_inputs(path: impl AsRef<Path>, model: &Prepared) -> Result<Experimen
             ));
         }
         let time =
-            read_time(&sheet, cell(0), model.experiment().start()).map_err(|e| refuse(0, e))?;
+            read_time(&mut times, cell(0), model.experiment().start()).map_err(|e| refuse(0, e))?;
         let port = find_port(ports, cell(1)).map_err(|message| refuse(1, message))?;
-        let value = sheet
-            .number(cell(2))
+        let value = values
+            .exact(cell(2))
             .and_then(|number| read_value(cell(2), number, port))
             .map_err(|message| refuse(2, message))?;
         Ok(experiment.with_input(time, port.name(), value))
@@ -59,22 +63,20 @@ pub fn read_inputs(path: impl AsRef<Path>, model: &Prepared) -> Result<Experimen
 }
 
 /// The position of each column, and the rows of data.
-fn find_columns(sheet: &Sheet) -> Result<([usize; 3], &[Row]), FileError> {
-    let is_data = |row: &Row| {
-        row.cells.len() > 1 && row.cells.iter().any(|cell| sheet.number(cell) != Ok(None))
+fn find_columns<'a>(
+    sheet: &Sheet,
+    rows: &'a [Row<'a>],
+) -> Result<([usize; 3], &'a [Row<'a>]), FileError> {
+    let is_data = |row: &Row| row.cells.len() > 1 && row.cells.iter().any(|cell| is_number(cell));
+    let column = |cell: &str| COLUMNS.iter().position(|name| cell.eq_ignore_ascii_case(name));
+    let is_header = |row: &Row| row.cells.iter().filter_map(|cell| column(cell)).count() >= 2;
+    let Some(at) = rows.iter().position(is_header) else {
+        let titles = rows.iter().take_while(|row| row.cells.len() == 1).count();
+        let has_data = rows.iter().any(is_data);
+        return Ok(([0, 1, 2], &rows[if has_data { titles } else { 0 }..]));
     };
-    let column = |cell: &String| COLUMNS.iter().position(|name| cell.eq_ignore_ascii_case(name));
-    let is_header = |row: &Row| row.cells.iter().filter_map(column).count() >= 2;
-    let Some(at) = sheet.rows.iter().position(is_header) else {
-        let titles = sheet.rows.iter().take_while(|row| row.cells.len() == 1).count();
-        let has_data = sheet.rows.iter().any(is_data);
-        return Ok(([0, 1, 2], &sheet.rows[if has_data { titles } else { 0 }..]));
-    };
-    let header = &sheet.rows[at];
-    if let Some(row) = sheet.rows[..at]
-        .iter()
-        .find(|row| row.cells.len() > 1 && sheet.number(&row.cells[0]) != Ok(None))
-    {
+    let header = &rows[at];
+    if let Some(row) = rows[..at].iter().find(|row| row.cells.len() > 1 && is_number(row.cell(0))) {
         return Err(sheet.error(row, 0, "this row of data is above the header: move it below"));
     }
     let mut columns = [usize::MAX; 3];
@@ -89,7 +91,11 @@ fn find_columns(sheet: &Sheet) -> Result<([usize; 3], &[Row]), FileError> {
                 ));
             }
             None => {
-                return Err(sheet.error(header, position, Error::unknown("column", cell, COLUMNS)));
+                return Err(sheet.error(
+                    header,
+                    position,
+                    Error::unknown("column", &**cell, COLUMNS),
+                ));
             }
         }
     }
@@ -97,12 +103,12 @@ fn find_columns(sheet: &Sheet) -> Result<([usize; 3], &[Row]), FileError> {
         Some(which) => {
             Err(sheet.error(header, 0, format!("there is no column `{}`: add one", COLUMNS[which])))
         }
-        None => Ok((columns, &sheet.rows[at + 1..])),
+        None => Ok((columns, &rows[at + 1..])),
     }
 }
 
-fn read_time(sheet: &Sheet, cell: &str, start: Time) -> Result<Time, String> {
-    match sheet.number(cell)?.and_then(|number| number.parse::<Time>().ok()) {
+fn read_time(times: &mut Numbers, cell: &str, start: Time) -> Result<Time, String> {
+    match times.exact(cell)?.and_then(|number| number.parse::<Time>().ok()) {
         Some(time) if time >= start && time.is_finite() => Ok(time),
         Some(_) => {
             Err(format!("the time must be from {start}, when the run starts, to {}", Time::MAX))

@@ -1,196 +1,143 @@
 //! Tables as spreadsheets save them: any encoding, any separator, and either decimal mark.
+//!
+//! A sheet holds only the file's text. Its layout is found from the first rows, and cells are
+//! split off as they are read.
 
+mod calendar;
 mod clock;
+mod column;
 mod columns;
 mod data;
+mod dialect;
+mod header;
 mod inputs;
+mod jobs;
+mod numbers;
 mod replay;
+mod rows;
+mod separator;
+mod times;
 
 use std::fmt;
-use std::ops::Range;
+use std::io;
 use std::path::Path;
 
-pub(crate) use columns::{Columns, Scale};
-pub use data::{Column, ColumnKind, DataFile};
+pub use column::{Column, ColumnKind};
+use columns::Columns;
+pub use data::DataFile;
+use dialect::Settled;
+pub use dialect::{DateOrder, Dialect};
+use encoding_rs::Encoding;
 pub use inputs::{read_inputs, typed_input};
 pub use replay::{ArrivalLog, Replay};
+use rows::{Row, Rows};
+pub(crate) use times::UNITS;
 
 use crate::FileError;
-use crate::reader::{Place, read_text};
+use crate::reader::{Place, decode_as, read_all, read_bytes};
 
-const MOST_BYTES: u64 = 1 << 28;
-/// Earlier ones win a tie, since they are less likely to be part of a cell.
-const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
+const MOST_BYTES: u64 = 1 << 31;
 const ROWS_SAMPLED: usize = 200;
+/// How the files start that people mistake for tables of text.
+const SIGNATURES: [(&[u8], &str); 4] = [
+    (b"PK\x03\x04", "a workbook or an archive"),
+    (b"\xd0\xcf\x11\xe0", "a workbook"),
+    (b"\x1f\x8b", "a compressed file"),
+    (b"%PDF-", "a PDF document"),
+];
 
-/// A row that is not blank. Its cells are trimmed, and empty ones at its end are dropped.
-pub(crate) struct Row {
-    pub(crate) cells: Vec<String>,
-    bytes: Range<usize>,
-}
-
-pub(crate) struct Sheet {
+/// A table with at least one row.
+struct Sheet {
     text: Place,
-    pub(crate) rows: Vec<Row>,
+    start: usize,
     separator: u8,
-    /// Whether some number can only be read with a decimal comma, and likewise with a point.
-    shows_comma: bool,
-    shows_point: bool,
+    /// Whether the separator could as well be a single column's decimal comma.
+    has_doubtful_comma: bool,
+    dialect: Dialect,
+    settled: Settled,
 }
 
 impl Sheet {
-    pub(crate) fn read(path: &Path) -> Result<Sheet, FileError> {
-        let text = read_text(path, MOST_BYTES)?;
-        let score = |&separator: &u8| regularity(&text, separator);
-        let mut separator = SEPARATORS.into_iter().rev().max_by_key(score).unwrap_or(b',');
-        let mut rows: Vec<Row> = split(&text, separator).collect();
-        if is_one_column(&rows, separator) {
-            separator = b';';
-            rows = split(&text, separator).collect();
-        }
-        if rows.is_empty() {
-            let message = "the file has no rows: check that it was saved whole";
-            return Err(FileError::in_file(path.display().to_string(), message.to_owned()));
-        }
-        let shows = |mark| {
-            rows.iter()
-                .flat_map(|row| &row.cells)
-                .any(|cell| is_decimal(cell, mark) && !is_grouped(cell, mark))
+    fn read(path: &Path, dialect: &Dialect, settled: Settled) -> Result<Sheet, FileError> {
+        let is_piped = settled == Settled::ByFlag && path == Path::new("-");
+        let name = if is_piped { "standard input".to_owned() } else { path.display().to_string() };
+        let refuse = |message: String| FileError::in_file(name.clone(), message);
+        dialect.check().map_err(refuse)?;
+        let encoding = dialect.encoding.as_deref().map(encoding).transpose().map_err(refuse)?;
+        let bytes = match is_piped {
+            true => read_all(io::stdin().lock(), 0, MOST_BYTES),
+            false => read_bytes(path, MOST_BYTES),
         };
-        let (shows_comma, shows_point) = (shows(','), shows('.'));
-        let text = Place::whole(&path.display().to_string(), text);
-        let sheet = Sheet { text, rows, separator, shows_comma, shows_point };
-        // An open quote would swallow every later row.
-        let is_open = |row: &&Row| {
-            let raw = &sheet.text.text()[row.bytes.clone()];
-            raw.trim().contains('\n') && raw.matches('"').count() % 2 == 1
-        };
-        match sheet.rows.iter().find(is_open) {
-            Some(row) => Err(sheet.error(row, 0, "a quote in this row is never closed: close it")),
-            None => Ok(sheet),
+        let bytes = bytes.map_err(refuse)?;
+        if let Some((_, what)) = SIGNATURES.iter().find(|(start, _)| bytes.starts_with(start)) {
+            return Err(refuse(format!(
+                "this is {what}, not text: open it and save the table as CSV"
+            )));
+        }
+        let text = decode_as(bytes, encoding)
+            .map_err(|fault| refuse(format!("{fault}: save the table as CSV in UTF-8")))?;
+        let declared = separator::declared(&text);
+        let given = dialect.separator.map(|c| c as u8).or(declared.map(|(separator, _)| separator));
+        let (separator, has_doubtful_comma) =
+            given.map_or_else(|| separator::find(&text, dialect.decimal), |given| (given, false));
+        let (text, start) = (Place::whole(&name, text), declared.map_or(0, |(_, end)| end));
+        let sheet =
+            Sheet { text, start, separator, has_doubtful_comma, dialect: dialect.clone(), settled };
+        match sheet.rows().next().is_some() {
+            true => Ok(sheet),
+            false => Err(refuse("the file has no rows: check that it was saved whole".to_owned())),
+        }
+    }
+
+    fn rows(&self) -> Rows<'_> {
+        Rows::new(self.text.text(), self.start, self.separator)
+    }
+
+    fn check_quotes(&self, row: &Row) -> Result<(), FileError> {
+        match row.is_open {
+            true => Err(self.error(row, 0, "a quote in this row is never closed: close it")),
+            false => Ok(()),
         }
     }
 
     /// An error that points at a cell, or at the end of a row that lacks it.
-    pub(crate) fn error(&self, row: &Row, column: usize, message: impl fmt::Display) -> FileError {
+    fn error(&self, row: &Row, column: usize, message: impl fmt::Display) -> FileError {
         let raw = self.text.text()[row.bytes.clone()].trim_end();
         let mut cell = raw.len() - raw.trim_start().len()..raw.len();
         let mut from = 0;
         for text in row.cells.iter().take(column + 1) {
-            let Some(at) = raw[from..].find(text.as_str()) else { break };
+            let Some(at) = raw[from..].find(&**text) else { break };
             cell = from + at..from + at + text.len();
             from = cell.end;
         }
         self.text.part(row.bytes.start + cell.start..row.bytes.start + cell.end).error(message)
     }
+}
 
-    /// A cell's number, written with a decimal point and no grouping. It is `None` if the cell is
-    /// not a number, and an error if it could be two.
-    pub(crate) fn number(&self, cell: &str) -> Result<Option<String>, String> {
-        let cell = cell.replace('−', "-");
-        let expects_comma = self.shows_comma || (self.separator == b';' && !self.shows_point);
-        let is_ambiguous = (is_grouped(&cell, ',') && (!expects_comma || self.shows_point))
-            || (is_grouped(&cell, '.') && self.shows_comma);
-        if is_ambiguous {
-            let (whole, decimal) = (cell.replace(['.', ','], ""), cell.replace(',', "."));
-            return Err(format!(
-                "`{cell}` could mean {whole} or {decimal}: use one decimal mark throughout, and no \
-                 thousands separator"
-            ));
-        }
-        let plain = if is_decimal(&cell, ',') { cell.replace(',', ".") } else { cell };
-        Ok(plain.parse().is_ok_and(f64::is_finite).then_some(plain))
+/// A count of cells that were passed over, and the first of them.
+#[derive(Default)]
+struct Skipped<'a>(Option<(Row<'a>, usize, usize)>);
+
+impl<'a> Skipped<'a> {
+    fn add(&mut self, row: &Row<'a>, column: usize, count: usize) {
+        self.0.get_or_insert_with(|| (row.clone(), column, 0)).2 += count;
+    }
+
+    fn warning(&self, sheet: &Sheet, message: impl Fn(usize) -> String) -> Option<FileError> {
+        self.0.as_ref().map(|(row, column, count)| sheet.error(row, *column, message(*count)))
     }
 }
 
-fn split(text: &str, separator: u8) -> impl Iterator<Item = Row> {
-    let mut builder = csv::ReaderBuilder::new();
-    builder.delimiter(separator).has_headers(false).flexible(true);
-    let (mut reader, mut record) = (builder.from_reader(text.as_bytes()), csv::StringRecord::new());
-    let rows = std::iter::from_fn(move || {
-        let start = reader.position().byte() as usize;
-        // The text is valid UTF-8 and rows may differ in length, so only its end stops the reader.
-        reader.read_record(&mut record).ok().filter(|&has_row| has_row)?;
-        let cells =
-            record.iter().map(str::trim).filter(|cell| separator != b' ' || !cell.is_empty());
-        let mut cells: Vec<String> = cells.map(str::to_owned).collect();
-        while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-        Some(Row { cells, bytes: start..reader.position().byte() as usize })
-    });
-    // `#DIV/0!` and `#N/A` are a spreadsheet's errors, and must not pass for comments.
-    let is_comment = |cell: &String| cell == "#" || cell.starts_with("# ");
-    rows.filter(move |row| row.cells.first().is_some_and(|first| !is_comment(first)))
-}
-
-/// Whether the rows are a single column under a header, split at its decimal commas or at the
-/// spaces of a title.
-fn is_one_column(rows: &[Row], separator: u8) -> bool {
-    let is_digits = |cell: &str| !cell.is_empty() && cell.bytes().all(|b| b.is_ascii_digit());
-    let is_number = |row: &Row| match &row.cells[..] {
-        [whole, fraction] if separator == b',' => {
-            is_digits(whole.trim_start_matches(['-', '−'])) && is_digits(fraction)
-        }
-        [number] => number.replace(',', ".").parse::<f64>().is_ok(),
-        _ => false,
-    };
-    let (above, numbers) = rows.split_at(rows.iter().position(is_number).unwrap_or(0));
-    match separator {
-        b',' => {
-            let is_split = |row: &Row| row.cells.len() > 1;
-            above.last().is_some_and(|header| !is_split(header))
-                && numbers.iter().any(is_split)
-                && numbers.iter().all(|row| is_number(row) || !is_split(row))
-        }
-        b' ' => !above.is_empty() && numbers.iter().all(|row| row.cells.len() == 1),
-        _ => false,
-    }
-}
-
-/// How many of the first rows this separator splits into clean cells.
-fn regularity(text: &str, separator: u8) -> usize {
-    let is_clean = |cell: &String| separator != b' ' || !cell.ends_with([',', ';']);
-    let rows = split(text, separator).take(ROWS_SAMPLED);
-    let has_number =
-        |row: &Row| row.cells.iter().any(|cell| cell.replace(',', ".").parse::<f64>().is_ok());
-    let score = |row: Row| match row.cells.len() > 1
-        && row.cells.iter().all(is_clean)
-        && has_number(&row)
-    {
-        true if separator == b',' && row.cells.iter().any(|cell| starts_with_fraction(cell)) => 2,
-        true => 3,
-        // A single column may have a separator at the end of each row.
-        false
-            if row.cells.len() == 1
-                && text[row.bytes.clone()].trim_end().ends_with(char::from(separator)) =>
-        {
-            if has_number(&row) {
-                3
-            } else {
-                1
-            }
-        }
-        false => usize::from(row.cells.len() > 1 && separator != b' '),
-    };
-    rows.map(score).sum()
-}
-
-/// Whether a cell looks like the rest of a row that was split at a decimal comma: `5 button`.
-fn starts_with_fraction(cell: &str) -> bool {
-    cell.split_once([' ', '\t', ';', '|']).is_some_and(|(digits, _)| digits.parse::<u64>().is_ok())
-}
-
-/// Whether a cell is a number with this decimal mark.
-fn is_decimal(cell: &str, mark: char) -> bool {
-    let other = if mark == ',' { '.' } else { ',' };
-    cell.contains(mark)
-        && !cell.contains(other)
-        && cell.replacen(mark, ".", 1).parse::<f64>().is_ok()
-}
-
-/// Whether the mark could also be a thousands separator, as in `1,500`.
-fn is_grouped(cell: &str, mark: char) -> bool {
-    cell.trim_start_matches(['-', '+']).split_once(mark).is_some_and(|(head, tail)| {
-        let are_digits = head.bytes().chain(tail.bytes()).all(|byte| byte.is_ascii_digit());
-        are_digits && (1..=3).contains(&head.len()) && !head.starts_with('0') && tail.len() == 3
+fn encoding(name: &str) -> Result<&'static Encoding, String> {
+    let spellings = [
+        name.to_owned(),
+        name.replace(['-', '_'], ""),
+        name.replace("cp", "windows-"),
+        name.replace("cp", "ms"),
+    ];
+    let found =
+        spellings.iter().find_map(|name| Encoding::for_label_no_replacement(name.as_bytes()));
+    found.ok_or_else(|| {
+        format!("unknown encoding `{name}`: give one such as utf-8, windows-1250, macintosh or shift_jis")
     })
 }

@@ -5,10 +5,12 @@ use std::time::Duration;
 
 use devs_core::Time;
 
-use super::{Columns, Row, Scale, Sheet};
+use super::clock::Clock;
+use super::jobs::{read_job, targets};
+use super::times::{Reading, Times, unlike};
+use super::{Columns, Dialect, Settled, Sheet, Skipped};
 use crate::blocks::Target;
-use crate::variate::JobNames;
-use crate::{Datum, FileError, Job, Source, Values};
+use crate::{FileError, Source};
 
 const TIMES: [&str; 1] = ["time"];
 const GAPS: [&str; 2] = ["gap", "interarrival"];
@@ -40,6 +42,7 @@ pub struct Replay {
     unit: Option<Duration>,
     origin: Option<String>,
     ignored: Vec<String>,
+    dialect: Dialect,
 }
 
 /// The arrivals that a [`Replay`] read.
@@ -75,7 +78,14 @@ impl ArrivalLog {
 impl Replay {
     /// A replay of the table in this file.
     pub fn new(path: impl Into<PathBuf>) -> Replay {
-        Replay { path: path.into(), column: None, unit: None, origin: None, ignored: Vec::new() }
+        Replay {
+            path: path.into(),
+            column: None,
+            unit: None,
+            origin: None,
+            ignored: Vec::new(),
+            dialect: Dialect::new(),
+        }
     }
 
     /// Takes the arrival times from the column with this name, or this number counted from 1.
@@ -108,28 +118,38 @@ impl Replay {
         Replay { ignored: columns.into_iter().map(Into::into).collect(), ..self }
     }
 
+    /// Says how the table is written, where it leaves a doubt.
+    #[must_use]
+    pub fn with_dialect(self, dialect: Dialect) -> Replay {
+        Replay { dialect, ..self }
+    }
+
     /// Reads the file.
     ///
     /// # Errors
     /// The first cell that is wrong, ambiguous or out of order.
     pub fn read(&self) -> Result<ArrivalLog, FileError> {
-        let sheet = Sheet::read(&self.path)?;
+        let sheet = Sheet::read(&self.path, &self.dialect, Settled::ByKey)?;
         let columns = match &self.column {
-            Some((name, _)) if name.parse::<usize>().is_ok() => Columns::find(&sheet, &[]),
             Some((name, _)) => Columns::find(&sheet, &[name]),
             None => Columns::find(&sheet, &[&TIMES[..], &GAPS].concat()),
         }?;
         let (column, are_gaps) = self.time_column(&columns)?;
-        let targets = self.targets(&columns, column)?;
-        let (unit, origin) = (self.unit.map(|unit| unit.as_secs_f64()), self.origin.as_deref());
-        let scale = Scale { unit, origin: origin.filter(|_| !are_gaps), are_durations: are_gaps };
-        let (mut jobs, mut clock) = (Vec::new(), Time::ZERO);
-        let (mut skipped, mut empty) = (Vec::new(), Vec::new());
-        for (row, number) in columns.rows.iter().zip(columns.times(column, scale)?) {
-            let Some(number) = number else {
-                skipped.push((row, column));
-                continue;
-            };
+        let mut targets = targets(&columns, &self.ignored, column)?;
+        let (origin, mut times) =
+            (self.origin.as_deref().filter(|_| !are_gaps), Times::new(&columns, column));
+        if !are_gaps {
+            times = times.of_moments(origin);
+        }
+        let (mut jobs, mut clock, mut zero) = (Vec::new(), Time::ZERO, None);
+        let (mut skipped, mut empty) = (Skipped::default(), Skipped::default());
+        columns.each(|row| {
+            if row.cell(column).is_empty() {
+                skipped.add(row, column, 1);
+                return Ok(());
+            }
+            let number = self.time(row.cell(column), &mut times, &mut zero, are_gaps);
+            let number = number.map_err(|message| sheet.error(row, column, message))?;
             let time = Time::new(number) + if are_gaps { clock } else { Time::ZERO };
             let fault = match () {
                 () if number < 0.0 && are_gaps => "is negative: a gap is 0 or more",
@@ -146,22 +166,20 @@ impl Replay {
                 return Err(sheet.error(row, column, format!("`{}` {fault}", row.cell(column))));
             }
             clock = time;
-            let cells = targets.iter().map(|target| (row, target.position));
-            empty.extend(cells.filter(|&(row, column)| row.cell(column).is_empty()));
-            jobs.push(read_job(&sheet, row, &targets)?.with_created(time));
-        }
+            let unset = targets.iter().filter(|target| row.cell(target.position).is_empty());
+            unset.for_each(|target| empty.add(row, target.position, 1));
+            jobs.push(read_job(&sheet, row, &mut targets)?.with_created(time));
+            Ok(())
+        })?;
         if jobs.is_empty() {
             let message =
                 "there are no arrivals in this column: check that the file was saved whole";
             return Err(columns.header_error(column, message.to_owned()));
         }
-        let warning = |cells: &[(&Row, usize)], what: &str| {
-            let &(row, column) = cells.first()?;
-            Some(sheet.error(row, column, format!("{what}: {} in all", cells.len())))
-        };
         let warnings = [
-            warning(&skipped, "rows with no time are skipped"),
-            warning(&empty, "empty cells set nothing"),
+            skipped
+                .warning(&sheet, |count| format!("rows with no time are skipped: {count} in all")),
+            empty.warning(&sheet, |count| format!("empty cells set nothing: {count} in all")),
         ];
         let attributes = targets.iter().filter_map(|column| match &column.target {
             Target::Attribute(name) => Some(name.to_string()),
@@ -188,61 +206,41 @@ impl Replay {
         })
     }
 
-    fn targets(&self, columns: &Columns, time_column: usize) -> Result<Vec<Column>, FileError> {
-        let ignored = self.ignored.iter().map(|name| columns.position(name));
-        let ignored = ignored.collect::<Result<Vec<_>, _>>()?;
-        let mut targets = Vec::new();
-        for (position, name) in columns.names().into_iter().enumerate() {
-            let target = match name.as_str() {
-                _ if position == time_column || ignored.contains(&position) => continue,
-                // Row numbers often have no header, and the source numbers the jobs itself.
-                "" | "id" => continue,
-                "class" => Target::Class,
-                "priority" => Target::Priority,
-                "cost" => Target::Cost,
-                _ if JobNames::fields().any(|field| field == name) => {
-                    let message = format!(
-                        "every job has its own `{name}`: rename this column, or list it in `ignore`"
-                    );
-                    return Err(columns.header_error(position, message));
-                }
-                _ => Target::Attribute(name.into()),
-            };
-            let cells = columns.rows.iter().map(|row| row.cell(position)).filter(|c| !c.is_empty());
-            let vote = |cell| if columns.sheet.number(cell) == Ok(None) { -1 } else { 1 };
-            let is_numeric = match target {
-                Target::Class => false,
-                Target::Attribute(_) => cells.map(vote).sum::<i64>() >= 0,
-                _ => true,
-            };
-            targets.push(Column { position, target, is_numeric });
-        }
-        Ok(targets)
-    }
-}
-
-struct Column {
-    position: usize,
-    target: Target,
-    /// In a column that is mostly numbers, text is a mistake.
-    is_numeric: bool,
-}
-
-fn read_job(sheet: &Sheet, row: &Row, columns: &[Column]) -> Result<Job, FileError> {
-    let mut filled = columns.iter().filter(|column| !row.cell(column.position).is_empty());
-    filled.try_fold(Job::new(0), |job, column| {
-        let cell = row.cell(column.position);
-        let value = match cell.to_lowercase().parse::<bool>() {
-            _ if column.is_numeric => sheet.number(cell).and_then(|number| {
-                let number = number.and_then(|number| number.parse().ok()).map(Datum::Number);
-                number.ok_or_else(|| {
-                    format!("`{cell}` is not a number: correct it, or empty the cell")
-                })
-            }),
-            Ok(truth) if column.target != Target::Class => Ok(truth.into()),
-            _ => Ok(cell.into()),
+    /// A cell in the model's time. `zero` keeps the clock that stands for time 0.
+    fn time(
+        &self,
+        cell: &str,
+        times: &mut Times,
+        zero: &mut Option<Clock>,
+        is_gap: bool,
+    ) -> Result<f64, String> {
+        let origin = self.origin.as_deref().filter(|_| !is_gap);
+        let mismatch = || unlike(cell, origin.unwrap_or_default());
+        let clock = match times.read(cell)? {
+            Some(Reading::Number(time)) => {
+                return Ok(time - origin.map_or(Ok(0.0), str::parse).map_err(|_| mismatch())?);
+            }
+            Some(Reading::Clock(Clock::Stamp { .. })) if is_gap => {
+                return Err(format!("`{cell}` is a date, and this column holds lengths of time"));
+            }
+            Some(Reading::Clock(clock)) => clock,
+            None => {
+                return Err(format!(
+                    "`{cell}` is not a time: write a number, 0:03:25 or 2024-03-01 08:05"
+                ));
+            }
         };
-        let job = value.and_then(|value| column.target.set(job, &mut Values::default(), value));
-        job.map_err(|message| sheet.error(row, column.position, message))
-    })
+        if zero.is_none() {
+            *zero = match (origin, clock) {
+                (Some(origin), _) => times.clock(origin)?,
+                (None, Clock::Stamp { .. }) => Some(clock),
+                (None, _) => Some(Clock::Duration(0.0)),
+            };
+        }
+        let seconds = zero.and_then(|zero| clock.since(zero)).ok_or_else(mismatch)?;
+        let unit = self.unit.ok_or_else(|| {
+            format!("to read `{cell}`, give the unit of time, as in `unit = \"minutes\"`")
+        })?;
+        Ok(seconds / unit.as_secs_f64())
+    }
 }

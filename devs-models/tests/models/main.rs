@@ -7,6 +7,7 @@ mod case_support;
 mod cellular;
 mod conformance;
 mod course;
+mod data_files;
 mod distributions;
 mod encodings;
 mod expressions;

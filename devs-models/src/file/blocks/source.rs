@@ -8,7 +8,8 @@ use devs_core::{Interface, Time};
 use super::changes::{self, ATTRIBUTES, CLASS, COST, PRIORITY};
 use super::{Block, BlockType, Key, Keys, Links, Plan, key};
 use crate::blocks::whole_batch;
-use crate::{ArrivalLog, FileError, RateTable, Replay, Source, Variables, Variate};
+use crate::sheet::UNITS;
+use crate::{ArrivalLog, Dialect, FileError, RateTable, Replay, Source, Variables, Variate};
 
 pub(super) const TYPE: BlockType = BlockType {
     name: "source",
@@ -36,6 +37,12 @@ pub(super) const TYPE: BlockType = BlockType {
             "The time in the file that is time 0. For dates it is otherwise the first.",
         ),
         key("ignore", None, "A list of the file's columns to leave unread."),
+        key("encoding", None, "The file's code page, such as windows-1250."),
+        key("separator", None, "What separates the file's cells, if that is in doubt."),
+        key("decimal", None, "The file's decimal mark, point or comma, if that is in doubt."),
+        key("date_order", None, "The order in the file's dates: dmy, mdy or ymd."),
+        key("clock", None, "What 3:25 means in the file: h:mm or m:ss."),
+        key("header", None, "Whether a row of the file names its columns."),
         key("batch", Some("1"), "The number of jobs in each arrival."),
         key("limit", Some("inf"), "The most jobs to create."),
         CLASS,
@@ -48,14 +55,12 @@ pub(super) const TYPE: BlockType = BlockType {
     build,
 };
 
-/// In seconds.
-const UNITS: [(&str, u64); 5] =
-    [("seconds", 1), ("minutes", 60), ("hours", 3_600), ("days", 86_400), ("weeks", 604_800)];
+const DIALECT: [&str; 6] = ["encoding", "separator", "decimal", "date_order", "clock", "header"];
 
 fn arrivals<'a>(keys: &Keys<'a>) -> Result<Key<'a>, FileError> {
     let arrivals = keys.one_of(&["interarrival", "at", "rates", "file"], "\"exponential(1)\"")?;
     keys.only_with("period", &["at", "rates"])?;
-    for key in ["times", "gaps", "unit", "origin", "ignore"] {
+    for key in ["times", "gaps", "unit", "origin", "ignore"].into_iter().chain(DIALECT) {
         keys.only_with(key, &["file"])?;
     }
     keys.not_both("times", "gaps")?;
@@ -164,7 +169,12 @@ fn rates(list: &Key<'_>, period: Option<Key<'_>>) -> Result<RateTable, FileError
 fn replay(keys: &Keys<'_>, file: &Key<'_>) -> Result<Arc<ArrivalLog>, FileError> {
     let literal = |key: &Key<'_>| key.item().value().map(|value| value.to_string());
     file.load(|path| {
-        let mut replay = Replay::new(path);
+        let mut dialect = Dialect::new();
+        for key in DIALECT.iter().filter_map(|name| keys.get(name)) {
+            dialect =
+                dialect.with_written(key.name(), &literal(&key)?).map_err(|e| key.error(e))?;
+        }
+        let mut replay = Replay::new(path).with_dialect(dialect);
         for (key, set) in [
             ("times", Replay::with_times as fn(_, &str) -> _),
             ("gaps", Replay::with_gaps),
