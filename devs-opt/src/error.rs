@@ -73,7 +73,7 @@ impl Failure {
 
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Trial { point, replication, seed } = &self.trial;
+        let Trial { point, replication, seed, .. } = &self.trial;
         // A model's own error already gives the replication and the seed.
         let is_complete = self.is_input() || self.cause.is::<devs_core::Error>();
         match (is_complete, point.numbers()) {
@@ -137,6 +137,10 @@ pub enum WarningKind {
     Unsettled,
     /// A measure had no value in some replications.
     Missing,
+    /// Values or batch means that are taken as independent are correlated.
+    Correlated,
+    /// An interval is wider than was asked for, or rests on too little to be trusted.
+    Precision,
     /// Fewer replications ran than were asked for.
     Incomplete,
     /// The start broke a bound or a constraint, so the search began elsewhere.

@@ -15,6 +15,12 @@ pub struct Estimate {
 }
 
 impl Estimate {
+    /// A mean whose interval does not come from independent values. NaN stands for missing.
+    pub(crate) fn from_parts(mean: f64, half_width: f64, n: u64, sd: f64) -> Estimate {
+        let [mean, half_width, sd] = [mean, half_width, sd].map(|x| (!x.is_nan()).then_some(x));
+        Estimate { mean, half_width, n, sd }
+    }
+
     /// The mean, unless no replication had a value.
     pub fn mean(&self) -> Option<f64> {
         self.mean

@@ -27,6 +27,7 @@
 //! # Ok::<(), devs_opt::Error>(())
 //! ```
 
+pub mod analysis;
 mod driver;
 mod error;
 mod estimate;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use devs_core::{Replication, Stream};
 
+use crate::analysis::slices::{Slices, Slicing};
 use crate::{Cause, Point};
 
 /// Maps a point and a replication to measures.
@@ -42,6 +43,8 @@ pub struct Trial {
     pub(crate) point: Point,
     pub(crate) replication: Replication,
     pub(crate) seed: u64,
+    /// Asks a model for its measures slice by slice, for steady-state analysis.
+    pub(crate) slicing: Option<Slicing>,
 }
 
 impl Trial {
@@ -73,6 +76,7 @@ pub struct Observation {
     pub(crate) values: Vec<Option<f64>>,
     /// Each measure's means over the quarters of the run. Empty if there are none.
     pub(crate) quarters: Vec<Option<[f64; 4]>>,
+    pub(crate) slices: Option<Box<Slices>>,
     pub(crate) transitions: u64,
 }
 
@@ -81,7 +85,7 @@ impl Observation {
     /// order. `None` is a missing value, and so is any that `values` leaves out.
     pub fn new(names: Arc<[String]>, values: impl IntoIterator<Item = Option<f64>>) -> Observation {
         let values = values.into_iter().chain(std::iter::repeat(None)).take(names.len()).collect();
-        Observation { names, values, quarters: Vec::new(), transitions: 0 }
+        Observation { names, values, quarters: Vec::new(), slices: None, transitions: 0 }
     }
 
     /// The value of a measure, unless it is missing or unknown.

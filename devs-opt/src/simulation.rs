@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use devs_core::{Experiment, Measure, MeasureKind, Model, Prepared};
 
+use crate::analysis::slices::Slices;
 use crate::{Cause, Evaluator, Objective, Observation, Point, Trial};
 
 /// A worker keeps the models of this many points, or fewer if they are large.
@@ -91,11 +92,16 @@ impl Runner {
 impl Evaluator for Runner {
     fn evaluate(&mut self, trial: &Trial) -> Result<Observation, Cause> {
         let ready = self.ready(trial)?;
-        let outcome = ready.prepared.start(trial.replication)?.run()?;
+        let (outcome, slices) = match trial.slicing {
+            Some(slicing) => Slices::record(&ready.prepared, trial.replication, slicing)
+                .map(|(outcome, slices)| (outcome, Some(Box::new(slices))))?,
+            None => (ready.prepared.start(trial.replication)?.run()?, None),
+        };
         Ok(Observation {
             names: ready.names.clone(),
             values: outcome.measures().map(Measure::value).collect(),
             quarters: outcome.measures().map(quarters).collect(),
+            slices,
             transitions: outcome.transitions(),
         })
     }

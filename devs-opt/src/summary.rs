@@ -12,9 +12,9 @@ use crate::{Estimate, Observation, Warning, WarningKind};
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Summary {
     replications: u64,
-    transitions: u64,
+    pub(crate) transitions: u64,
     seed: u64,
-    confidence: f64,
+    pub(crate) confidence: f64,
     #[serde(serialize_with = "as_map")]
     pub(crate) measures: Vec<(String, Estimate)>,
     pub(crate) warnings: Vec<Warning>,
@@ -64,10 +64,12 @@ pub(crate) fn as_map<S: Serializer>(
     serializer.collect_map(pairs.iter().map(|(name, estimate)| (name, estimate)))
 }
 
-/// A [`Summary`] in the making. Its size does not depend on the number of replications.
+/// A [`Summary`] in the making. Unless it keeps the values, its size does not depend on the number
+/// of replications.
 #[derive(Default)]
 pub(crate) struct Totals {
-    replications: u64,
+    keeps_values: bool,
+    pub(crate) replications: u64,
     transitions: u64,
     measures: Vec<Measure>,
     columns: HashMap<String, usize>,
@@ -76,13 +78,35 @@ pub(crate) struct Totals {
 }
 
 #[derive(Default)]
-struct Measure {
-    name: String,
-    values: Moments,
+pub(crate) struct Measure {
+    pub(crate) name: String,
+    pub(crate) values: Moments,
+    /// How often a value has differed from the one before it.
+    pub(crate) changes: u64,
+    last: Option<f64>,
+    kept: Vec<f64>,
     trend: Trend,
 }
 
 impl Totals {
+    pub(crate) fn new(keeps_values: bool) -> Totals {
+        Totals { keeps_values, ..Totals::default() }
+    }
+
+    pub(crate) fn measures(&self) -> &[Measure] {
+        &self.measures
+    }
+
+    /// Each measure's value in each replication, with NaN for a missing one, if they were kept.
+    pub(crate) fn take_values(&mut self) -> Vec<Vec<f64>> {
+        let count = if self.keeps_values { self.replications as usize } else { 0 };
+        let take = |measure: &mut Measure| {
+            measure.kept.resize(count, f64::NAN);
+            std::mem::take(&mut measure.kept)
+        };
+        self.measures.iter_mut().map(take).collect()
+    }
+
     pub(crate) fn add(&mut self, observation: &Observation) {
         self.replications += 1;
         self.transitions += observation.transitions;
@@ -96,6 +120,12 @@ impl Totals {
             let measure = &mut self.measures[column];
             if let Some(value) = observation.values[index] {
                 measure.values.add(value);
+                measure.changes +=
+                    u64::from(measure.last.replace(value).is_some_and(|last| last != value));
+                if self.keeps_values {
+                    measure.kept.resize(self.replications as usize - 1, f64::NAN);
+                    measure.kept.push(value);
+                }
             }
             if let Some(&Some(quarters)) = observation.quarters.get(index) {
                 measure.trend.add(quarters);
@@ -153,10 +183,10 @@ pub(crate) fn missing_message(name: &str, present: u64, replications: u64) -> St
 }
 
 /// A warning for each of the first few measures, and one that counts the rest.
-fn warn<'a>(
+pub(crate) fn warn<M>(
     kind: WarningKind,
-    mut measures: impl Iterator<Item = &'a Measure>,
-    message: impl Fn(&Measure) -> String,
+    mut measures: impl Iterator<Item = M>,
+    message: impl Fn(M) -> String,
 ) -> Vec<Warning> {
     let mut messages: Vec<String> = measures.by_ref().take(8).map(message).collect();
     if let rest @ 1.. = measures.count() {

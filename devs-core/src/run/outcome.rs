@@ -201,6 +201,18 @@ impl<'a> Measure<'a> {
         (self.kind() == MeasureKind::Tally).then_some(self.reading.weight as u64)
     }
 
+    /// What a mean was taken over: a tally's observations, the time of a level or a rate, or the
+    /// integral of a share's whole. Two readings of one run thus give the mean between them.
+    pub fn weight(self) -> Option<f64> {
+        match self.kind() {
+            MeasureKind::Tally => Some(self.reading.weight),
+            MeasureKind::Level | MeasureKind::Share | MeasureKind::Rate => {
+                Some(self.reading.weight / crate::time::TICKS_PER_UNIT as f64)
+            }
+            _ => None,
+        }
+    }
+
     /// The value over each quarter of the time from the warm-up to the experiment's end time, if
     /// the run ended there. A measure that keeps rising through them does not settle.
     pub fn quarters(self) -> Option<[Option<f64>; 4]> {

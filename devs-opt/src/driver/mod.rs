@@ -13,8 +13,8 @@ use devs_core::Replication;
 use self::pool::{Batch, Interrupts, Pool};
 use self::progress::Reporter;
 pub use self::progress::{Phase, Progress};
-use crate::summary::Totals;
-use crate::{Error, Objective, Observation, Point, Stop, Summary, Trial, Warning, WarningKind};
+use crate::analysis::RunPlan;
+use crate::{Error, Objective, Observation, Point, Stop, Summary, Trial};
 
 /// The cache is emptied when it has grown to about this size.
 const CACHE_BYTES: usize = 128 << 20;
@@ -164,32 +164,32 @@ impl Driver {
         first: Replication,
         count: u64,
     ) -> Result<Summary, Error> {
-        self.check_confidence()?;
-        if count == 0 {
-            return Err(Error::Invalid("the number of replications must be at least 1".into()));
-        }
-        let _span = tracing::info_span!("study", seed = self.seed, replications = count).entered();
-        let allowed = count.min(self.remaining());
-        let (interrupts, mut totals, mut done) = (self.interrupts(), Totals::default(), 0);
+        Ok(self.run(point, &RunPlan::new(count).with_first(first))?.into_summary())
+    }
+
+    /// Gives `deliver` the observations of `count` replications from `first` on, or of as many as
+    /// can be had, past the cache. A stretched run is charged as that many replications.
+    pub(crate) fn stream(
+        &mut self,
+        first: Trial,
+        count: u64,
+        in_pairs: bool,
+        mut deliver: impl FnMut(Observation) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let cost = first.slicing.map_or(1, |slicing| slicing.stretch);
+        let (allowed, interrupts) = (count.min(self.remaining() / cost), self.interrupts());
+        let batch = match in_pairs {
+            true => Batch::Pairs(first, allowed - allowed % 2),
+            false => Batch::Series(first, allowed),
+        };
         self.reporter.begin(Phase::Replicating, allowed);
-        let batch = Batch::Series(self.trial(point, first), allowed);
         let result = self.pool.run(batch, interrupts, |_, observation| {
-            totals.add(&observation);
-            done += 1;
+            self.replications += cost;
             self.reporter.advance();
-            Ok(())
+            deliver(observation)
         });
-        self.replications += done;
         self.reporter.report();
-        let mut summary = totals.finish(self.seed, self.confidence);
-        match result.and_then(|()| within_budget(allowed, count)) {
-            Err(Error::Stopped(stop)) if done > 0 => {
-                let message = format!("only {done} of {count} replications ran: {stop}");
-                summary.warnings.push(Warning::new(WarningKind::Incomplete, message));
-                Ok(summary)
-            }
-            result => result.map(|()| summary),
-        }
+        result.and_then(|()| within_budget(allowed, count))
     }
 
     /// Gives `deliver` each trial's index and observation, in order, for as many as can be had.
@@ -249,7 +249,7 @@ impl Driver {
     }
 
     pub(crate) fn trial(&self, point: &Point, replication: Replication) -> Trial {
-        Trial { point: point.clone(), replication, seed: self.seed }
+        Trial { point: point.clone(), replication, seed: self.seed, slicing: None }
     }
 
     pub(crate) fn remaining(&self) -> u64 {
@@ -257,12 +257,7 @@ impl Driver {
     }
 
     pub(crate) fn check_confidence(&self) -> Result<(), Error> {
-        match self.confidence {
-            level if level > 0.0 && level < 1.0 => Ok(()),
-            level => Err(Error::Invalid(format!(
-                "the confidence must lie strictly between 0 and 1, such as 0.95, not {level}"
-            ))),
-        }
+        crate::analysis::check_confidence(self.confidence)
     }
 
     /// The interrupts, with the clock started on the first call.

@@ -23,13 +23,15 @@ pub(super) enum Batch {
     List(Vec<Trial>),
     /// This many replications of a trial, numbered on from its own.
     Series(Trial, u64),
+    /// As a series, with each replication followed by its antithetic partner. Both are counted.
+    Pairs(Trial, u64),
 }
 
 impl Batch {
     fn len(&self) -> u64 {
         match self {
             Batch::List(trials) => trials.len() as u64,
-            Batch::Series(_, count) => *count,
+            Batch::Series(_, count) | Batch::Pairs(_, count) => *count,
         }
     }
 
@@ -37,12 +39,16 @@ impl Batch {
     fn trial<'a>(&'a self, index: u64, scratch: &'a mut Option<Trial>) -> &'a Trial {
         match self {
             Batch::List(trials) => &trials[index as usize],
-            Batch::Series(first, _) => {
+            Batch::Series(first, _) | Batch::Pairs(first, _) => {
+                let (index, is_mirror) = match self {
+                    Batch::Pairs(..) => (index / 2, index % 2 == 1),
+                    _ => (index, false),
+                };
                 let (key, trial) =
                     (first.replication, scratch.get_or_insert_with(|| first.clone()));
                 trial.replication = Replication::new(key.number().wrapping_add(index))
                     .with_family(key.family())
-                    .with_antithetic(key.is_antithetic());
+                    .with_antithetic(key.is_antithetic() != is_mirror);
                 trial
             }
         }
