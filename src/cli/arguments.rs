@@ -22,7 +22,10 @@ pub(super) enum Command {
     /// Validate a model or a study, and warn of likely mistakes
     Check(Check),
     /// Replicate a model, and print each measure with its confidence interval
-    Run(Run),
+    Run(super::run::Run),
+    /// Estimate the mean, and more, of a column of simulation output
+    #[command(alias = "analyse")]
+    Analyze(super::analyze::Analyze),
     /// Write the transitions of one run
     Trace(super::trace::Trace),
     /// Step through one run, forward and back, with commands from a terminal or a pipe
@@ -61,17 +64,6 @@ pub(super) struct Check {
     pub(super) json: Json,
     #[command(flatten)]
     pub(super) settings: Settings,
-}
-
-#[derive(Args)]
-pub(super) struct Run {
-    /// How many replications to run
-    #[arg(long, value_name = "N", value_parser = positive_count, conflicts_with = "replication")]
-    pub(super) replications: Option<u64>,
-    #[command(flatten)]
-    pub(super) many: ManyRuns,
-    #[command(flatten)]
-    pub(super) model: ModelRun,
 }
 
 #[derive(Args)]
@@ -133,7 +125,7 @@ pub(super) struct Settings {
     until: Option<Time>,
     /// The time at the start that the measures leave out
     #[arg(long, value_name = "T", allow_negative_numbers = true)]
-    warmup: Option<Time>,
+    pub(super) warmup: Option<Time>,
     /// The seed of every random stream
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
@@ -184,7 +176,7 @@ fn assignment(text: &str) -> Result<(String, Value), &'static str> {
 }
 
 /// A whole number, which may be written as 1e6 or 1_000_000.
-fn count(text: &str) -> Result<u64, &'static str> {
+pub(super) fn count(text: &str) -> Result<u64, &'static str> {
     let whole = Value::parse(&text.replace('_', "")).as_i64();
     whole.and_then(|whole| whole.try_into().ok()).ok_or("give a whole number, 0 or more")
 }
@@ -193,7 +185,7 @@ pub(super) fn positive_count(text: &str) -> Result<u64, &'static str> {
     count(text).ok().filter(|&count| count > 0).ok_or("give a whole number, 1 or more")
 }
 
-fn confidence(text: &str) -> Result<f64, &'static str> {
+pub(super) fn confidence(text: &str) -> Result<f64, &'static str> {
     let level = match text.strip_suffix('%') {
         Some(percent) => percent.trim().parse().map(|percent: f64| percent / 100.0),
         None => text.parse(),

@@ -9,6 +9,7 @@
 //! }
 //! ```
 
+mod analyze;
 mod arguments;
 mod catalogue;
 mod check;
@@ -72,6 +73,7 @@ fn execute(command: Command, models: &Models) -> Result<(), Failure> {
         Command::Describe(arguments) => catalogue::describe(models, &arguments, out),
         Command::Check(arguments) => check::check(models, &arguments, out),
         Command::Run(arguments) => run::run(models, &arguments, out),
+        Command::Analyze(arguments) => analyze::analyze(&arguments, out),
         Command::Trace(arguments) => trace::trace(models, &arguments, out),
         Command::Step(arguments) => step::step(models, &arguments, out),
         Command::View(arguments) => view::view(models, &arguments, out),

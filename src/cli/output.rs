@@ -22,6 +22,10 @@ pub(super) struct Files {
 }
 
 impl Files {
+    pub(super) fn are_wanted(&self) -> bool {
+        self.csv.is_some() || self.report.is_some()
+    }
+
     /// Call it before the work, so that a wrong path costs nothing.
     pub(super) fn open(&self, inputs: &[&Path]) -> Result<OpenFiles, Failure> {
         if self.csv.is_some() && self.csv == self.report {

@@ -1,56 +1,144 @@
 //! `devs run`.
 
-use std::io::Write;
+use std::io::{self, Write};
+use std::path::Path;
 
+use clap::Args;
 use devs_core::{Experiment, Replication, Time};
+use devs_opt::analysis::{HalfWidth, RunPlan, Runs};
 use devs_opt::{Driver, Point, Simulation};
 
-use super::arguments::Run;
+use super::arguments::{ManyRuns, ModelRun, positive_count};
 use super::failure::Failure;
+use super::output::{Cell, Files, Table};
 use super::print::{self, counted};
 use super::progress::Meter;
 use super::subject::Models;
+use crate::report::{Report, run};
+
+/// The pilot of a run to a precision, unless the model or a flag asks for another.
+const PILOT: u64 = 30;
+
+#[derive(Args)]
+pub(super) struct Run {
+    /// How many replications to run; with --half-width, how many to begin with
+    #[arg(long, value_name = "N", value_parser = positive_count, conflicts_with = "replication")]
+    replications: Option<u64>,
+    /// Go on until a measure's interval is this short, such as desk.wait=0.1 or desk.wait=5%;
+    /// repeat it for several
+    #[arg(long, value_name = "MEASURE=H", value_parser = target, conflicts_with = "replication")]
+    half_width: Vec<(String, HalfWidth)>,
+    /// The most replications; a steady-state run k times as long counts as k [default with
+    /// --half-width: 100,000, or 10,000 in steady state]
+    #[arg(long, value_name = "N", value_parser = positive_count)]
+    budget: Option<u64>,
+    /// Estimate long-run means: find and delete the warm-up, unless --warmup gives it, and use
+    /// batch means if there is one replication
+    #[arg(long)]
+    steady_state: bool,
+    /// Run pairs of replications on mirrored random numbers
+    #[arg(long, conflicts_with_all = ["replication", "steady_state"])]
+    antithetic: bool,
+    /// Make the intervals of all measures hold together (Bonferroni)
+    #[arg(long)]
+    joint: bool,
+    #[command(flatten)]
+    files: Files,
+    #[command(flatten)]
+    many: ManyRuns,
+    #[command(flatten)]
+    model: ModelRun,
+}
+
+fn target(text: &str) -> Result<(String, HalfWidth), String> {
+    let (name, size) = (text.rsplit_once('=').filter(|(name, _)| !name.trim().is_empty()))
+        .ok_or("write it as MEASURE=H, such as desk.wait=0.1 or desk.wait=5%")?;
+    Ok((name.trim().to_owned(), size.parse().map_err(|error| format!("{error}"))?))
+}
+
+impl Run {
+    fn plan(&self, experiment: &Experiment) -> RunPlan {
+        let fewest = if self.half_width.is_empty() || self.steady_state { 1 } else { PILOT };
+        let usual = experiment.replications().max(fewest);
+        let usual = usual.next_multiple_of(1 + u64::from(self.antithetic));
+        let count = self.model.replication.map(|_| 1).or(self.replications).unwrap_or(usual);
+        let plan = RunPlan::new(count)
+            .with_first(Replication::new(self.model.replication.unwrap_or(0)))
+            .with_antithetic(self.antithetic)
+            .with_joint(self.joint)
+            .with_steady_state(self.steady_state)
+            .with_automatic_warmup(self.model.settings.warmup.is_none())
+            .with_values_kept(self.files.are_wanted());
+        self.half_width.iter().fold(plan, |plan, (name, size)| plan.with_half_width(name, *size))
+    }
+}
 
 pub(super) fn run(models: &Models, arguments: &Run, out: &mut dyn Write) -> Result<(), Failure> {
     let (model, overrides) = models.open_run(&arguments.model)?;
     let experiment = model.experiment(&overrides)?;
-    let (first, count) = match arguments.model.replication {
-        Some(number) => (number, 1),
-        None => (0, arguments.replications.unwrap_or(experiment.replications())),
-    };
+    let inputs = [&arguments.model.model, &arguments.model.inputs];
+    let inputs: Vec<&Path> = inputs.into_iter().filter_map(Option::as_deref).collect();
+    let files = arguments.files.open(&inputs)?;
     let meter = Meter::start();
     let driver = Driver::new(Simulation::new(model.clone(), overrides));
-    let summary = meter.attach(driver, &arguments.many).replicate_from(
-        &Point::default(),
-        Replication::new(first),
-        count,
-    )?;
+    let driver = arguments.budget.into_iter().fold(driver, Driver::with_budget);
+    let plan = arguments.plan(&experiment);
+    let runs = meter.attach(driver, &arguments.many).run(&Point::default(), &plan)?;
     drop(meter);
+    files.csv(|table| rows(table, &runs))?;
+    files.report(|| {
+        let report = Report::from(&runs).fact("Model", model.name());
+        experiment.time_unit().into_iter().fold(report, |report, unit| report.fact("Time in", unit))
+    })?;
 
+    let summary = runs.summary();
     if arguments.many.json.json {
-        print::json(out, &print::WithUnit { result: &summary, time_unit: experiment.time_unit() })?;
+        print::json(out, &print::WithUnit { result: &runs, time_unit: experiment.time_unit() })?;
     } else {
-        let runs = match arguments.model.replication {
+        let which = match arguments.model.replication {
             Some(number) => format!("replication {number}"),
             None => counted(summary.replications(), "replication"),
         };
         let transitions = counted(summary.transitions(), "transition");
-        let (name, seed) = (model.name(), summary.seed());
-        writeln!(out, "{name}: {runs}{}, seed {seed}, {transitions}\n", horizon(&experiment))?;
+        let (name, seed, horizon) = (model.name(), summary.seed(), horizon(&experiment, &runs));
+        writeln!(out, "{name}: {which}{horizon}, seed {seed}, {transitions}\n")?;
         if summary.measures().len() == 0 {
             writeln!(out, "The model has no measures. The `trace` command shows what it does.")?;
         } else {
-            print::estimates(out, "measure", summary.confidence(), summary.measures())?;
-            if count == 1 && arguments.model.replication.is_none() {
-                writeln!(out, "\nOne replication gives no interval: try --replications 30.")?;
+            print::table(out, "", run::table(&runs))?;
+            let mut notes = [run::verdicts(&runs), run::notes(&runs)].concat();
+            let is_single = summary.replications() == 1 && !arguments.steady_state;
+            if is_single && arguments.model.replication.is_none() {
+                notes.push("One replication gives no interval: try --replications 30.".to_owned());
+            }
+            if !notes.is_empty() {
+                writeln!(out, "\n{}", notes.join("\n"))?;
             }
         }
     }
     Ok(print::warnings(out, summary.warnings())?)
 }
 
-fn horizon(experiment: &Experiment) -> String {
-    let until = Some(experiment.until()).filter(|until| until.is_finite());
+fn rows(table: &mut Table, runs: &Runs) -> io::Result<()> {
+    let keys = 1 + usize::from(runs.is_antithetic());
+    let names = runs.values().map(|(name, _)| name);
+    table.row(["replication", "antithetic"].into_iter().take(keys).chain(names))?;
+    runs.replications().enumerate().try_for_each(|(row, key)| {
+        let key = [key.number(), key.is_antithetic().into()].map(Cell::from);
+        let values = runs.values().map(|(_, values)| Cell::from(values[row]));
+        table.row(key.into_iter().take(keys).chain(values))
+    })
+}
+
+fn horizon(experiment: &Experiment, runs: &Runs) -> String {
+    // A steady-state run may have been made longer.
+    let reached = run::end(runs).filter(|_| experiment.until().is_finite()).map(Time::ceil);
+    let until = Some(
+        reached
+            .filter(|&end| end.as_f64() > 1.01 * experiment.until().as_f64())
+            .unwrap_or(experiment.until()),
+    )
+    .filter(|until| until.is_finite());
     let warmup = Some(experiment.warmup()).filter(|&warmup| warmup > Time::ZERO);
     let until = match (until, experiment.time_unit()) {
         (Some(until), Some(unit)) => Some(format!(" to {until} {unit}")),

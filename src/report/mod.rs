@@ -13,9 +13,12 @@
 //! # Ok::<(), devs::study::Error>(())
 //! ```
 
+pub(crate) mod analysis;
 mod optimize;
+mod output_plots;
 mod page;
 mod plot;
+pub(crate) mod run;
 #[cfg(test)]
 mod tests;
 
