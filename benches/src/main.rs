@@ -7,6 +7,7 @@ mod life;
 mod nexosim_models;
 mod ours;
 mod replications;
+mod selection;
 mod trial;
 mod work;
 mod xdevs_models;
@@ -129,6 +130,9 @@ fn run(options: &Options) -> Fallible<()> {
     }
     if is_wanted("Life") {
         life::report(if options.check { 70 } else { 1000 }, rounds)?;
+    }
+    if is_wanted("selection") {
+        selection::report(if options.check { 20 } else { 1000 }, rounds)?;
     }
     if is_wanted("replications") {
         replications::report(rounds, if options.check { 100 } else { 1 })?;

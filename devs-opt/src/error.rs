@@ -145,6 +145,10 @@ pub enum WarningKind {
     Incomplete,
     /// The start broke a bound or a constraint, so the search began elsewhere.
     StartMoved,
+    /// A setting has no effect, or was changed to fit the budget.
+    Setting,
+    /// Several scenarios share the best mean.
+    Tie,
     /// The answer may break a constraint on a measure's mean.
     Constraint,
     /// The objective seems to improve without limit.

@@ -37,6 +37,7 @@ mod problem;
 mod samples;
 mod scenarios;
 mod search;
+mod select;
 mod simulation;
 mod solvers;
 mod summary;
@@ -49,6 +50,9 @@ pub use point::Point;
 pub use problem::{Constraint, Problem, Relation, Response, Sense, Variable};
 pub use scenarios::Scenarios;
 pub use search::{Answer, Candidate, Search, Solver, Visit};
+pub use select::{
+    Procedure, ProcedureType, Selection, Stage, Standing, bechhofer_constant, rinott_constant,
+};
 pub use simulation::Simulation;
 pub use solvers::{Auto, NelderMead, SolverOption, SolverType};
 pub use summary::Summary;

@@ -15,9 +15,9 @@ pub(super) struct Arguments {
 
 #[derive(Subcommand)]
 pub(super) enum Command {
-    /// List the built-in models, the block types and the solvers
+    /// List the built-in models, the block types, the solvers and the selection procedures
     List(Json),
-    /// Show the ports, parameters and measures of a model, a block type or a solver
+    /// Show the ports, parameters and measures of a model, a block type, a solver or a procedure
     Describe(Describe),
     /// Validate a model or a study, and warn of likely mistakes
     Check(Check),
@@ -34,6 +34,8 @@ pub(super) enum Command {
     View(super::view::View),
     /// Draw a model's components and couplings
     Graph(super::graph::Graph),
+    /// Select the best of a study's scenarios, with a guarantee or within a budget
+    Select(super::select::Select),
     /// Search for the best values of a study's variables
     #[command(alias = "optimise")]
     Optimize(Optimize),

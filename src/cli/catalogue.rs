@@ -5,7 +5,7 @@ use std::path::Path;
 
 use devs_core::{Component, Interface, MeasureInfo, Model, Parameter, PortInfo, Prepared, Value};
 use devs_models::BlockType;
-use devs_opt::SolverType;
+use devs_opt::{ProcedureType, SolverType};
 use serde_json::json;
 
 use super::arguments::{Describe, Json};
@@ -19,20 +19,23 @@ pub(super) fn list(models: &Models, json: Json, out: &mut dyn Write) -> Result<(
     let blocks: Vec<_> = BlockType::all().iter().map(|b| row(b.name(), b.description())).collect();
     let solvers: Vec<_> =
         SolverType::all().iter().map(|s| row(s.name(), s.description())).collect();
+    let procedures: Vec<_> =
+        ProcedureType::all().iter().map(|p| row(p.name(), p.description())).collect();
     if json.json {
         let entry =
             |[name, description]: [String; 2]| json!({"name": name, "description": description});
-        let [models, blocks, solvers] =
-            [models, blocks, solvers].map(|rows| rows.into_iter().map(entry).collect::<Vec<_>>());
+        let [models, blocks, solvers, procedures] = [models, blocks, solvers, procedures]
+            .map(|rows| rows.into_iter().map(entry).collect::<Vec<_>>());
         return Ok(print::json(
             out,
-            &json!({"models": models, "blocks": blocks, "solvers": solvers}),
+            &json!({"models": models, "blocks": blocks, "solvers": solvers, "procedures": procedures}),
         )?);
     }
     writeln!(out, "Models")?;
     print::table(out, "  ", models)?;
     print::section(out, "Block types, for model files", blocks)?;
     print::section(out, "Solvers", solvers)?;
+    print::section(out, "Selection procedures", procedures)?;
     Ok(writeln!(out, "\n`describe NAME` tells more of each.")?)
 }
 
@@ -53,11 +56,20 @@ pub(super) fn describe(
             (Some(block), _) => Ok(describe_block(block, out)?),
             (_, Ok(solver)) if arguments.json.json => Ok(print::json(out, &solver)?),
             (_, Ok(solver)) => Ok(describe_solver(&solver, out)?),
+            _ if let Ok(procedure) = ProcedureType::find(word) => {
+                Ok(super::select::describe(procedure, arguments.json, out)?)
+            }
             _ => {
                 let mut known: Vec<String> = models.all().map(|m| m.name().to_owned()).collect();
                 known.extend(BlockType::all().iter().map(|block| block.name().to_owned()));
                 known.extend(SolverType::all().iter().map(|solver| solver.name().to_owned()));
-                Err(devs_core::Error::unknown("model, block type or solver", word, known).into())
+                known.extend(ProcedureType::all().iter().map(|kind| kind.name().to_owned()));
+                Err(devs_core::Error::unknown(
+                    "model, block type, solver or procedure",
+                    word,
+                    known,
+                )
+                .into())
             }
         };
     }

@@ -21,6 +21,7 @@ mod output;
 mod print;
 mod progress;
 mod run;
+mod select;
 mod step;
 mod subject;
 mod trace;
@@ -78,6 +79,7 @@ fn execute(command: Command, models: &Models) -> Result<(), Failure> {
         Command::Step(arguments) => step::step(models, &arguments, out),
         Command::View(arguments) => view::view(models, &arguments, out),
         Command::Graph(arguments) => graph::graph(models, arguments, out),
+        Command::Select(arguments) => select::select(models, &arguments, out),
         Command::Optimize(arguments) => optimize::optimize(models, &arguments, out),
     };
     let flushed = out.flush();

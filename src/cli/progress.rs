@@ -56,6 +56,7 @@ impl Meter {
 fn show(bar: &ProgressBar, progress: &Progress) {
     bar.set_prefix(match progress.phase() {
         Phase::Searching => "searching",
+        Phase::Selecting => "selecting",
         Phase::Confirming => "confirming",
         _ => "replicating",
     });

@@ -19,6 +19,7 @@ mod output_plots;
 mod page;
 mod plot;
 pub(crate) mod run;
+pub(crate) mod select;
 #[cfg(test)]
 mod tests;
 

@@ -3,10 +3,10 @@
 use devs_core::{Experiment, Value, suggest};
 use devs_models::syntax::{self, Binding, Item, Place, Table, Written, read_experiment};
 use devs_models::{Datum, FileError};
-use devs_opt::{Point, Relation, Sense, SolverType};
+use devs_opt::{Point, Procedure, Relation, Sense, SolverType};
 
 /// The keys that only a study has, and those that a model file has too.
-const OWN_KEYS: [&str; 16] = [
+const OWN_KEYS: [&str; 20] = [
     "model",
     "minimize",
     "maximize",
@@ -22,23 +22,14 @@ const OWN_KEYS: [&str; 16] = [
     "set",
     "procedure",
     "delta",
+    "sigma",
+    "first_stage",
+    "keep",
+    "increment",
     "command",
 ];
 const SHARED_KEYS: [&str; 3] = ["format", "description", "experiment"];
 const MODEL_KEYS: [&str; 4] = ["components", "couplings", "machines", "coupled"];
-const PROCEDURES: [&str; 11] = [
-    "kn",
-    "ocba",
-    "rinott",
-    "bechhofer",
-    "etss",
-    "screening",
-    "nsgs",
-    "ssm",
-    "modified-ssm",
-    "iss",
-    "equal",
-];
 /// A simplex takes time cubic in the number of variables.
 const MOST_VARIABLES: usize = 1000;
 
@@ -59,8 +50,7 @@ pub(super) struct StudyFile {
     pub(super) confirm: Option<u64>,
     pub(super) confidence: Option<f64>,
     pub(super) common_random_numbers: bool,
-    pub(super) procedure: Option<&'static str>,
-    pub(super) delta: Option<f64>,
+    pub(super) procedure: Procedure,
 }
 
 /// An entry of `[variables]`.
@@ -123,7 +113,6 @@ impl StudyFile {
             0 => Err(item.error("`budget` must be 1 or more")),
             budget => Ok(budget),
         };
-        let procedures = PROCEDURES.map(|name| (name, name));
         Ok(StudyFile {
             model: table.get("model").cloned(),
             sense,
@@ -139,8 +128,7 @@ impl StudyFile {
             confidence: within("confidence", 1.0, "strictly between 0 and 1, such as 0.95")?,
             common_random_numbers: (table.optional("common_random_numbers", Item::boolean)?)
                 .unwrap_or(true),
-            procedure: table.optional("procedure", |item| item.choice(&procedures))?,
-            delta: within("delta", f64::INFINITY, "a finite number above 0")?,
+            procedure: super::select::read_procedure(table)?,
             table: table.clone(),
         })
     }

@@ -20,6 +20,7 @@ mod file;
 mod problem;
 mod scenarios;
 mod scope;
+mod select;
 mod subject;
 
 use std::path::{Path, PathBuf};
@@ -119,7 +120,8 @@ impl Study {
         self.solver()?;
         let mut warnings = subject.warnings(&self.folder);
         if !self.file.scenarios.is_empty() {
-            subject.scenarios()?;
+            let scenarios = subject.scenarios()?;
+            warnings.extend(subject.check_selection(&scenarios)?);
         }
         if self.file.scenarios.is_empty() || !self.file.variables.is_empty() {
             warnings.extend(subject.problem()?.1);
@@ -167,15 +169,5 @@ impl Study {
     /// The objective and the scenarios, in the order written.
     pub fn scenarios(&self) -> Result<Scenarios, Error> {
         Subject::new(self)?.scenarios()
-    }
-
-    /// The procedure that selects among the scenarios, if the file names one.
-    pub fn procedure(&self) -> Option<&str> {
-        self.file.procedure
-    }
-
-    /// The indifference zone, if the file gives one.
-    pub fn delta(&self) -> Option<f64> {
-        self.file.delta
     }
 }

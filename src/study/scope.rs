@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use devs_core::{Value, suggest};
 use devs_models::syntax::{Binding, Expression, Formula, Linear, Slots, Written};
 use devs_models::{Datum, FileError};
-use devs_opt::{Cause, Observation, Trial};
+use devs_opt::{Cause, Observation, Point, Trial};
 
 use super::copies::Reading;
 
@@ -122,6 +122,11 @@ impl Term {
         self.formula.number(x, None).unwrap_or(f64::NAN)
     }
 
+    /// The value in a scenario, whose parameters may be text, if it has one.
+    pub(super) fn at_point(&self, point: &Point) -> Option<f64> {
+        self.formula.number(&Parameters(point), None).ok().filter(|value| !value.is_nan())
+    }
+
     /// The value in a replication, unless a measure that it comes to need is missing.
     pub(super) fn observe(
         &self,
@@ -137,6 +142,14 @@ impl Term {
     }
 }
 
+struct Parameters<'a>(&'a Point);
+
+impl Slots for Parameters<'_> {
+    fn get(&self, slot: usize) -> Option<Datum> {
+        self.0.iter().nth(slot).map(|(_, value)| value.into())
+    }
+}
+
 struct Replicated<'a> {
     term: &'a Term,
     trial: &'a Trial,
@@ -147,7 +160,7 @@ struct Replicated<'a> {
 impl Slots for Replicated<'_> {
     fn get(&self, slot: usize) -> Option<Datum> {
         let Some(measure) = slot.checked_sub(self.term.inputs) else {
-            return self.trial.point().iter().nth(slot).map(|(_, value)| value.into());
+            return Parameters(self.trial.point()).get(slot);
         };
         let value = self.term.measures[measure].value(self.observation);
         self.lacks.set(self.lacks.get() || value.is_none());

@@ -6,6 +6,7 @@ mod graph;
 mod inputs;
 mod optimize;
 mod run;
+mod select;
 mod step;
 mod trace;
 mod trace_formats;

@@ -163,6 +163,6 @@ fn scenarios_are_read_and_checked() {
     let scenarios = study.scenarios().unwrap();
     let scenarios: Vec<_> = scenarios.iter().map(|(name, at)| format!("{name}: {at}")).collect();
     assert_eq!(scenarios, ["usual: ", "three: tellers = 3, discipline = lifo"]);
-    assert_eq!((study.procedure(), study.delta()), (Some("kn"), Some(0.1)));
+    assert_eq!((study.procedure().kind().name(), study.procedure().delta()), ("kn", Some(0.1)));
     assert!(study.optimize().unwrap_err().to_string().contains("add `[variables]`"));
 }

@@ -13,6 +13,8 @@ pub enum Phase {
     Replicating,
     /// A solver's search, which may end before its budget does.
     Searching,
+    /// A selection among scenarios, which may end before its budget does.
+    Selecting,
     /// Fresh replications of the answer.
     Confirming,
 }

@@ -14,7 +14,7 @@ use crate::problem::region::Region;
 use crate::{Driver, Error, Point, Problem, Sense, Stop, Trial};
 
 /// A search numbers its replications below this, and the answer is confirmed from here on.
-const FIRST_FRESH: u64 = 1_000_000_000;
+pub(crate) const FIRST_FRESH: u64 = 1_000_000_000;
 
 /// A method of search.
 ///

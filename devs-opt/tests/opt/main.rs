@@ -3,6 +3,7 @@
 mod answers;
 mod constraints;
 mod driver;
+mod select;
 mod solvers;
 
 use devs_opt::{Answer, Driver, Function, Problem, Solver, SolverType, Trial, Variable};

@@ -1,0 +1,122 @@
+//! What a selection promises, and the reasons to doubt it.
+
+use super::contest::Contest;
+use super::{ProcedureType, Selection};
+use crate::estimate::short;
+use crate::{Stop, Warning, WarningKind};
+
+/// A warning names this many scenarios at most.
+const MOST_NAMED: usize = 5;
+
+impl Selection {
+    /// Fills in the guarantee, the statement and the warnings.
+    pub(super) fn judge(&mut self, contest: &Contest, ranking: &[usize]) {
+        let entrants = || ranking.iter().map(|&i| &contest.entrants[i]);
+        let named = |is_meant: &dyn Fn(&super::contest::Entrant) -> bool| {
+            let meant = entrants().zip(&self.scenarios).filter(|(entrant, _)| is_meant(entrant));
+            listed(meant.map(|(_, standing)| standing.name()).collect())
+        };
+        let best = contest.entrants[ranking[0]].mean();
+        let tied = named(&|entrant| entrant.mean() == best)
+            .filter(|_| entrants().skip(1).any(|entrant| entrant.mean() == best));
+        let lost = named(&|entrant| entrant.is_given_up() || entrant.n() == 0);
+        let gappy = named(&|entrant| entrant.has_gaps());
+        let (name, response) = (self.procedure.name(), self.response.clone());
+
+        let obstacle = match (self.stop, contest.needed) {
+            (Stop::Converged, _) if !self.procedure.has_guarantee() => {
+                Some(format!("`{name}` is a heuristic"))
+            }
+            (Stop::Converged, _) if lost.is_some() => {
+                Some("some scenarios had too few values to be judged".to_owned())
+            }
+            (Stop::Converged, _) if gappy.is_some() && self.common_random_numbers => Some(
+                "missing values put the common random numbers out of step (turn them off, or \
+                 give the objective a value in every replication)"
+                    .to_owned(),
+            ),
+            (Stop::Converged, _) => None,
+            (Stop::Budget, Some(needed)) => Some(format!(
+                "the budget ran out first. `{name}` needs {} replications, so OCBA shared out the \
+                 {} allowed",
+                if needed < u64::MAX { short(needed as f64) } else { "over 1e19".to_owned() },
+                self.budget
+            )),
+            (Stop::Budget, None) => Some(format!(
+                "the budget ran out first, with {} of {} scenarios left",
+                contest.survivors.len(),
+                ranking.len()
+            )),
+            (stop, _) => Some(format!("{stop} before `{name}` had finished")),
+        };
+        self.guaranteed = obstacle.is_none();
+        self.statement = match obstacle {
+            Some(obstacle) => format!("There is no guarantee: {obstacle}.{}", self.estimated()),
+            None => self.promise(),
+        };
+
+        if self.stop != Stop::Converged {
+            let advice = match self.stop {
+                Stop::Budget if self.delta.is_some() => ": raise `budget` or `delta`",
+                Stop::Budget => ": raise `budget`",
+                _ => "",
+            };
+            let message = format!("`{name}` did not finish, since {}{advice}", self.stop);
+            self.warn(WarningKind::Incomplete, message);
+        }
+        if let Some(names) = gappy {
+            let message = format!(
+                "`{response}` was missing in some replications of {names}: the means leave those out"
+            );
+            self.warn(WarningKind::Missing, message);
+        }
+        if let Some(names) = lost {
+            self.warn(WarningKind::Missing, format!("there were too few values to judge {names}"));
+        }
+        if let Some(names) = tied {
+            self.warn(WarningKind::Tie, format!("{names} have exactly the same mean"));
+        }
+    }
+
+    fn promise(&self) -> String {
+        let outcome = match self.procedure {
+            ProcedureType::Screening => "the subset holds the best scenario",
+            _ => "the best scenario is selected",
+        };
+        let lead = self.delta.map(|delta| format!("it leads by {} or more and ", short(delta)));
+        let known =
+            if self.procedure == ProcedureType::Bechhofer { " with that `sigma`" } else { "" };
+        format!(
+            "Guaranteed: {outcome} with probability at least {}%, if {}the replications are \
+             normally distributed{known}.",
+            (self.confidence * 1e10).round() / 1e8,
+            lead.unwrap_or_default(),
+        )
+    }
+
+    fn estimated(&self) -> String {
+        // Rounded down, and never to certainty.
+        match self.bound.map(|bound| (bound * 1000.0).floor().min(999.0) / 10.0) {
+            None => String::new(),
+            Some(0.0) => {
+                " The scenarios are too close to bound the chance of a correct choice.".into()
+            }
+            Some(percent) => {
+                format!(" The chance of a correct choice is estimated at {percent}% or more.")
+            }
+        }
+    }
+
+    pub(super) fn warn(&mut self, kind: WarningKind, message: String) {
+        self.warnings.push(Warning::new(kind, message));
+    }
+}
+
+fn listed(names: Vec<&str>) -> Option<String> {
+    let mut shown: Vec<_> = names.iter().take(MOST_NAMED).map(|name| format!("`{name}`")).collect();
+    if names.len() > MOST_NAMED {
+        shown.push(format!("{} more", names.len() - MOST_NAMED));
+    }
+    let last = shown.pop()?;
+    Some(if shown.is_empty() { last } else { format!("{} and {last}", shown.join(", ")) })
+}
