@@ -94,13 +94,10 @@ impl<'a> Contest<'a> {
         self.bring(self.survivors.iter().map(|&i| (i, size(i))).collect())
     }
 
-    /// Every system, best first: the survivors by their means, then those that lasted longest.
+    /// Every system, best first: the survivors by their means, and then the others by theirs.
     pub(crate) fn ranking(&self) -> Vec<usize> {
         let mut order = self.by_mean((0..self.entrants.len()).collect());
-        order.sort_by_key(|&i| {
-            let entrant = &self.entrants[i];
-            (entrant.n() == 0, entrant.dropped.map(std::cmp::Reverse))
-        });
+        order.sort_by_key(|&i| (self.entrants[i].n() == 0, self.entrants[i].dropped.is_some()));
         order
     }
 

@@ -120,7 +120,7 @@ impl Selection {
         self.seed
     }
 
-    /// Every scenario: the survivors by their means, and then those that lasted longest.
+    /// Every scenario: the survivors by their means, and then the others by theirs.
     pub fn scenarios(&self) -> &[Standing] {
         &self.scenarios
     }
