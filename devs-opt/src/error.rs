@@ -143,6 +143,8 @@ pub enum WarningKind {
     Precision,
     /// Fewer replications ran than were asked for.
     Incomplete,
+    /// A design cannot estimate all that it was meant to.
+    Design,
     /// The start broke a bound or a constraint, so the search began elsewhere.
     StartMoved,
     /// A setting has no effect, or was changed to fit the budget.

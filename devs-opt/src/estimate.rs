@@ -41,6 +41,12 @@ impl Estimate {
         self.sd
     }
 
+    /// A weighted sum of means, with its standard error and quantile of t if it has them.
+    pub(crate) fn of_sum(mean: f64, error: Option<(f64, f64)>, n: u64) -> Estimate {
+        let sd = error.map(|(error, _)| error * (n as f64).sqrt());
+        Estimate { mean: Some(mean), half_width: error.map(|(error, t)| t * error), n, sd }
+    }
+
     /// Whether there is an interval, and it holds `value`.
     pub fn covers(&self, value: f64) -> bool {
         self.mean.zip(self.half_width).is_some_and(|(mean, half)| (value - mean).abs() <= half)

@@ -28,6 +28,7 @@
 //! ```
 
 pub mod analysis;
+mod design;
 mod driver;
 mod error;
 mod estimate;
@@ -42,6 +43,10 @@ mod simulation;
 mod solvers;
 mod summary;
 
+pub use design::{
+    Design, DesignKind, DesignPoint, Effect, Factor, Fraction, LackOfFit, Metamodel, Stationary,
+    StationaryKind, Sweep,
+};
 pub use driver::{Driver, Phase, Progress};
 pub use error::{Cause, Error, Failure, Stop, Warning, WarningKind};
 pub use estimate::Estimate;

@@ -26,6 +26,8 @@ struct Coordinates {
     names: Arc<[String]>,
     values: Vec<Value>,
     numbers: Vec<f64>,
+    /// The coordinates in a search, where they differ from the numbers.
+    indexed: Option<Vec<f64>>,
 }
 
 impl Point {
@@ -33,13 +35,17 @@ impl Point {
     pub fn new(pairs: impl IntoIterator<Item = (impl Into<String>, impl Into<Value>)>) -> Point {
         let (names, values): (Vec<String>, _) =
             pairs.into_iter().map(|(name, value)| (name.into(), value.into())).unzip();
-        Point::with_names(names.into(), values)
+        Point::with_names(names.into(), values, None)
     }
 
-    pub(crate) fn with_names(names: Arc<[String]>, values: Vec<Value>) -> Point {
+    pub(crate) fn with_names(
+        names: Arc<[String]>,
+        values: Vec<Value>,
+        indexed: Option<Vec<f64>>,
+    ) -> Point {
         // Adding zero turns −0 into 0, so that equal points hash alike.
         let numbers = values.iter().map(|value| value.as_f64().unwrap_or(f64::NAN) + 0.0).collect();
-        Point(Arc::new(Coordinates { names, values, numbers }))
+        Point(Arc::new(Coordinates { names, values, numbers, indexed }))
     }
 
     /// The value with this name.
@@ -55,6 +61,12 @@ impl Point {
     /// The values as numbers, in order. One that is not a number is NaN.
     pub fn numbers(&self) -> &[f64] {
         &self.0.numbers
+    }
+
+    /// Where a solver sees the point: its [`numbers`](Point::numbers), except that a problem's
+    /// categorical variable has the index of its value.
+    pub fn coordinates(&self) -> &[f64] {
+        self.0.indexed.as_ref().unwrap_or(&self.0.numbers)
     }
 }
 

@@ -36,6 +36,8 @@ pub(super) enum Command {
     Graph(super::graph::Graph),
     /// Select the best of a study's scenarios, with a guarantee or within a budget
     Select(super::select::Select),
+    /// Run a designed experiment over a study's variables, for their effects and a metamodel
+    Sweep(super::sweep::Sweep),
     /// Search for the best values of a study's variables
     #[command(alias = "optimise")]
     Optimize(Optimize),

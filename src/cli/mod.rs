@@ -24,6 +24,7 @@ mod run;
 mod select;
 mod step;
 mod subject;
+mod sweep;
 mod trace;
 mod view;
 
@@ -80,6 +81,7 @@ fn execute(command: Command, models: &Models) -> Result<(), Failure> {
         Command::View(arguments) => view::view(models, &arguments, out),
         Command::Graph(arguments) => graph::graph(models, arguments, out),
         Command::Select(arguments) => select::select(models, &arguments, out),
+        Command::Sweep(arguments) => sweep::sweep(models, &arguments, out),
         Command::Optimize(arguments) => optimize::optimize(models, &arguments, out),
     };
     let flushed = out.flush();

@@ -20,6 +20,7 @@ mod page;
 mod plot;
 pub(crate) mod run;
 pub(crate) mod select;
+pub(crate) mod sweep;
 #[cfg(test)]
 mod tests;
 

@@ -3,15 +3,16 @@
 use devs_core::{Experiment, Value, suggest};
 use devs_models::syntax::{self, Binding, Item, Place, Table, Written, read_experiment};
 use devs_models::{Datum, FileError};
-use devs_opt::{Point, Procedure, Relation, Sense, SolverType};
+use devs_opt::{Design, Point, Procedure, Relation, Sense, SolverType};
 
 /// The keys that only a study has, and those that a model file has too.
-const OWN_KEYS: [&str; 20] = [
+const OWN_KEYS: [&str; 21] = [
     "model",
     "minimize",
     "maximize",
     "constraints",
     "solver",
+    "design",
     "budget",
     "confirm",
     "confidence",
@@ -46,6 +47,7 @@ pub(super) struct StudyFile {
     /// `seed`, `[set]` and `[experiment]` together.
     pub(super) experiment: Experiment,
     pub(super) solver: (SolverType, Vec<(String, Value)>),
+    pub(super) design: Option<Design>,
     pub(super) budget: Option<u64>,
     pub(super) confirm: Option<u64>,
     pub(super) confidence: Option<f64>,
@@ -59,7 +61,8 @@ pub(super) struct Declared {
     pub(super) item: Item,
     pub(super) min: Option<f64>,
     pub(super) max: Option<f64>,
-    pub(super) start: Option<f64>,
+    pub(super) start: Option<Value>,
+    pub(super) values: Option<Vec<Item>>,
     pub(super) integer: Option<bool>,
 }
 
@@ -123,6 +126,7 @@ impl StudyFile {
             set: table.entries("set")?.to_vec(),
             experiment: experiment(table)?,
             solver: solver(table.get("solver"), table.place())?,
+            design: table.optional("design", super::sweep::design)?,
             budget: table.optional("budget", budget)?,
             confirm: table.optional("confirm", Item::whole)?,
             confidence: within("confidence", 1.0, "strictly between 0 and 1, such as 0.95")?,
@@ -146,12 +150,21 @@ fn each<T>(items: &[Item], read: fn(&Item) -> Result<T, FileError>) -> Result<Ve
 fn variable(item: &Item) -> Result<Declared, FileError> {
     let name = item.key();
     let advice = |_| item.error(format!("write a variable as `{name} = {{ min = 1, max = 10 }}`"));
-    let table = item.table().map_err(advice)?.allow(&["min", "max", "start", "integer"])?;
+    let table =
+        item.table().map_err(advice)?.allow(&["min", "max", "start", "integer", "values"])?;
+    let values = table.optional("values", Item::list)?.map(<[Item]>::to_vec);
+    let range = ["min", "max", "integer"].into_iter().find_map(|key| table.get(key));
+    if let Some(extra) = range.filter(|_| values.is_some()) {
+        return Err(extra.key_error(format!("give `values` or `{}`, not both", extra.key())));
+    }
+    let start =
+        |item: &Item| if values.is_some() { item.value() } else { item.number().map(Value::from) };
     Ok(Declared {
         item: item.clone(),
         min: table.optional("min", Item::number)?,
         max: table.optional("max", Item::number)?,
-        start: table.optional("start", Item::number)?,
+        start: table.optional("start", start)?,
+        values,
         integer: table.optional("integer", Item::boolean)?,
     })
 }

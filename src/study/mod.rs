@@ -22,6 +22,7 @@ mod scenarios;
 mod scope;
 mod select;
 mod subject;
+mod sweep;
 
 use std::path::{Path, PathBuf};
 
@@ -126,6 +127,7 @@ impl Study {
         if self.file.scenarios.is_empty() || !self.file.variables.is_empty() {
             warnings.extend(subject.problem()?.1);
         }
+        subject.check_design()?;
         Ok(warnings)
     }
 

@@ -1,8 +1,8 @@
 //! Turns a study's variables and formulas into a problem.
 
-use devs_core::ParameterKind;
-use devs_models::FileError;
-use devs_models::syntax::Item;
+use devs_core::{Parameter, ParameterKind, Value, suggest};
+use devs_models::syntax::{Item, Slots};
+use devs_models::{Datum, FileError};
 use devs_opt::{Constraint, Problem, Relation, Response, Variable};
 
 use super::Error;
@@ -31,7 +31,8 @@ impl Subject<'_> {
         let in_constraints = |error| file.place("constraints").error(error);
 
         // The model is built to learn its measures, and may refuse a point that is not feasible.
-        let on_variables = file.constraints.iter().filter_map(|one| constraint(one, &scope).ok());
+        let on_variables =
+            file.constraints.iter().filter_map(|one| constraint(one, &scope, &variables).ok());
         let start = pose("".into(), on_variables.collect()).start().map_err(in_constraints)?;
         let items: Vec<Item> = file.variables.iter().map(|one| one.item.clone()).collect();
         let scope = scope.with_measures(self.measures(&start, &items)?);
@@ -41,7 +42,7 @@ impl Subject<'_> {
             Response::new(file.objective.expression().to_string(), move |trial, seen| {
                 objective.observe(trial, seen, "objective")
             });
-        let constraints = file.constraints.iter().map(|one| constraint(one, &scope));
+        let constraints = file.constraints.iter().map(|one| constraint(one, &scope, &variables));
         let problem = pose(response, constraints.collect::<Result<_, _>>()?);
         let moved = problem.check().map_err(in_constraints)?;
         let moved = moved.into_iter().map(|warning| file.place("variables").error(warning));
@@ -62,12 +63,20 @@ impl Subject<'_> {
     fn variable(&self, declared: &Declared) -> Result<Variable, FileError> {
         let (item, name) = (&declared.item, declared.item.key());
         let parameter = self.parameter(item)?;
+        let finish = |variable: Variable| {
+            let variable =
+                declared.start.iter().cloned().fold(variable, Variable::with_start_value);
+            variable.check().map_err(|error| item.error(error)).map(|()| variable)
+        };
+        if let Some(values) = categories(declared, parameter)? {
+            return finish(Variable::categorical(name, values));
+        }
         let kind = parameter.map_or(ParameterKind::Any, |parameter| parameter.kind());
         let (least, most) = parameter.map_or((f64::NEG_INFINITY, f64::INFINITY), |p| p.range());
         let (min, max) = (declared.min.unwrap_or(least), declared.max.unwrap_or(most));
         let is_whole = kind == ParameterKind::Integer;
         let fault = if matches!(kind, ParameterKind::Bool | ParameterKind::Choice) {
-            Some("is not a number in the model, so it cannot be a variable".to_owned())
+            Some("is not a number in the model, so it has no range: list its `values`".to_owned())
         } else if is_whole && declared.integer == Some(false) {
             Some("is a whole number in the model: write `integer = true`".to_owned())
         } else if min < least {
@@ -81,14 +90,73 @@ impl Subject<'_> {
         let is_integer = declared.integer.unwrap_or(is_whole);
         let variable =
             if is_integer { Variable::integer(name) } else { Variable::continuous(name) };
-        let variable =
-            declared.start.into_iter().fold(variable.with_bounds(min, max), Variable::with_start);
-        variable.check().map_err(|error| item.error(error))?;
-        Ok(variable)
+        finish(variable.with_bounds(min, max))
     }
 }
 
-fn constraint(comparison: &Comparison, scope: &Scope) -> Result<Constraint, FileError> {
+/// The values that are listed, or else all that a choice or a truth value can have.
+fn categories(
+    declared: &Declared,
+    parameter: Option<&Parameter>,
+) -> Result<Option<Vec<Value>>, FileError> {
+    let is_bare = declared.min.or(declared.max).is_none()
+        && declared.integer.is_none()
+        && declared.start.is_none();
+    match (&declared.values, parameter) {
+        (Some(items), _) => {
+            items.iter().map(|item| category(item, parameter)).collect::<Result<_, _>>().map(Some)
+        }
+        (None, Some(parameter)) if is_bare => Ok(match parameter.kind() {
+            ParameterKind::Bool => Some(vec![false.into(), true.into()]),
+            ParameterKind::Choice => {
+                Some(parameter.choices().iter().map(|word| word.as_str().into()).collect())
+            }
+            _ => None,
+        }),
+        (None, _) => Ok(None),
+    }
+}
+
+fn category(item: &Item, parameter: Option<&Parameter>) -> Result<Value, FileError> {
+    let value = item.value()?;
+    let Some(parameter) = parameter else { return Ok(value) };
+    let ((least, most), word) = (parameter.range(), value.to_string());
+    let is_choice = parameter.choices().iter().any(|choice| choice.eq_ignore_ascii_case(&word));
+    let advice = match (parameter.kind(), value.as_f64()) {
+        (ParameterKind::Choice, _) if !is_choice => suggest(&word, parameter.choices()),
+        (ParameterKind::Bool, _) if value.as_bool().is_none() => "give true or false".to_owned(),
+        (ParameterKind::Integer, _) if value.as_i64().is_none() => "give a whole number".to_owned(),
+        (ParameterKind::Number, None) => "give a number".to_owned(),
+        (_, Some(number)) if number < least => format!("it is at least {least} in the model"),
+        (_, Some(number)) if number > most => format!("it is at most {most} in the model"),
+        _ => return Ok(value),
+    };
+    Err(item.error(format!("`{}` cannot be `{word}`: {advice}", parameter.name())))
+}
+
+/// The values of a categorical variable, unless they are all numbers.
+fn labels(variable: &Variable) -> Option<&[Value]> {
+    variable.values().filter(|values| values.iter().any(|value| value.as_f64().is_none()))
+}
+
+/// What a non-linear constraint is given, with each label in place of its index.
+struct Labelled<'a>(&'a [Variable], &'a [f64]);
+
+impl Slots for Labelled<'_> {
+    fn get(&self, slot: usize) -> Option<Datum> {
+        let x = *self.1.get(slot)?;
+        match labels(&self.0[slot]) {
+            Some(values) => values.get(x.round() as usize).map(Datum::from),
+            None => Some(Datum::Number(x)),
+        }
+    }
+}
+
+fn constraint(
+    comparison: &Comparison,
+    scope: &Scope,
+    variables: &[Variable],
+) -> Result<Constraint, FileError> {
     let Comparison { whole, left, relation, right } = comparison;
     let (mut left, mut relation, mut right) =
         (scope.compile(left)?, *relation, scope.compile(right)?);
@@ -126,7 +194,11 @@ fn constraint(comparison: &Comparison, scope: &Scope) -> Result<Constraint, File
             right.constant - left.constant,
         )
     } else {
-        let side = move |x: &[f64]| left.at(x) - if bound.is_some() { 0.0 } else { right.at(x) };
+        let variables = variables.to_vec();
+        let side = move |x: &[f64]| {
+            let x = Labelled(&variables, x);
+            left.at(&x) - if bound.is_some() { 0.0 } else { right.at(&x) }
+        };
         Constraint::nonlinear(side, relation, bound.unwrap_or(0.0))
     };
     Ok(constraint.with_name(name))

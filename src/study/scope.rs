@@ -118,7 +118,7 @@ impl Term {
     }
 
     /// The value at these values of the variables, or NaN if it has none.
-    pub(super) fn at(&self, x: &[f64]) -> f64 {
+    pub(super) fn at(&self, x: &(impl Slots + ?Sized)) -> f64 {
         self.formula.number(x, None).unwrap_or(f64::NAN)
     }
 

@@ -64,6 +64,12 @@ impl<'a> Subject<'a> {
         Some(self.model.as_ref()?.experiment(&self.experiment).ok()?.time_unit()?.to_owned())
     }
 
+    /// The replications of the experiment, which are 1 unless it or the model says otherwise.
+    pub(super) fn replications(&self) -> u64 {
+        let full = self.model.as_ref().and_then(|model| model.experiment(&self.experiment).ok());
+        full.as_ref().unwrap_or(&self.experiment).replications()
+    }
+
     pub(super) fn has_model(&self) -> bool {
         self.model.is_some()
     }

@@ -8,6 +8,7 @@ mod optimize;
 mod run;
 mod select;
 mod step;
+mod sweep;
 mod trace;
 mod trace_formats;
 mod view;

@@ -148,6 +148,7 @@ impl Constraint {
 
     /// Bounds a function of the variables, which it gets in the problem's order. It may be asked
     /// about fractions of integer variables, and where it gives NaN the constraint is broken.
+    /// A categorical variable gives its value if all are numbers, and otherwise its index.
     pub fn nonlinear(
         function: impl Fn(&[f64]) -> f64 + Send + Sync + 'static,
         relation: Relation,

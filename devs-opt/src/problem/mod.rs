@@ -1,5 +1,6 @@
 //! What is to be optimised, over which variables, and under which constraints.
 
+mod categories;
 mod constraint;
 pub(crate) mod geometry;
 pub(crate) mod region;
@@ -127,7 +128,7 @@ impl Problem {
         let moved = |(variable, used): (&Variable, &f64)| {
             variable.start().is_some_and(|given| (given - used).abs() > 1e-9 * given.abs().max(1.0))
         };
-        self.variables.iter().zip(start.numbers()).any(moved).then(|| {
+        self.variables.iter().zip(start.coordinates()).any(moved).then(|| {
             let message = format!("the start is not feasible, so the search begins at {start}");
             Warning::new(WarningKind::StartMoved, message)
         })

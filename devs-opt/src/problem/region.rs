@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use devs_core::{Replication, Stream};
 
+use super::categories::on_coordinates;
 use super::geometry::{Row, along, axis, dot, project};
 use super::{Constraint, Relation, Side, Variable};
 use crate::{Error, Point};
@@ -35,8 +36,10 @@ impl Region {
             2f64.powi(size.log2().floor().clamp(-900.0, 900.0) as i32)
         };
         let scales: Vec<f64> = variables.iter().map(scale).collect();
+        let constraints: Vec<Constraint> =
+            constraints.iter().map(|constraint| on_coordinates(constraint, variables)).collect();
         let mut rows = Vec::new();
-        for constraint in constraints {
+        for constraint in &constraints {
             let Side::Linear(terms) = &constraint.side else { continue };
             let (sign, offset) = constraint.oriented();
             let entry = |(variable, scale): (&Variable, &f64)| {
@@ -84,7 +87,8 @@ impl Region {
 
     pub(crate) fn point(&self, x: &[f64]) -> Point {
         let values = self.variables.iter().zip(x).map(|(variable, &x)| variable.value(x));
-        Point::with_names(self.names.clone(), values.collect())
+        let is_indexed = self.variables.iter().any(|variable| variable.values().is_some());
+        Point::with_names(self.names.clone(), values.collect(), is_indexed.then(|| x.to_vec()))
     }
 
     /// The row xᵢ ≥ bound.

@@ -2,6 +2,7 @@
 
 use devs_core::Value;
 
+use super::categories::Categories;
 use crate::Error;
 
 /// Whole numbers are exact in an `f64` up to about here.
@@ -23,18 +24,43 @@ pub struct Variable {
     min: f64,
     max: f64,
     start: Option<f64>,
+    pub(crate) categories: Option<Categories>,
 }
 
 impl Variable {
     /// A real variable with no bounds.
     pub fn continuous(name: impl Into<String>) -> Variable {
         let (min, max) = (f64::NEG_INFINITY, f64::INFINITY);
-        Variable { name: name.into(), integer: false, min, max, start: None }
+        Variable { name: name.into(), integer: false, min, max, start: None, categories: None }
     }
 
     /// A whole-numbered variable with no bounds.
     pub fn integer(name: impl Into<String>) -> Variable {
         Variable { integer: true, ..Variable::continuous(name) }
+    }
+
+    /// A choice among these values. Numbers and truth values are put in ascending order, and text
+    /// stays as it is given.
+    ///
+    /// A solver sees an integer, the index of the value, and [`min`](Variable::min),
+    /// [`max`](Variable::max) and [`start`](Variable::start) are such indices. Points carry the
+    /// value itself.
+    ///
+    /// ```
+    /// use devs_opt::{Problem, Variable};
+    ///
+    /// let rule = Variable::categorical("rule", ["fifo", "lifo"]).with_start_value("lifo");
+    /// let start = Problem::minimize("wait").with_variable(rule).start()?;
+    /// assert_eq!((start.to_string().as_str(), start.coordinates()), ("rule = lifo", &[1.0][..]));
+    /// # Ok::<(), devs_opt::Error>(())
+    /// ```
+    pub fn categorical(
+        name: impl Into<String>,
+        values: impl IntoIterator<Item = impl Into<Value>>,
+    ) -> Variable {
+        let categories = Categories::new(values.into_iter().map(Into::into).collect());
+        let indices = Variable::integer(name).with_bounds(0.0, categories.last());
+        Variable { categories: Some(categories), ..indices }
     }
 
     /// Sets the least value allowed.
@@ -58,7 +84,22 @@ impl Variable {
     /// Sets where the search begins. The default is the middle of the bounds.
     #[must_use]
     pub fn with_start(self, start: f64) -> Variable {
-        Variable { start: Some(start), ..self }
+        self.with_start_value(start)
+    }
+
+    /// As [`with_start`](Variable::with_start), for a value of any kind.
+    #[must_use]
+    pub fn with_start_value(self, start: impl Into<Value>) -> Variable {
+        let start = match &self.categories {
+            Some(categories) => categories.index(&start.into()).map(|index| index as f64),
+            None => start.into().as_f64(),
+        };
+        Variable { start: Some(start.unwrap_or(f64::NAN)), ..self }
+    }
+
+    /// The values of a categorical variable, in the order of their indices.
+    pub fn values(&self) -> Option<&[Value]> {
+        self.categories.as_ref().map(Categories::values)
     }
 
     /// The name, which for a model is that of a parameter.
@@ -90,7 +131,10 @@ impl Variable {
     pub fn check(&self) -> Result<(), Error> {
         let Variable { name, min, max, start, .. } = self;
         let invalid = |advice: &str| Err(Error::Invalid(format!("variable `{name}` {advice}")));
-        if min.is_nan() || max.is_nan() || *min == f64::INFINITY || *max == f64::NEG_INFINITY {
+        if let Some(fault) = self.categories.as_ref().and_then(|all| all.fault(self)) {
+            invalid(&fault)
+        } else if min.is_nan() || max.is_nan() || *min == f64::INFINITY || *max == f64::NEG_INFINITY
+        {
             invalid("needs bounds that are numbers")
         } else if start.is_some_and(|start| !start.is_finite()) {
             invalid("needs a `start` that is a finite number")
@@ -109,7 +153,9 @@ impl Variable {
 
     /// The start, or else the middle, within the bounds.
     pub(crate) fn origin(&self) -> f64 {
-        self.start.unwrap_or(self.min / 2.0 + self.max / 2.0).clamp(self.min(), self.max())
+        let middle = self.min / 2.0 + self.max / 2.0;
+        let middle = if self.categories.is_some() { middle.floor() } else { middle };
+        self.start.unwrap_or(middle).clamp(self.min(), self.max())
     }
 
     pub(crate) fn allows(&self, coordinate: f64) -> bool {
@@ -120,7 +166,9 @@ impl Variable {
     }
 
     pub(crate) fn value(&self, coordinate: f64) -> Value {
-        if self.integer {
+        if let Some(values) = self.values() {
+            values[(coordinate as usize).min(values.len() - 1)].clone()
+        } else if self.integer {
             Value::Integer(coordinate as i64)
         } else {
             Value::Number(coordinate + 0.0)

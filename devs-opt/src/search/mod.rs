@@ -34,7 +34,7 @@ pub(crate) const FIRST_FRESH: u64 = 1_000_000_000;
 ///
 ///     fn solve(&self, search: &mut Search) -> Result<Stop, Error> {
 ///         let mut here = search.start();
-///         while let Some(next) = search.candidate(&[search.point(here).numbers()[0] + 1.0]) {
+///         while let Some(next) = search.candidate(&[search.point(here).coordinates()[0] + 1.0]) {
 ///             search.replicate(&[(here, 1), (next, 1)])?;
 ///             if search.costs(next)[0] >= search.costs(here)[0] {
 ///                 break;
@@ -121,7 +121,7 @@ impl<'a> Search<'a> {
         Candidate(0)
     }
 
-    /// The candidate with these values of the variables, if they are feasible.
+    /// The candidate at these [coordinates](Point::coordinates), if they are feasible.
     pub fn candidate(&mut self, x: &[f64]) -> Option<Candidate> {
         let region = self.region;
         let is_feasible = x.len() == region.dimension() && region.contains(&region.scaled(x));

@@ -102,7 +102,7 @@ impl Driver {
             measures: Vec::new(),
             warnings,
         };
-        for (variable, z) in region.variables.iter().zip(region.scaled(answer.x.numbers())) {
+        for (variable, z) in region.variables.iter().zip(region.scaled(answer.x.coordinates())) {
             let is_open = if z > 0.0 { variable.max() } else { variable.min() }.is_infinite();
             if is_open && z.abs() > 1e12 {
                 let message = format!("`{}` runs off without limit: bound it", variable.name());

@@ -2,6 +2,8 @@
 
 mod answers;
 mod constraints;
+mod design_layouts;
+mod design_statistics;
 mod driver;
 mod select;
 mod solvers;

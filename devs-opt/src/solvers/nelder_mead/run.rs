@@ -158,7 +158,7 @@ impl<'a, 'b> Run<'a, 'b> {
     }
 
     pub(super) fn vertex(&self, candidate: Candidate) -> Vertex {
-        let z = self.region.scaled(self.search.point(candidate).numbers());
+        let z = self.region.scaled(self.search.point(candidate).coordinates());
         Vertex { z, candidate: Some(candidate), score: Score::WORST }
     }
 
