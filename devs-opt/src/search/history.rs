@@ -115,7 +115,7 @@ impl Search<'_> {
 
     /// Whether two candidates differ in a whole number, or by a hundredth of a variable's size.
     fn differ(&self, a: Candidate, b: Candidate) -> bool {
-        let pairs = self.point(a).numbers().iter().zip(self.point(b).numbers());
+        let pairs = self.point(a).coordinates().iter().zip(self.point(b).coordinates());
         let is_apart = |(i, (a, b)): (usize, (&f64, &f64))| {
             let is_continuous = !self.region.variables[i].is_integer();
             !is_continuous && a != b || (a - b).abs() > 0.01 * self.region.scales[i].max(a.abs())
