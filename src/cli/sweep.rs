@@ -157,13 +157,10 @@ fn explain(
         &heading,
         effects.iter().map(|effect| {
             let mark = if effect.is_significant() { "*" } else { "" };
-            let note = match (words::levels(sweep, effect), words::aliases(effect)) {
-                (levels, aliases) if aliases.is_empty() => levels,
-                (levels, aliases) => format!("{levels}\taliased with {aliases}")
-                    .replace('\t', "; ")
-                    .trim_start_matches("; ")
-                    .to_owned(),
-            };
+            let aliases = Some(words::aliases(effect)).filter(|all| !all.is_empty());
+            let levels = Some(words::levels(sweep, effect)).filter(|ends| !ends.is_empty());
+            let notes = levels.into_iter().chain(aliases.map(|all| format!("aliased with {all}")));
+            let note = notes.collect::<Vec<_>>().join("; ");
             [effect.name().to_owned(), effect.estimate().to_string(), mark.to_owned(), note]
         }),
     )?;

@@ -23,27 +23,31 @@ fn size(estimate: &Estimate) -> f64 {
     estimate.mean().unwrap_or(0.0).abs()
 }
 
-/// The factors that show in any term, the strongest first. A valley has no main effect, but its
-/// square counts.
+/// Among many terms, some leave out 0 by chance. Bonferroni's correction allows for that.
+fn is_firm(sweep: &Sweep, p_value: Option<f64>) -> bool {
+    let terms = sweep.metamodel.iter().flat_map(|model| &model.surface.terms);
+    let tests = sweep.effects.len() + terms.filter(|term| term.is_square()).count();
+    p_value.is_some_and(|p| p * (tests as f64) < 1.0 - sweep.confidence)
+}
+
+/// The factors that show firmly in any term, the strongest first. A valley has no main effect, but
+/// its square counts.
 fn influential(sweep: &Sweep) -> Vec<&str> {
     let mut found: Vec<(&str, f64)> = Vec::new();
-    for effect in sweep.effects.iter().filter(|effect| effect.is_significant()) {
+    for effect in sweep.effects.iter().filter(|effect| is_firm(sweep, effect.p_value())) {
         // An aliased interaction does not say which of its candidates is at work.
-        if effect.factors().len() == 1
-            || !effect
-                .aliases()
-                .iter()
-                .any(|alias| alias.matches('*').count() < effect.factors().len())
-        {
+        let order = effect.factors().len();
+        if order == 1 || effect.aliases().iter().all(|alias| alias.matches('*').count() >= order) {
             found.extend(
                 effect.factors().iter().map(|name| (name.as_str(), size(effect.estimate()))),
             );
         }
     }
-    for model in sweep.metamodel.iter() {
-        for (term, (_, estimate)) in model.surface.terms.iter().zip(model.coefficients()) {
-            if term.is_square() && is_clear(estimate) {
-                found.push((sweep.factors[term.0[0].factor].name(), size(estimate)));
+    for surface in sweep.metamodel.iter().map(|model| &model.surface) {
+        for square in surface.terms.iter().filter(|term| term.is_square()) {
+            let (estimate, p_value) = surface.test(|term| f64::from(term == square));
+            if is_firm(sweep, p_value) {
+                found.push((sweep.factors[square.0[0].factor].name(), size(&estimate)));
             }
         }
     }
@@ -57,8 +61,8 @@ pub(super) fn of(sweep: &Sweep) -> String {
         let some =
             sweep.effects.iter().filter(move |effect| (effect.factors().len() == 1) == is_main);
         some.min_by(|a, b| {
-            b.is_significant()
-                .cmp(&a.is_significant())
+            is_firm(sweep, b.p_value())
+                .cmp(&is_firm(sweep, a.p_value()))
                 .then(size(b.estimate()).total_cmp(&size(a.estimate())))
         })
     };
@@ -69,7 +73,7 @@ pub(super) fn of(sweep: &Sweep) -> String {
             main.name(),
             main.estimate()
         ),
-        Some(_) => verdict(sweep, largest(false).filter(|effect| effect.is_significant())),
+        Some(_) => verdict(sweep, largest(false).filter(|effect| is_firm(sweep, effect.p_value()))),
     };
     if sweep.curvature.as_ref().is_some_and(is_clear) {
         text += " The response is curved.";
@@ -92,6 +96,10 @@ fn verdict(sweep: &Sweep, interaction: Option<&Effect>) -> String {
     let others =
         sweep.factors.iter().map(|factor| factor.name()).filter(|name| !matter.contains(name));
     let (idle, unknown): (Vec<&str>, Vec<&str>) = others.partition(is_estimated);
+    let is_hinted = |name: &&str| {
+        sweep.effects.iter().any(|effect| effect.factors() == [*name] && effect.is_significant())
+    };
+    let (hinted, idle): (Vec<&str>, Vec<&str>) = idle.into_iter().partition(is_hinted);
     let mut text = match &matter[..] {
         [] => "No factor has a clear effect on the response".to_owned(),
         [only] => format!("The response depends on {only}"),
@@ -99,6 +107,9 @@ fn verdict(sweep: &Sweep, interaction: Option<&Effect>) -> String {
             format!("The response depends most on {first}, and then on {}", list(rest))
         }
     };
+    if !hinted.is_empty() {
+        text += &format!("; {} may matter, or may stand out by chance", list(&hinted));
+    }
     if !matter.is_empty() && !idle.is_empty() {
         text += &format!(
             "; {} show{} no clear effect",

@@ -26,17 +26,23 @@ pub struct Effect {
     factors: Vec<String>,
     #[serde(flatten)]
     estimate: Estimate,
+    p_value: Option<f64>,
     significant: bool,
     aliases: Vec<String>,
 }
 
 impl Effect {
-    fn new(term: &Term, factors: &[Factor], estimate: Estimate) -> Effect {
+    fn new(
+        term: &Term,
+        factors: &[Factor],
+        (estimate, p_value): (Estimate, Option<f64>),
+    ) -> Effect {
         Effect {
             name: term.name(factors),
             factors: term.factors().map(|i| factors[i].name().to_owned()).collect(),
             significant: is_clear(&estimate),
             estimate,
+            p_value,
             aliases: Vec::new(),
         }
     }
@@ -54,6 +60,11 @@ impl Effect {
     /// Its size, with an interval if there were two replications.
     pub fn estimate(&self) -> &Estimate {
         &self.estimate
+    }
+
+    /// The chance of so large an estimate if there were no effect, given two replications.
+    pub fn p_value(&self) -> Option<f64> {
+        self.p_value
     }
 
     /// Whether it has an interval that leaves out 0.
@@ -118,7 +129,7 @@ pub(super) fn contrasts(
             let half = signs.iter().filter(|&&sign| sign != 0).count() as f64 / 2.0;
             let weights: Vec<f64> = signs.iter().map(|&sign| f64::from(sign) / half).collect();
             owners.extend(is_fraction.then_some((key, (effects.len(), lead))));
-            effects.push(Effect::new(term, factors, data.estimate(&weights)));
+            effects.push(Effect::new(term, factors, data.test(&weights)));
         }
     }
     effects
@@ -143,7 +154,7 @@ pub(super) fn fitted(surface: &Surface) -> Vec<Effect> {
             .iter()
             .filter(|(_, with)| with.iter().any(|&j| is_kin(&surface.terms[j])));
         let aliases = absorbed.map(|(other, _)| other.name(factors)).collect();
-        Some(Effect { aliases, ..Effect::new(term, factors, surface.estimate(amount)) })
+        Some(Effect { aliases, ..Effect::new(term, factors, surface.test(amount)) })
     };
     surface.terms.iter().skip(1).filter(|term| !term.is_square()).filter_map(effect).collect()
 }

@@ -49,8 +49,13 @@ impl Surface {
 
     /// The sum of the coefficients, each times what `amount` gives for its term.
     pub(super) fn estimate(&self, amount: impl Fn(&Term) -> f64) -> Estimate {
+        self.test(amount).0
+    }
+
+    /// That estimate, with its p-value against 0.
+    pub(super) fn test(&self, amount: impl Fn(&Term) -> f64) -> (Estimate, Option<f64>) {
         let amounts = DVector::from_iterator(self.terms.len(), self.terms.iter().map(amount));
-        self.data.estimate((&self.weights * amounts).as_slice())
+        self.data.test((&self.weights * amounts).as_slice())
     }
 }
 

@@ -1,6 +1,7 @@
 //! The mean response at each point, and the error of any weighted sum of those means.
 
 use nalgebra::{DMatrix, DVector};
+use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use crate::Estimate;
 use crate::estimate::{Moments, t_quantile};
@@ -51,9 +52,14 @@ impl Responses {
     /// Σ wᵢȳᵢ. Under common random numbers its interval comes from the same sum within each
     /// replication, and otherwise from Welch and Satterthwaite.
     pub(super) fn estimate(&self, weights: &[f64]) -> Estimate {
+        self.test(weights).0
+    }
+
+    /// The estimate, and the two-sided p-value against 0 if there is an interval.
+    pub(super) fn test(&self, weights: &[f64]) -> (Estimate, Option<f64>) {
         let used = || (0..weights.len()).filter(|&i| weights[i].abs() > 1e-13);
         let Some(n) = used().map(|i| self.counts[i]).min() else {
-            return Estimate::of_sum(0.0, None, 0);
+            return (Estimate::of_sum(0.0, None, 0), None);
         };
         let size = |i: usize| self.means[i].abs() + self.variances[i].sqrt();
         let largest = (0..weights.len()).map(size).fold(0.0, f64::max);
@@ -61,7 +67,7 @@ impl Responses {
         let cleaned = |value: f64| if value.abs() <= dust { 0.0 } else { value * self.unit };
         let mean = cleaned(accurate_sum(weights.iter().zip(&self.means).map(|(w, y)| w * y)));
         if n < 2 {
-            return Estimate::of_sum(mean, None, n);
+            return (Estimate::of_sum(mean, None, n), None);
         }
         let (variance, freedom) = if self.is_common {
             (self.deviations.tr_mul(&DVector::from_column_slice(weights)).norm_squared(), n - 1)
@@ -73,7 +79,12 @@ impl Responses {
             (variance, ((1.0 / spread).round() as u64).max(n - 1))
         };
         let error = cleaned(variance.sqrt());
-        Estimate::of_sum(mean, Some((error, t_quantile(0.5 + self.confidence / 2.0, freedom))), n)
+        let p_value = match StudentsT::new(0.0, 1.0, freedom as f64) {
+            Ok(t) if (mean / error).is_finite() => 2.0 * t.sf((mean / error).abs()),
+            _ => f64::from(mean == 0.0),
+        };
+        let quantile = t_quantile(0.5 + self.confidence / 2.0, freedom);
+        (Estimate::of_sum(mean, Some((error, quantile)), n), Some(p_value))
     }
 }
 

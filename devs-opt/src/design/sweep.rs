@@ -87,7 +87,8 @@ pub struct Sweep {
 }
 
 impl Sweep {
-    /// Which factors matter and the best point seen, in plain sentences.
+    /// Which factors matter and the best point seen, in plain sentences. Unlike the intervals, it
+    /// allows for the number of terms that were tested.
     pub fn conclusion(&self) -> &str {
         &self.conclusion
     }

@@ -124,6 +124,14 @@ fn missing_values_leave_the_intervals_valid() {
 }
 
 #[test]
+fn the_conclusion_seldom_names_a_factor_that_does_nothing() {
+    let all =
+        sweeps(|_| 0.0, 5, &Design::new(DesignKind::Factorial).with_replications(4), false, 200);
+    // Four sweeps in five have a false interval among their 31. The bound is 5% and 3.3 errors.
+    assert!(share(&all, |sweep| !sweep.conclusion().starts_with("No factor")) < 0.1);
+}
+
+#[test]
 fn degenerate_sweeps_are_honest() {
     let run = |objective, design: Design| {
         Driver::new(objective).sweep(&cube(2).with_common_random_numbers(true), &design).unwrap()

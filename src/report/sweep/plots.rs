@@ -73,8 +73,6 @@ fn levels(sweep: &Sweep, factor: &Factor) -> Vec<Value> {
             .map(|step| f64::from(step) / f64::from(STEPS))
             .map(|t| low * (1.0 - t) + high * t)
             .collect(),
-        // A factorial's centre has every factor in the middle, so it is no level of one alone.
-        None if sweep.curvature().is_some() && sweep.factors().len() > 1 => vec![low, high],
         None => sweep.points().iter().map(|point| place(point.x(), factor)).collect(),
     };
     numbers.sort_by(f64::total_cmp);
@@ -83,16 +81,28 @@ fn levels(sweep: &Sweep, factor: &Factor) -> Vec<Value> {
     (0..count).map(|i| numbers[i * last / (count - 1).max(1)].into()).collect()
 }
 
+/// A factorial's centre has every factor in the middle, so it is no level of one alone.
+fn skips_centre(sweep: &Sweep) -> bool {
+    sweep.curvature().is_some() && sweep.factors().len() > 1
+}
+
 /// The response with these factors set: averaged over the rest, or fitted at the best point.
 fn response(sweep: &Sweep, set: &[(&Factor, Value)]) -> Option<Estimate> {
     if !sweep.is_balanced() {
         return sweep.metamodel()?.predict(&moved(sweep.best().x(), set)).ok();
     }
+    let is_left_out = |point: &Point| {
+        let is_inner = |factor: &Factor| {
+            place(point, factor) > range(factor).0 && place(point, factor) < range(factor).1
+        };
+        skips_centre(sweep) && sweep.factors().iter().any(is_inner)
+    };
     sweep.average(|point| {
-        set.iter().all(|(factor, value)| match value.as_f64() {
-            Some(number) => place(point, factor) == number,
-            None => point.get(factor.name()) == Some(value),
-        })
+        !is_left_out(point)
+            && set.iter().all(|(factor, value)| match value.as_f64() {
+                Some(number) => place(point, factor) == number,
+                None => point.get(factor.name()) == Some(value),
+            })
     })
 }
 

@@ -48,12 +48,14 @@ pub(crate) fn levels(sweep: &Sweep, effect: &Effect) -> String {
     })
 }
 
+/// The aliases of the lowest orders, which are the likely ones.
 pub(crate) fn aliases(effect: &Effect) -> String {
-    match effect.aliases().split_at_checked(MOST_ALIASES) {
-        Some((shown, rest)) if !rest.is_empty() => {
-            format!("{} and {} more", shown.join(", "), rest.len())
-        }
-        _ => effect.aliases().join(", "),
+    let (all, order) = (effect.aliases(), |alias: &String| alias.matches('*').count() + 1);
+    let highest = all.first().map_or(0, order).max(effect.factors().len() + 1);
+    let shown = all.iter().take_while(|alias| order(alias) <= highest).take(MOST_ALIASES).count();
+    match all.len() - shown {
+        0 => all.join(", "),
+        rest => format!("{} and {rest} more", all[..shown].join(", ")),
     }
 }
 
