@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 
 use devs_opt::{Driver, Error, Function, Point, Procedure, ProcedureType, Scenarios, Trial};
 
-const RUNS: u32 = 4000;
+const RUNS: u32 = 1000;
 const DELTA: f64 = 1.0;
 const SIGMA: f64 = 3.0;
 
@@ -58,8 +58,12 @@ fn main() -> Result<(), Error> {
     });
     for (procedure, note) in even.chain(uneven) {
         print!("| `{}`{note} |", procedure.kind().name());
-        for designs in &cases {
-            let (correct, spent) = score(designs, &procedure, None)?;
+        let scores = std::thread::scope(|scope| {
+            let running = cases.each_ref().map(|one| scope.spawn(|| score(one, &procedure, None)));
+            running.map(|thread| thread.join().expect("a selection does not panic"))
+        });
+        for score in scores {
+            let (correct, spent) = score?;
             print!(" {correct:.1}% for {spent:.0} |");
         }
         println!();

@@ -46,6 +46,7 @@ fn wrong_settings_are_named() {
         ("--first-stage 1", "2 or more"),
         ("--first-stage hihg=5", "did you mean `high`?"),
         ("--procedure iss --keep 3", "from 1 to 2"),
+        ("--first-stage 1e12", "Raise `budget`"),
         ("--budget 5", "needs 6 replications"),
     ] {
         three("").devs(&format!("select study.toml {flags}")).fails(2, &[words]);

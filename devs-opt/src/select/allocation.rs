@@ -3,7 +3,7 @@
 //! Choose OCBA when time is what is limited, or no indifference zone suggests itself. It gives
 //! replications to the systems that are close to the leader or noisy. Both are heuristics.
 
-use super::contest::{Contest, share};
+use super::contest::Contest;
 use crate::Error;
 
 /// The bound is recorded each time that the replications have grown by this factor.
@@ -83,4 +83,22 @@ impl Contest<'_> {
             (variance(leader) * squares).sqrt();
         weights
     }
+}
+
+/// Splits `total` in proportion to the weights, by largest remainders. Weights that say nothing
+/// count as equal.
+pub(super) fn share(total: usize, weights: &[f64]) -> Vec<usize> {
+    let sum: f64 = weights.iter().sum();
+    let part =
+        |weight: f64| if sum.is_normal() { weight / sum } else { 1.0 / weights.len() as f64 };
+    let exact: Vec<f64> = weights.iter().map(|&weight| part(weight) * total as f64).collect();
+    let mut shares: Vec<usize> = exact.iter().map(|&exact| exact as usize).collect();
+    let left = total.saturating_sub(shares.iter().sum());
+    let mut order: Vec<(f64, usize)> =
+        (0..shares.len()).map(|i| (exact[i] - shares[i] as f64, i)).collect();
+    if left < order.len() {
+        order.select_nth_unstable_by(left, |a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+    }
+    order.iter().take(left).for_each(|&(_, i)| shares[i] += 1);
+    shares
 }

@@ -1,12 +1,15 @@
 //! What every procedure works on: the systems' values, who survives, and a cap on replications.
 
 use super::Stage;
+use super::allocation::share;
 use super::constants::normal_tail;
 use crate::estimate::Moments;
 use crate::{Error, Sense, Stop};
 
 /// A system is given up when it has taken this many replications for each value.
 const PATIENCE: usize = 40;
+/// A larger stage runs in parts, to bound its memory.
+const LARGEST_BATCH: usize = 200_000;
 
 /// Alternatives that can be replicated. They may come with any numbers of earlier values.
 pub(crate) trait Systems {
@@ -198,9 +201,10 @@ impl<'a> Contest<'a> {
             }
             let mut more: Vec<usize> =
                 wanted.iter().map(|&(i, n)| n - self.entrants[i].n()).collect();
-            if self.cost(&wanted) > self.remaining() {
+            let allowed = self.remaining().min(LARGEST_BATCH);
+            if self.cost(&wanted) > allowed {
                 let weights: Vec<f64> = more.iter().map(|&lack| lack as f64).collect();
-                more = share(self.remaining(), &weights);
+                more = share(allowed, &weights);
             }
             let batch = wanted.iter().zip(more).map(|(&(i, _), n)| (i, self.entrants[i].tried + n));
             let result = self.systems.replicate(&batch.collect::<Vec<_>>());
@@ -232,22 +236,4 @@ impl<'a> Contest<'a> {
         }
         count
     }
-}
-
-/// Splits `total` in proportion to the weights, by largest remainders. Weights that say nothing
-/// count as equal.
-pub(super) fn share(total: usize, weights: &[f64]) -> Vec<usize> {
-    let sum: f64 = weights.iter().sum();
-    let part =
-        |weight: f64| if sum.is_normal() { weight / sum } else { 1.0 / weights.len() as f64 };
-    let exact: Vec<f64> = weights.iter().map(|&weight| part(weight) * total as f64).collect();
-    let mut shares: Vec<usize> = exact.iter().map(|&exact| exact as usize).collect();
-    let left = total.saturating_sub(shares.iter().sum());
-    let mut order: Vec<(f64, usize)> =
-        (0..shares.len()).map(|i| (exact[i] - shares[i] as f64, i)).collect();
-    if left < order.len() {
-        order.select_nth_unstable_by(left, |a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
-    }
-    order.iter().take(left).for_each(|&(_, i)| shares[i] += 1);
-    shares
 }

@@ -44,7 +44,9 @@ impl Procedure {
         let sizes = |usual: usize| entered.iter().map(move |(n, _)| given(n).unwrap_or(usual));
         let total = |usual: usize| sizes(usual).fold(0, usize::saturating_add) as u64;
         let (usual, least) = (kind.default_first_stage(), if reads { 2 } else { 1 });
-        let budget = budget.unwrap_or(kind.default_budget(k as u64).max(total(usual)));
+        // The default makes room for a long first stage, but not for a slip of the finger.
+        let room = total(usual).saturating_mul(2).min(10_000_000);
+        let budget = budget.unwrap_or(kind.default_budget(k as u64).max(room));
         if total(least) > budget {
             let advice = if total(0) > 0 { ", or lower `first_stage`" } else { "" };
             return Err(Error::Invalid(format!(
