@@ -29,6 +29,7 @@
 
 pub mod analysis;
 mod design;
+mod compare;
 mod driver;
 mod error;
 mod estimate;
@@ -47,6 +48,7 @@ pub use design::{
     Design, DesignKind, DesignPoint, Effect, Factor, Fraction, LackOfFit, Metamodel, Stationary,
     StationaryKind, Sweep,
 };
+pub use compare::{ComparePlan, Comparison, Difference, Verdict};
 pub use driver::{Driver, Phase, Progress};
 pub use error::{Cause, Error, Failure, Stop, Warning, WarningKind};
 pub use estimate::Estimate;

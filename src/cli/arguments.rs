@@ -38,6 +38,8 @@ pub(super) enum Command {
     Select(super::select::Select),
     /// Run a designed experiment over a study's variables, for their effects and a metamodel
     Sweep(super::sweep::Sweep),
+    /// Estimate the differences between a study's scenarios
+    Compare(super::compare::Compare),
     /// Search for the best values of a study's variables
     #[command(alias = "optimise")]
     Optimize(Optimize),

@@ -49,7 +49,7 @@ pub(super) fn check(
     let file = arguments.file.as_deref();
     let (name, kind, warnings): (_, _, Vec<Warning>) = match file {
         Some(path) if Study::is_study_file(path) => {
-            let warnings = models.open_study(path, &arguments.settings)?.check()?;
+            let warnings = models.read_study(path, &arguments.settings)?.check()?;
             (path.display().to_string(), "study", warnings.into_iter().map(Warning::from).collect())
         }
         Some(path) if path.is_file() => {

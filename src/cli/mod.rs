@@ -13,6 +13,7 @@ mod analyze;
 mod arguments;
 mod catalogue;
 mod check;
+mod compare;
 mod data;
 mod failure;
 mod graph;
@@ -82,6 +83,7 @@ fn execute(command: Command, models: &Models) -> Result<(), Failure> {
         Command::Graph(arguments) => graph::graph(models, arguments, out),
         Command::Select(arguments) => select::select(models, &arguments, out),
         Command::Sweep(arguments) => sweep::sweep(models, &arguments, out),
+        Command::Compare(arguments) => compare::compare(models, &arguments, out),
         Command::Optimize(arguments) => optimize::optimize(models, &arguments, out),
     };
     let flushed = out.flush();

@@ -1,11 +1,14 @@
 //! Finding the model or study that a command is about.
 
+use std::io;
 use std::path::Path;
 
 use devs_core::{Experiment, Model, Replication};
+use devs_models::ModelFile;
 
 use super::arguments::{ModelRun, Settings};
 use super::failure::Failure;
+use super::print;
 use crate::study::Study;
 
 /// The models that have names: the built-ins, and the program's own if it has one.
@@ -24,6 +27,11 @@ impl Models {
         match (name, &self.own) {
             (None, Some(own)) => Ok(own.clone()),
             (Some(name), Some(own)) if name == Path::new(own.name()) => Ok(own.clone()),
+            (Some(path), _) if path.is_file() => {
+                let file = ModelFile::read(path)?;
+                print::warnings(&mut io::sink(), &file.data_warnings())?;
+                Ok(file.model())
+            }
             (Some(name), _) => Ok(devs_models::open("", name)?),
             (None, None) => Err(Failure::input(
                 "name a model: a file, or a built-in such as `bank`. `devs list` shows them all",
@@ -45,7 +53,14 @@ impl Models {
         Ok((model, experiment))
     }
 
+    /// The study, after any warnings about the data that its model replays.
     pub(super) fn open_study(&self, path: &Path, settings: &Settings) -> Result<Study, Failure> {
+        let study = self.read_study(path, settings)?;
+        print::warnings(&mut io::sink(), &study.data_warnings())?;
+        Ok(study)
+    }
+
+    pub(super) fn read_study(&self, path: &Path, settings: &Settings) -> Result<Study, Failure> {
         if !path.exists() && self.all().any(|model| path == Path::new(model.name())) {
             let name = path.display();
             return Err(Failure::input(format_args!(

@@ -14,6 +14,7 @@
 //! ```
 
 pub(crate) mod analysis;
+pub(crate) mod compare;
 mod optimize;
 mod output_plots;
 mod page;

@@ -1,12 +1,14 @@
 //! What a study file says, checked as far as it can be without the model.
 
+use std::path::Path;
+
 use devs_core::{Experiment, Value, suggest};
 use devs_models::syntax::{self, Binding, Item, Place, Table, Written, read_experiment};
-use devs_models::{Datum, FileError};
+use devs_models::{Datum, FileError, ModelFile};
 use devs_opt::{Design, Point, Procedure, Relation, Sense, SolverType};
 
 /// The keys that only a study has, and those that a model file has too.
-const OWN_KEYS: [&str; 21] = [
+const OWN_KEYS: [&str; 22] = [
     "model",
     "minimize",
     "maximize",
@@ -20,6 +22,7 @@ const OWN_KEYS: [&str; 21] = [
     "common_random_numbers",
     "variables",
     "scenarios",
+    "standard",
     "set",
     "procedure",
     "delta",
@@ -43,6 +46,7 @@ pub(super) struct StudyFile {
     pub(super) constraints: Vec<Comparison>,
     pub(super) variables: Vec<Declared>,
     pub(super) scenarios: Vec<(Item, Point)>,
+    pub(super) standard: Option<String>,
     pub(super) set: Vec<Item>,
     /// `seed`, `[set]` and `[experiment]` together.
     pub(super) experiment: Experiment,
@@ -123,6 +127,7 @@ impl StudyFile {
             constraints: each(table.elements("constraints")?, comparison)?,
             variables: each(variables, variable)?,
             scenarios: each(table.entries("scenarios")?, scenario)?,
+            standard: table.optional("standard", |item| standard(item, table))?,
             set: table.entries("set")?.to_vec(),
             experiment: experiment(table)?,
             solver: solver(table.get("solver"), table.place())?,
@@ -135,6 +140,11 @@ impl StudyFile {
             procedure: super::select::read_procedure(table)?,
             table: table.clone(),
         })
+    }
+
+    /// The model, if it is a file in or from this folder that can be read.
+    pub(super) fn model_file(&self, folder: &Path) -> Option<ModelFile> {
+        ModelFile::read(folder.join(self.model.as_ref()?.as_text()?)).ok()
     }
 
     /// Where a key is written, or else the top of the file.
@@ -167,6 +177,15 @@ fn variable(item: &Item) -> Result<Declared, FileError> {
         values,
         integer: table.optional("integer", Item::boolean)?,
     })
+}
+
+fn standard(item: &Item, table: &Table) -> Result<String, FileError> {
+    let (name, known) =
+        (item.value()?.to_string(), table.entries("scenarios")?.iter().map(Item::key));
+    if known.clone().any(|scenario| scenario == name) {
+        return Ok(name);
+    }
+    Err(item.error(format!("there is no scenario `{name}`: {}", suggest(&name, known))))
 }
 
 fn scenario(item: &Item) -> Result<(Item, Point), FileError> {

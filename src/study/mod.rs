@@ -15,6 +15,7 @@
 //! # Ok::<(), devs::study::Error>(())
 //! ```
 
+mod compare;
 mod copies;
 mod file;
 mod problem;
@@ -119,7 +120,8 @@ impl Study {
     pub fn check(&self) -> Result<Vec<FileError>, Error> {
         let subject = Subject::new(self)?;
         self.solver()?;
-        let mut warnings = subject.warnings(&self.folder);
+        let mut warnings =
+            self.file.model_file(&self.folder).map_or(Vec::new(), |file| file.warnings());
         if !self.file.scenarios.is_empty() {
             let scenarios = subject.scenarios()?;
             warnings.extend(subject.check_selection(&scenarios)?);
@@ -129,6 +131,11 @@ impl Study {
         }
         subject.check_design()?;
         Ok(warnings)
+    }
+
+    /// What was skipped in the data files that the model replays.
+    pub fn data_warnings(&self) -> Vec<FileError> {
+        self.file.model_file(&self.folder).map_or(Vec::new(), |file| file.data_warnings())
     }
 
     /// Searches as the file says, on every core.

@@ -1,10 +1,8 @@
 //! A study joined to its model, or to none if the objective is a formula alone.
 
-use std::path::Path;
-
 use devs_core::{Experiment, Model, Parameter, Value, suggest};
+use devs_models::FileError;
 use devs_models::syntax::{Item, Place};
-use devs_models::{FileError, ModelFile};
 use devs_opt::{Driver, Function, Point, Simulation};
 
 use super::file::StudyFile;
@@ -108,10 +106,9 @@ impl<'a> Subject<'a> {
         Ok(prepared.structure().measures().iter().map(|info| info.name().to_owned()).collect())
     }
 
-    /// The model file's own warnings.
-    pub(super) fn warnings(&self, folder: &Path) -> Vec<FileError> {
-        let path = self.file.model.as_ref().and_then(Item::as_text).map(|name| folder.join(name));
-        path.and_then(|path| ModelFile::read(path).ok()).map_or(Vec::new(), |file| file.warnings())
+    pub(super) fn replications(&self) -> u64 {
+        let whole = self.model.as_ref().and_then(|model| model.experiment(&self.experiment).ok());
+        whole.as_ref().unwrap_or(&self.experiment).replications()
     }
 
     pub(super) fn driver(&self) -> Driver {

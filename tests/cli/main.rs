@@ -1,6 +1,7 @@
 //! The `devs` program, run as a user runs it.
 
 mod catalogue;
+mod compare;
 mod examples;
 mod graph;
 mod inputs;

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::FileError;
+use crate::{ArrivalLog, FileError};
 
 type Loaded = Arc<dyn Any + Send + Sync>;
 
@@ -23,6 +23,16 @@ impl Folder {
 
     pub(super) fn join(&self, relative: &str) -> PathBuf {
         self.path.join(relative)
+    }
+
+    /// What was skipped in the tables read so far.
+    pub(super) fn warnings(&self) -> Vec<FileError> {
+        let loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
+        let logs = loaded.values().filter_map(|data| data.downcast_ref::<ArrivalLog>());
+        let mut warnings: Vec<FileError> = logs.flat_map(ArrivalLog::warnings).cloned().collect();
+        warnings.sort_by_cached_key(FileError::to_string);
+        warnings.dedup();
+        warnings
     }
 
     /// Reads a file once, so that every run of a study sees the same data.

@@ -162,6 +162,11 @@ impl ModelFile {
         declarations.fold(model, Model::with_parameter)
     }
 
+    /// What was skipped in the data files that its sources replay.
+    pub fn data_warnings(&self) -> Vec<FileError> {
+        self.0.folder.warnings()
+    }
+
     /// Likely mistakes, in the order of their lines: unconnected ports, unreachable states, unused
     /// parameters and types, and durations that can be negative. It gives at most 200.
     pub fn warnings(&self) -> Vec<FileError> {

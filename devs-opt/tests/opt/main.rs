@@ -1,6 +1,7 @@
 //! The driver and the solvers, on closures whose answers are known.
 
 mod answers;
+mod compare;
 mod constraints;
 mod design_layouts;
 mod design_statistics;

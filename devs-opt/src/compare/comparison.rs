@@ -1,0 +1,102 @@
+//! The result of a comparison.
+
+use serde::Serialize;
+
+use super::Difference;
+use crate::{Estimate, Sense, Warning};
+
+/// What [`Driver::compare`](crate::Driver::compare) found.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Comparison {
+    pub(super) conclusion: String,
+    pub(super) objective: String,
+    pub(super) sense: Sense,
+    pub(super) paired: bool,
+    pub(super) standard: Option<String>,
+    pub(super) confidence: f64,
+    pub(super) individual_confidence: f64,
+    pub(super) seed: u64,
+    pub(super) replications: u64,
+    pub(super) scenarios: Vec<Sample>,
+    pub(super) differences: Vec<Difference>,
+    pub(super) warnings: Vec<Warning>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub(super) struct Sample {
+    pub(super) name: String,
+    #[serde(flatten)]
+    pub(super) estimate: Estimate,
+    #[serde(skip)]
+    pub(super) values: Vec<Option<f64>>,
+}
+
+impl Comparison {
+    /// What was shown, in a plain sentence or two.
+    pub fn conclusion(&self) -> &str {
+        &self.conclusion
+    }
+
+    /// The name of the response that was compared.
+    pub fn objective(&self) -> &str {
+        &self.objective
+    }
+
+    /// Whether less or more is better.
+    pub fn sense(&self) -> Sense {
+        self.sense
+    }
+
+    /// Whether the scenarios drew common random numbers, so that the intervals are paired.
+    pub fn is_paired(&self) -> bool {
+        self.paired
+    }
+
+    /// The scenario with which the others were compared, unless all pairs were.
+    pub fn standard(&self) -> Option<&str> {
+        self.standard.as_deref()
+    }
+
+    /// The confidence with which all the differences' intervals hold together.
+    pub fn confidence(&self) -> f64 {
+        self.confidence
+    }
+
+    /// The confidence of each difference's interval by itself.
+    pub fn individual_confidence(&self) -> f64 {
+        self.individual_confidence
+    }
+
+    /// The seed that reproduces these figures.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// The replications of all scenarios together.
+    pub fn replications(&self) -> u64 {
+        self.replications
+    }
+
+    /// Each scenario's mean. These intervals hold one at a time, and their overlap shows nothing.
+    pub fn scenarios(&self) -> impl ExactSizeIterator<Item = (&str, &Estimate)> {
+        self.scenarios.iter().map(|sample| (sample.name.as_str(), &sample.estimate))
+    }
+
+    /// A scenario's response in each replication, where it had one.
+    pub fn values(&self, scenario: &str) -> Option<&[Option<f64>]> {
+        self.scenarios
+            .iter()
+            .find(|sample| sample.name == scenario)
+            .map(|sample| &sample.values[..])
+    }
+
+    /// The differences, in the order of the scenarios.
+    pub fn differences(&self) -> &[Difference] {
+        &self.differences
+    }
+
+    /// Reasons to doubt the result.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+}

@@ -1,0 +1,103 @@
+//! A comparison's conclusion in plain words.
+
+use super::{Comparison, Difference, Verdict};
+use crate::{Estimate, Sense};
+
+const MOST_NAMES: usize = 5;
+
+pub(super) fn conclusion(comparison: &Comparison) -> String {
+    let level = format!("{}% confidence", (comparison.confidence * 1e10).round() / 1e8);
+    let (sign, best) = match comparison.sense {
+        Sense::Minimize => (1.0, "lowest"),
+        Sense::Maximize => (-1.0, "highest"),
+    };
+    let means = comparison.scenarios().filter_map(|(name, own)| Some((name, sign * own.mean()?)));
+    let leader = means.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(name, _)| name);
+    let differences = comparison.differences();
+    if differences.iter().all(|difference| difference.estimate().half_width().is_none()) {
+        let objective = comparison.objective();
+        return format!(
+            "Nothing can be compared, since `{objective}` is missing in too many replications."
+        );
+    }
+    if let [only] = differences {
+        return of_two(only, comparison.objective(), &level);
+    }
+    if differences.iter().all(|difference| difference.verdict() == Verdict::NotShown) {
+        let among = comparison
+            .standard()
+            .map_or("between any two scenarios".to_owned(), |name| format!("from `{name}`"));
+        return format!("No difference is shown {among}, at {level}.");
+    }
+    let pivot = comparison.standard().or(leader).unwrap_or_default();
+    let [mut better, mut worse, mut open] = [const { Vec::new() }; 3];
+    for difference in differences {
+        let (other, is_turned) = match (difference.scenario(), difference.against()) {
+            (other, against) if against == pivot => (other, false),
+            (scenario, other) if scenario == pivot => (other, true),
+            _ => continue,
+        };
+        match (difference.verdict(), is_turned) {
+            (Verdict::NotShown, _) => open.push(other),
+            (Verdict::Better, false) | (Verdict::Worse, true) => better.push(other),
+            _ => worse.push(other),
+        }
+    }
+    if better.is_empty() && open.is_empty() {
+        return format!("`{pivot}` is better than every other scenario, with {level}.");
+    }
+    let are =
+        |names: &[&str]| format!("{} {}", list(names), if names.len() == 1 { "is" } else { "are" });
+    let clauses = [
+        (!better.is_empty()).then(|| format!("{} better", are(&better))),
+        (!worse.is_empty()).then(|| format!("{} worse", are(&worse))),
+        (!open.is_empty()).then(|| format!("no difference is shown for {}", list(&open))),
+    ];
+    let clauses = clauses.into_iter().flatten().collect::<Vec<_>>().join("; ");
+    match comparison.standard() {
+        Some(_) => format!("Against `{pivot}`, with {level}: {clauses}."),
+        None => format!("`{pivot}` has the {best} mean. Against it, with {level}: {clauses}."),
+    }
+}
+
+fn of_two(difference: &Difference, objective: &str, level: &str) -> String {
+    let (first, second, estimate) =
+        (difference.scenario(), difference.against(), difference.estimate());
+    let (mean, half_width) = (estimate.mean().unwrap_or(0.0), estimate.half_width().unwrap_or(0.0));
+    let size = Estimate::from_parts(mean.abs(), half_width, estimate.n(), f64::NAN);
+    let shown = |winner, loser, is_lower| {
+        let side = if is_lower { "lower" } else { "higher" };
+        format!(
+            "`{winner}` is better than `{loser}`: its `{objective}` is {side} by {size}, with {level}."
+        )
+    };
+    let unshown = format!("No difference is shown between `{first}` and `{second}`");
+    match (difference.verdict(), difference.replications_needed()) {
+        (Verdict::Better, _) => shown(first, second, mean < 0.0),
+        (Verdict::Worse, _) => shown(second, first, mean > 0.0),
+        _ if half_width == 0.0 => {
+            format!("{unshown}: `{objective}` was the same in all {} replications.", estimate.n())
+        }
+        (_, needed) => {
+            let more = needed.map(|n| {
+                format!(" About {n} replications of each would show a difference of that size.")
+            });
+            format!(
+                "{unshown}: their `{objective}` differs by {estimate}, with {level}.{}",
+                more.unwrap_or_default()
+            )
+        }
+    }
+}
+
+fn list(names: &[&str]) -> String {
+    let mut quoted: Vec<String> = names.iter().map(|name| format!("`{name}`")).collect();
+    if names.len() > MOST_NAMES + 1 {
+        quoted.truncate(MOST_NAMES);
+        quoted.push(format!("{} others", names.len() - MOST_NAMES));
+    }
+    match quoted.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => quoted.concat(),
+    }
+}

@@ -1,0 +1,105 @@
+//! `devs compare`.
+
+use std::io::{self, Write};
+use std::iter::once;
+use std::path::PathBuf;
+
+use clap::Args;
+use devs_opt::{ComparePlan, Comparison, Driver};
+
+use super::arguments::{ManyRuns, Settings, positive_count};
+use super::failure::Failure;
+use super::output::{Cell, Files, Table};
+use super::print::{self, counted};
+use super::progress::Meter;
+use super::subject::Models;
+use crate::report::{Report, compare as wording};
+
+#[derive(Args)]
+pub(super) struct Compare {
+    /// A study file with scenarios
+    study: PathBuf,
+    /// Compare each scenario with this one [default: all pairs]
+    #[arg(long, value_name = "NAME")]
+    standard: Option<String>,
+    /// Replications of each scenario [default: the experiment's, or 30]
+    #[arg(long, value_name = "N", value_parser = positive_count)]
+    replications: Option<u64>,
+    /// The most replications of all scenarios together
+    #[arg(long, value_name = "N", value_parser = positive_count)]
+    budget: Option<u64>,
+    #[command(flatten)]
+    files: Files,
+    #[command(flatten)]
+    many: ManyRuns,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+pub(super) fn compare(
+    models: &Models,
+    arguments: &Compare,
+    out: &mut dyn Write,
+) -> Result<(), Failure> {
+    let study = models.open_study(&arguments.study, &arguments.settings)?;
+    let plan = arguments.standard.iter().fold(ComparePlan::new(), ComparePlan::with_standard);
+    let plan = arguments.replications.into_iter().fold(plan, ComparePlan::with_replications);
+    let files = arguments.files.open(&[&arguments.study])?;
+    let meter = Meter::start();
+    let comparison = study.compare_with(&plan, |driver| {
+        meter
+            .attach(arguments.budget.into_iter().fold(driver, Driver::with_budget), &arguments.many)
+    })?;
+    drop(meter);
+    files.csv(|table| write_replications(&comparison, table))?;
+    files.report(|| Report::from(&comparison))?;
+    let time_unit = study.time_unit();
+    if arguments.many.json.json {
+        print::json(
+            out,
+            &print::WithUnit { result: &comparison, time_unit: time_unit.as_deref() },
+        )?;
+    } else {
+        explain(&comparison, time_unit, out)?;
+    }
+    Ok(print::warnings(out, comparison.warnings())?)
+}
+
+fn explain(
+    comparison: &Comparison,
+    time_unit: Option<String>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    writeln!(out, "{}\n", comparison.conclusion().replace(char::is_control, " "))?;
+    let spent = counted(comparison.replications(), "replication");
+    let facts = [
+        ["Objective".to_owned(), wording::objective(comparison)],
+        ["Method".to_owned(), wording::method(comparison)],
+        ["Simulated".to_owned(), format!("{spent} in all, with seed {}", comparison.seed())],
+    ];
+    print::table(
+        out,
+        "",
+        facts.into_iter().chain(time_unit.map(|unit| ["Time unit".to_owned(), unit])),
+    )?;
+    writeln!(out)?;
+    print::estimates(out, "scenario", comparison.confidence(), comparison.scenarios())?;
+    writeln!(out)?;
+    let rows = once(wording::HEAD.map(str::to_owned))
+        .chain(comparison.differences().iter().map(wording::row));
+    match comparison.is_paired() {
+        true => print::table(out, "", rows),
+        false => print::table(out, "", rows.map(|[pair, mean, _, verdict]| [pair, mean, verdict])),
+    }
+}
+
+/// A column for each scenario, so that a row holds the values that are paired.
+fn write_replications(comparison: &Comparison, table: &mut Table) -> io::Result<()> {
+    let names = || comparison.scenarios().map(|(name, _)| name);
+    table.row(once("replication").chain(names()))?;
+    let columns: Vec<_> = names().filter_map(|name| comparison.values(name)).collect();
+    (0..columns.iter().map(|column| column.len()).max().unwrap_or(0)).try_for_each(|number| {
+        let values = columns.iter().map(|column| Cell::from(column.get(number).copied().flatten()));
+        table.row(once(Cell::from(number as u64)).chain(values))
+    })
+}
