@@ -28,8 +28,8 @@
 //! ```
 
 pub mod analysis;
-mod design;
 mod compare;
+mod design;
 mod driver;
 mod error;
 mod estimate;
@@ -44,11 +44,11 @@ mod simulation;
 mod solvers;
 mod summary;
 
+pub use compare::{ComparePlan, Comparison, Difference, Verdict};
 pub use design::{
     Design, DesignKind, DesignPoint, Effect, Factor, Fraction, LackOfFit, Metamodel, Stationary,
     StationaryKind, Sweep,
 };
-pub use compare::{ComparePlan, Comparison, Difference, Verdict};
 pub use driver::{Driver, Phase, Progress};
 pub use error::{Cause, Error, Failure, Stop, Warning, WarningKind};
 pub use estimate::Estimate;
