@@ -106,11 +106,6 @@ impl<'a> Subject<'a> {
         Ok(prepared.structure().measures().iter().map(|info| info.name().to_owned()).collect())
     }
 
-    pub(super) fn replications(&self) -> u64 {
-        let whole = self.model.as_ref().and_then(|model| model.experiment(&self.experiment).ok());
-        whole.as_ref().unwrap_or(&self.experiment).replications()
-    }
-
     pub(super) fn driver(&self) -> Driver {
         let mut driver = match &self.model {
             Some(model) => Driver::new(Simulation::new(model.clone(), self.experiment.clone())),
