@@ -132,13 +132,10 @@ fn rows(table: &mut Table, runs: &Runs) -> io::Result<()> {
 
 fn horizon(experiment: &Experiment, runs: &Runs) -> String {
     // A steady-state run may have been made longer.
-    let reached = run::end(runs).filter(|_| experiment.until().is_finite()).map(Time::ceil);
-    let until = Some(
-        reached
-            .filter(|&end| end.as_f64() > 1.01 * experiment.until().as_f64())
-            .unwrap_or(experiment.until()),
-    )
-    .filter(|until| until.is_finite());
+    let (from, until) = (experiment.start() + experiment.warmup(), experiment.until());
+    let stretch = run::end(runs).map_or(1.0, |end| (end - from.as_f64()) / (until - from).as_f64());
+    let until = Some(from + (until - from) * (stretch.round() as u64).max(1));
+    let until = until.filter(|until| until.is_finite());
     let warmup = Some(experiment.warmup()).filter(|&warmup| warmup > Time::ZERO);
     let until = match (until, experiment.time_unit()) {
         (Some(until), Some(unit)) => Some(format!(" to {until} {unit}")),

@@ -1,5 +1,6 @@
 //! The `devs` program, run as a user runs it.
 
+mod analyze;
 mod catalogue;
 mod compare;
 mod examples;

@@ -17,7 +17,10 @@ use crate::{Estimate, Warning, WarningKind};
 pub(super) const CELLS: usize = 5120;
 const TESTED: [usize; 5] = [1280, 640, 320, 160, 80];
 const FEWEST_TESTED: usize = 80;
+pub(super) const MOST_BATCHES: usize = 40;
 const MOST_CORRELATION: f64 = 0.2;
+/// A sample understates skewness, most of all in a run that missed the long tail.
+const SKEWNESS_ALLOWANCE: f64 = 1.5;
 
 pub(super) struct Batches {
     pub(super) mean: f64,
@@ -54,11 +57,11 @@ impl Batches {
         };
         let passing = (0..counts.len()).find(passes);
         let last = passing.unwrap_or(counts.len() - 1);
-        let count = (counts[last] / 8).clamp(10, 40);
+        let count = (counts[last] / 8).clamp(10, MOST_BATCHES);
         Batches {
             mean,
             deviations: deviations(count),
-            skewness: skewness_of_mean(&deviations(4 * count)),
+            skewness: SKEWNESS_ALLOWANCE * skewness_of_mean(&deviations(4 * count)),
             correlation: correlations[last],
             passed: passing.is_some() && cells.len() >= FEWEST_TESTED,
         }

@@ -6,9 +6,9 @@ use super::batches::doubts;
 use super::interval::Level;
 use super::precision::NEAR_ZERO;
 use super::sample::Sample;
-use super::series::mean_and_sd;
+use super::series::{self, blocks_of_five, mean_and_sd};
 use super::{Findings, HalfWidth, Precision, Side};
-use super::{bonferroni, check_confidence, lag_correlations, mser5};
+use super::{bonferroni, check_confidence, lag_correlations};
 use crate::{Error, Estimate, Warning, WarningKind};
 
 const LAGS: usize = 20;
@@ -115,7 +115,9 @@ impl Analysis {
             let message = format!("missing values were skipped: {missing} of {}", values.len());
             warnings.push(Warning::new(WarningKind::Missing, message));
         }
-        let warmup = self.warmup.unwrap_or_else(|| if self.is_steady { mser5(&all) } else { 0 });
+        let warmup = self.warmup.unwrap_or_else(|| {
+            if self.is_steady { 5 * series::warmup(&blocks_of_five(&all)) } else { 0 }
+        });
         let Some(kept @ [_, ..]) = all.get(warmup..) else {
             return Err(Error::Invalid(match all.len() {
                 0 => "there are no values to analyse".to_owned(),

@@ -84,7 +84,7 @@ impl RunPlan {
         bonferroni(confidence, if self.is_joint { intervals } else { 1 })
     }
 
-    fn check(&self) -> Result<(), Error> {
+    fn check(&self, budget: u64) -> Result<(), Error> {
         for (index, (name, target)) in self.targets.iter().enumerate() {
             target.check()?;
             if self.targets[..index].iter().any(|(other, _)| other == name) {
@@ -97,6 +97,8 @@ impl RunPlan {
             "antithetic pairs cannot be combined with a steady-state run: choose one"
         } else if self.is_antithetic && self.count % 2 == 1 {
             "antithetic replications come in pairs: ask for an even number"
+        } else if self.is_antithetic && budget < 2 {
+            "the budget does not allow one pair of antithetic replications: raise it"
         } else {
             return Ok(());
         };
@@ -134,7 +136,7 @@ impl Driver {
     /// replication gives what it has, with a warning, and so does a target that is not reached.
     pub fn run(&mut self, point: &Point, plan: &RunPlan) -> Result<Runs, Error> {
         self.check_confidence()?;
-        plan.check()?;
+        plan.check(self.remaining())?;
         let _span =
             tracing::info_span!("study", seed = self.seed, replications = plan.count).entered();
         if plan.is_steady {

@@ -2,6 +2,7 @@
 //! the length of the series.
 
 use std::iter::Sum;
+use std::ops::Range;
 
 use super::interval::chi_squared_quantile;
 
@@ -125,17 +126,48 @@ pub fn moving_average(values: &[f64], window: usize) -> Vec<f64> {
 /// assert_eq!(devs_opt::analysis::mser5(&series), 30);
 /// ```
 pub fn mser5(values: &[f64]) -> usize {
-    let (mean, sd) = mean_and_sd(values);
-    let score = |value: &f64| (value - mean) / sd.max(f64::MIN_POSITIVE);
-    let blocks = values.chunks_exact(5).map(|block| Cell::of(block.iter().map(score)));
-    5 * mser(&blocks.collect::<Vec<_>>())
+    let blocks = blocks_of_five(values);
+    5 * mser(&blocks, blocks.len() / 2).0
 }
 
-/// The blocks to delete.
-pub(super) fn mser(blocks: &[Cell]) -> usize {
+/// The blocks hold standard scores, so that no offset hides their differences.
+pub(super) fn blocks_of_five(values: &[f64]) -> Vec<Cell> {
+    let (mean, sd) = mean_and_sd(values);
+    let score = |value: &f64| (value - mean) / sd.max(f64::MIN_POSITIVE);
+    values.chunks_exact(5).map(|block| Cell::of(block.iter().map(score))).collect()
+}
+
+/// The blocks to delete as a warm-up.
+///
+/// MSER also deletes everything up to a queue's longest busy period, if that comes early, and so
+/// biases both the mean and its interval downwards. A transient is strongest at its start. Where
+/// the deleted part instead crosses the mean, and then strays further, but not far beyond what the
+/// rest of the series does, the search is repeated in its first half.
+pub(super) fn warmup(blocks: &[Cell]) -> usize {
+    let mut most = blocks.len() / 2;
+    loop {
+        let (deleted, mean) = mser(blocks, most);
+        let strays = |range: Range<usize>| {
+            blocks[range].iter().map(move |block| block.mean() - mean).filter(|x| !x.is_nan())
+        };
+        let peak = |range| strays(range).map(f64::abs).fold(0.0, f64::max);
+        let power = |range| Cell::of(strays(range).map(|x| x * x)).mean();
+        most = deleted / 2;
+        let is_excursion = strays(0..most).any(|x| x < 0.0)
+            && strays(0..most).any(|x| x > 0.0)
+            && power(most..deleted) > 1.5 * power(0..most)
+            && peak(most..deleted) < 3.0 * peak(deleted..blocks.len());
+        if !is_excursion {
+            return deleted;
+        }
+    }
+}
+
+/// The blocks that MSER deletes, up to `most`, and the mean of the rest.
+fn mser(blocks: &[Cell], most: usize) -> (usize, f64) {
     let unit = blocks.iter().fold(f64::MIN_POSITIVE, |most, block| block.mean().abs().max(most));
     let (mut weight, mut mean, mut squares) = (0.0, 0.0, 0.0);
-    let mut best = (0, f64::INFINITY);
+    let mut best = (0, 0.0, f64::INFINITY);
     for (index, block) in blocks.iter().enumerate().rev() {
         if block.weight > 0.0 {
             let value = block.mean() / unit;
@@ -145,9 +177,9 @@ pub(super) fn mser(blocks: &[Cell]) -> usize {
             squares += block.weight * deviation * (value - mean);
         }
         let error = (squares / weight + ROUNDING * ROUNDING) / weight;
-        if index <= blocks.len() / 2 && error <= best.1 {
-            best = (index, error);
+        if index <= most && error <= best.2 {
+            best = (index, mean * unit, error);
         }
     }
-    best.0
+    (best.0, best.1)
 }

@@ -5,9 +5,9 @@
 
 use std::sync::Arc;
 
-use super::batches::{Batches, CELLS, Settling, doubts};
+use super::batches::{Batches, CELLS, MOST_BATCHES, Settling, doubts};
 use super::interval::Level;
-use super::series::{Cell, mser};
+use super::series::{self, Cell};
 use super::slices::{FEWEST_SLICES, Slices, Slicing};
 use super::{Precision, RunPlan, Runs};
 use crate::estimate::Moments;
@@ -48,7 +48,7 @@ pub(super) fn run(driver: &mut Driver, point: &Point, plan: &RunPlan) -> Result<
         let runs = round.analyse(driver, plan);
         let drifts = |(name, _): (&str, _)| runs.steady_state(name).is_some_and(|it| !it.settled);
         unsettled = if runs.targets().any(drifts) { unsettled + 1 } else { 0 };
-        let Some(factor) = growth(&runs, stretch) else {
+        let Some(factor) = growth(&runs, last.as_ref(), stretch) else {
             break (runs, "longer runs never observed it".to_owned());
         };
         let next = ((stretch as f64 * factor).ceil() as u64).min(left / plan.count);
@@ -67,7 +67,7 @@ pub(super) fn run(driver: &mut Driver, point: &Point, plan: &RunPlan) -> Result<
 }
 
 /// How many times as long the next runs should be, if any target asks for more.
-fn growth(runs: &Runs, stretch: u64) -> Option<f64> {
+fn growth(runs: &Runs, last: Option<&Runs>, stretch: u64) -> Option<f64> {
     let factor = |(name, precision): (&str, &Precision)| {
         let (estimate, series) = (runs.summary.measure(name)?, runs.steady_state(name)?);
         if estimate.mean().is_none() || estimate.half_width() == Some(0.0) {
@@ -75,8 +75,12 @@ fn growth(runs: &Runs, stretch: u64) -> Option<f64> {
         }
         let wanted =
             precision.needed.filter(|_| series.settled).map_or(2.0, |n| n as f64 / series.end);
+        // The first run to pass the test of correlation tends to be an unusually calm one.
+        let was_sound =
+            last.and_then(|last| last.steady_state(name)).is_some_and(Settling::is_sound);
+        let is_marginal = (1..MOST_BATCHES).contains(&series.batch_means.len()) && !was_sound;
         // Few, long steps give chance few occasions to stop on a variance that is too low.
-        (!precision.reached).then_some((1.2 * wanted).clamp(2.0, 8.0))
+        (!precision.reached || is_marginal).then_some((1.2 * wanted).clamp(2.0, 8.0))
     };
     runs.targets().filter_map(factor).reduce(f64::max)
 }
@@ -144,6 +148,7 @@ impl Round {
             if let Some((_, target)) = plan.targets.iter().find(|(other, _)| *other == name) {
                 let mut precision = Precision::of_series(*target, &estimate, settling.end);
                 precision.reached &= settling.is_sound();
+                precision.needed = precision.needed.filter(|_| settling.settled);
                 runs.precision.insert(name.clone(), precision);
                 if estimate.half_width() == Some(0.0) {
                     let message = format!(
@@ -168,7 +173,7 @@ impl Round {
         };
         let cells: Vec<Cell> = (0..count).map(pooled).collect();
         let blocks: Vec<Cell> = cells.chunks(5).map(|block| block.iter().copied().sum()).collect();
-        let deleted = if plan.finds_warmup { 5 * mser(&blocks) } else { 0 };
+        let deleted = if plan.finds_warmup { 5 * series::warmup(&blocks) } else { 0 };
         let (warmup, span) = (width * deleted as f64, width * count as f64);
         let batches = Batches::new(&cells[deleted..]);
         let mut settling = Settling::new(&cells, [from, from + warmup, from + span], &batches);

@@ -1,11 +1,15 @@
 //! The driver and the solvers, on closures whose answers are known.
 
+mod analysis;
 mod answers;
 mod compare;
 mod constraints;
+mod coverage;
 mod design_layouts;
 mod design_statistics;
 mod driver;
+mod driver;
+mod plans;
 mod select;
 mod solvers;
 
