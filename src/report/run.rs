@@ -102,7 +102,12 @@ fn conclusion(runs: &Runs) -> String {
         return [vec![sentence], verdicts(runs)].concat().join(" ");
     };
     let role = if runs.targets().len() == 0 { ", the least precise measure," } else { "" };
-    let sentence = format!("After {count}, {name}{role} is {estimate} with {level} confidence.");
+    let opening = end(runs).map_or(format!("After {count}"), |_| "In steady state".to_owned());
+    let is_rate = runs.steady_state(name).is_some_and(|series| series.is_per_unit_time());
+    let rate = if is_rate { " per unit of time" } else { "" };
+    let doubt = if summary.warnings().is_empty() { "" } else { ", but see the warnings" };
+    let sentence =
+        format!("{opening}, {name}{role} is {estimate}{rate} with {level} confidence{doubt}.");
     [vec![sentence], verdicts(runs)].concat().join(" ")
 }
 
