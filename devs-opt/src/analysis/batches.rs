@@ -69,13 +69,21 @@ impl Batches {
 
     /// Its `n` is the number of batches.
     pub(super) fn estimate(&self, level: Level) -> Estimate {
-        let count = self.deviations.len() as u64;
-        if count < 2 {
-            return Estimate::from_parts(self.mean, f64::NAN, count, f64::NAN);
+        self.estimate_from(
+            self.mean,
+            self.deviations.len() as u64,
+            mean_and_sd(&self.deviations).1,
+            level,
+        )
+    }
+
+    /// The interval of this series' mean, from `n` independent parts of it.
+    pub(super) fn estimate_from(&self, mean: f64, n: u64, sd: f64, level: Level) -> Estimate {
+        if n < 2 {
+            return Estimate::from_parts(mean, f64::NAN, n, f64::NAN);
         }
-        let (t, sd) = (level.t(count - 1), mean_and_sd(&self.deviations).1);
-        let quantile = t + self.skewness.abs() * (2.0 * level.z().powi(2) + 1.0) / 6.0;
-        Estimate::from_parts(self.mean, quantile * sd / (count as f64).sqrt(), count, sd)
+        let quantile = level.t(n - 1) + self.skewness.abs() * (2.0 * level.z().powi(2) + 1.0) / 6.0;
+        Estimate::from_parts(mean, quantile * sd / (n as f64).sqrt(), n, sd)
     }
 
     pub(super) fn means(&self) -> Vec<f64> {

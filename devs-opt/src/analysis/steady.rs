@@ -143,6 +143,8 @@ impl Round {
             let (name, estimate) = &mut runs.summary.measures[index];
             if self.runs.len() == 1 {
                 *estimate = batches.estimate(level);
+            } else if let Some((mean, sd)) = estimate.mean().zip(estimate.sd()) {
+                *estimate = batches.estimate_from(mean, estimate.n(), sd, level);
             }
             let (name, estimate) = (name.clone(), *estimate);
             if let Some((_, target)) = plan.targets.iter().find(|(other, _)| *other == name) {
