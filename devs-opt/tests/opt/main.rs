@@ -8,7 +8,6 @@ mod coverage;
 mod design_layouts;
 mod design_statistics;
 mod driver;
-mod driver;
 mod plans;
 mod select;
 mod solvers;
