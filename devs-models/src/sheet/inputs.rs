@@ -91,11 +91,7 @@ fn find_columns<'a>(
                 ));
             }
             None => {
-                return Err(sheet.error(
-                    header,
-                    position,
-                    Error::unknown("column", &**cell, COLUMNS),
-                ));
+                return Err(sheet.error(header, position, Error::unknown("column", cell, COLUMNS)));
             }
         }
     }
