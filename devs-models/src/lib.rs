@@ -29,6 +29,7 @@ mod distribution;
 pub mod events;
 mod expression;
 mod file;
+pub mod fit;
 mod job;
 mod machine;
 pub mod process;

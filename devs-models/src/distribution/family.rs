@@ -77,10 +77,10 @@ impl Family {
             Family::Exponential(mean) => -mean * (-p).ln_1p(),
             Family::Uniform(min, max) => min + p * (max - min),
             Family::Triangular(min, mode, max) if p * (max - min) < mode - min => {
-                min + (p * (max - min) * (mode - min)).sqrt()
+                min + (p * (max - min)).sqrt() * (mode - min).sqrt()
             }
             Family::Triangular(min, mode, max) => {
-                (max - ((1.0 - p) * (max - min) * (max - mode)).sqrt()).max(min)
+                (max - ((1.0 - p) * (max - min)).sqrt() * (max - mode).sqrt()).max(min)
             }
             Family::Normal(mean, sd) => mean - sd * SQRT_2 * erfc_inv(2.0 * p),
             Family::Lognormal(mu, sigma) => Family::Normal(mu, sigma).quantile(p).exp(),
@@ -146,10 +146,10 @@ impl Family {
             Family::Exponential(mean) => -(-x / mean).exp_m1(),
             Family::Uniform(min, max) => (x - min) / (max - min),
             Family::Triangular(min, mode, max) if x < mode => {
-                (x - min).powi(2) / ((max - min) * (mode - min))
+                (x - min) / (max - min) * ((x - min) / (mode - min))
             }
             Family::Triangular(min, mode, max) => {
-                1.0 - (max - x).powi(2) / ((max - min) * (max - mode))
+                1.0 - (max - x) / (max - min) * ((max - x) / (max - mode))
             }
             Family::Normal(mean, sd) => 0.5 * erfc((mean - x) / (sd * SQRT_2)),
             Family::Lognormal(mu, sigma) => Family::Normal(mu, sigma).cdf(x.ln()),
