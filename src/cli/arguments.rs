@@ -40,6 +40,8 @@ pub(super) enum Command {
     Sweep(super::sweep::Sweep),
     /// Estimate the differences between a study's scenarios
     Compare(super::compare::Compare),
+    /// Fit a distribution to a column of data, or a rate table to time stamps
+    Fit(super::fit::Fit),
     /// Search for the best values of a study's variables
     #[command(alias = "optimise")]
     Optimize(Optimize),

@@ -16,6 +16,7 @@ mod check;
 mod compare;
 mod data;
 mod failure;
+mod fit;
 mod graph;
 mod optimize;
 mod output;
@@ -80,6 +81,7 @@ fn execute(command: Command, models: &Models) -> Result<(), Failure> {
         Command::Trace(arguments) => trace::trace(models, &arguments, out),
         Command::Step(arguments) => step::step(models, &arguments, out),
         Command::View(arguments) => view::view(models, &arguments, out),
+        Command::Fit(arguments) => fit::fit(&arguments, out),
         Command::Graph(arguments) => graph::graph(models, arguments, out),
         Command::Select(arguments) => select::select(models, &arguments, out),
         Command::Sweep(arguments) => sweep::sweep(models, &arguments, out),

@@ -15,6 +15,7 @@
 
 pub(crate) mod analysis;
 pub(crate) mod compare;
+pub(crate) mod fit;
 mod optimize;
 mod output_plots;
 mod page;

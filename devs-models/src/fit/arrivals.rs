@@ -54,7 +54,14 @@ impl Default for ArrivalFitter {
 impl ArrivalFitter {
     /// Finds the steps from the data, at 95% confidence with seed 1.
     pub fn new() -> ArrivalFitter {
-        ArrivalFitter { interval: None, period: None, start: None, end: None, confidence: 0.95, seed: 1 }
+        ArrivalFitter {
+            interval: None,
+            period: None,
+            start: None,
+            end: None,
+            confidence: 0.95,
+            seed: 1,
+        }
     }
 
     /// Makes every step this wide.
@@ -101,11 +108,14 @@ impl ArrivalFitter {
         let mut phases: Vec<f64> = times.map(|time| window.phase(time)).collect();
         phases.sort_unstable_by(f64::total_cmp);
         let observed = window.end - window.start;
-        let shares: Vec<f64> =
-            phases.iter().map(|&phase| (window.exposure(phase) / observed).clamp(0.0, 1.0)).collect();
+        let shares: Vec<f64> = phases
+            .iter()
+            .map(|&phase| (window.exposure(phase) / observed).clamp(0.0, 1.0))
+            .collect();
 
         // The first and the last stamp may have set the window, and then say nothing.
-        let p_value = evenness(if self.period.is_some() { &shares } else { &shares[1..shares.len() - 1] });
+        let p_value =
+            evenness(if self.period.is_some() { &shares } else { &shares[1..shares.len() - 1] });
         let is_even = p_value > 1.0 - self.confidence;
         let changes = change_points::find(&shares, !is_even);
         let is_constant = is_even && changes.is_empty();
@@ -139,7 +149,10 @@ impl ArrivalFitter {
             gap_variation: 0.0,
             confidence: self.confidence,
             seed: self.seed,
-            warnings: unsorted.then(|| "the stamps were out of order, and have been sorted".into()).into_iter().collect(),
+            warnings: unsorted
+                .then(|| "the stamps were out of order, and have been sorted".into())
+                .into_iter()
+                .collect(),
             table,
             times: events.times,
         };
@@ -154,7 +167,9 @@ impl ArrivalFitter {
             "a rate needs at least three different time stamps".into()
         } else if !(first <= stamps.min() && last >= stamps.max() && (last - first).is_finite()) {
             let (first, last) = (figure(stamps.min(), 15), figure(stamps.max(), 15));
-            format!("the stamps run from {first} to {last}: the start and the end must enclose them")
+            format!(
+                "the stamps run from {first} to {last}: the start and the end must enclose them"
+            )
         } else if !self.interval.iter().chain(&self.period).all(is_width) {
             "the interval and the period must be finite and above 0".into()
         } else if self.interval.is_some_and(|width| length / width > MOST_STEPS) {
@@ -172,12 +187,13 @@ impl ArrivalFitter {
         let floor = |time: f64, width: f64| ((time / width).floor() * width).min(time);
         let round = self.interval.map_or(0.0, |width| floor(first, width));
         let start = self.start.or((0.0..NEAR * gap).contains(&(first - round)).then_some(round));
-        let end = self.end.unwrap_or(match self.interval.map(|width| (last / width).ceil() * width) {
-            Some(round) if (0.0..NEAR * gap).contains(&(round - last)) => round,
-            // From the first stamp to the last there is one gap fewer than there are arrivals.
-            None if start.is_none() => last + gap,
-            _ => last,
-        });
+        let end =
+            self.end.unwrap_or(match self.interval.map(|width| (last / width).ceil() * width) {
+                Some(round) if (0.0..NEAR * gap).contains(&(round - last)) => round,
+                // From the first stamp to the last there is one gap fewer than there are arrivals.
+                None if start.is_none() => last + gap,
+                _ => last,
+            });
         let start = start.unwrap_or(first);
         let width = self.period.or(self.interval.filter(|_| self.start.is_none()));
         let origin = width.map_or(start, |width| floor(start, width));

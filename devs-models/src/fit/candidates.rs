@@ -27,7 +27,12 @@ pub(super) struct Trial<'a> {
 }
 
 impl<'a> Trial<'a> {
-    pub(super) fn new(fitter: &'a Fitter, sample: &'a Sample, resolution: f64, counts: bool) -> Self {
+    pub(super) fn new(
+        fitter: &'a Fitter,
+        sample: &'a Sample,
+        resolution: f64,
+        counts: bool,
+    ) -> Self {
         let most_ties = sample.cells.iter().map(|cell| cell.1).fold(0.0, f64::max);
         let is_heaped = resolution > 0.0 && most_ties >= (sample.n / 10.0).max(10.0);
         let has_ties = sample.cells.len() as f64 <= sample.n / 2.0;
@@ -45,7 +50,9 @@ impl<'a> Trial<'a> {
         let is_share = sample.min() >= 0.0 && sample.max() <= 1.0;
         let starts_late = sample.n * sample.min() > CLEAR_GAIN * (sample.mean() - sample.min());
         let (plain, shifted) = match family {
-            Beta if is_free && is_share => (Form { min: Some(0.0), max: Some(1.0), ..form }, Some(form)),
+            Beta if is_free && is_share => {
+                (Form { min: Some(0.0), max: Some(1.0), ..form }, Some(form))
+            }
             Exponential | Gamma | Weibull | Lognormal | Poisson | Geometric | NegativeBinomial
                 if is_free && starts_late && sample.n >= 10.0 =>
             {
@@ -55,7 +62,8 @@ impl<'a> Trial<'a> {
         };
         let plain = self.estimate(plain);
         let to_beat = plain.as_ref().map_or(f64::NEG_INFINITY, |plain| plain.1 + CLEAR_GAIN);
-        let shifted = shifted.and_then(|form| self.estimate(form).ok()).filter(|fit| fit.1 > to_beat);
+        let shifted =
+            shifted.and_then(|form| self.estimate(form).ok()).filter(|fit| fit.1 > to_beat);
         let forms = [(family.to_string(), plain)].into_iter();
         (forms.chain(shifted.map(|fit| (format!("shifted_{family}"), Ok(fit)))))
             .map(|(name, fit)| {
@@ -110,8 +118,9 @@ impl<'a> Trial<'a> {
         if let Some(classes) = self.classes.as_ref().filter(|_| self.is_coarse) {
             law = classes.estimate(law).ok_or(NOT_FOUND)?;
         }
-        let distribution =
-            law.distribution().map_err(|_| "its estimates lie outside the range that it can take")?;
+        let distribution = law
+            .distribution()
+            .map_err(|_| "its estimates lie outside the range that it can take")?;
         let height = if self.is_coarse {
             let step = self.resolution;
             let chance = |x| distribution.cdf(x + step / 2.0) - distribution.cdf(x - step / 2.0);
@@ -126,7 +135,8 @@ impl<'a> Trial<'a> {
     fn measure(&self, law: &Law, bootstrap: Bootstrap) -> Option<(Three, Three)> {
         let (sample, classes) = (self.sample, self.classes.as_ref()?);
         let shown = if self.is_coarse { classes.statistics(law) } else { statistics(law, sample) }?;
-        let size = if law.form.family.is_discrete() { sample.cells.len() } else { sample.n as usize };
+        let size =
+            if law.form.family.is_discrete() { sample.cells.len() } else { sample.n as usize };
         if size <= MOST_BY_VALUE && !self.is_coarse && !law.form.is_truncated() {
             return Some((shown, bootstrap.by_value(law, sample, shown)?));
         }
@@ -144,13 +154,15 @@ impl<'a> Trial<'a> {
     fn test(&self, name: String, law: Law, log_likelihood: f64) -> Option<Fit> {
         let level = 1.0 - self.fitter.confidence;
         let usual = if self.sample.n <= 100.0 { 999 } else { 199 };
-        let resamples = self.fitter.resamples.unwrap_or(((10.0 / level).round() as u32 - 1).max(usual));
+        let resamples =
+            self.fitter.resamples.unwrap_or(((10.0 / level).round() as u32 - 1).max(usual));
         let stream = super::stream(self.fitter.seed, &name);
         let (shown, p) = self.measure(&law, Bootstrap { stream, resamples, level })?;
         let [chi_square, ks, anderson_darling] = shown;
         let estimated = law.form.unknowns().count();
         let own = law.form.family.parameters().iter().map(|own| own.0).zip(law.values);
-        let shift = (law.form.shift != Some(0.0)).then_some(("shift", law.values[super::law::SHIFT]));
+        let shift =
+            (law.form.shift != Some(0.0)).then_some(("shift", law.values[super::law::SHIFT]));
         shown.iter().all(|statistic| statistic.is_finite()).then_some(Fit {
             name,
             family: law.form.family,

@@ -33,7 +33,8 @@ fn around(times: &[f64], index: usize) -> impl Iterator<Item = Cut> {
 }
 
 fn best_between(times: &[f64], from: Cut, to: Cut) -> Option<Cut> {
-    let cuts = (from.before.saturating_sub(1)..(to.before + 1).min(times.len())).flat_map(|i| around(times, i));
+    let cuts = (from.before.saturating_sub(1)..(to.before + 1).min(times.len()))
+        .flat_map(|i| around(times, i));
     let scored = cuts.map(|cut| (log_likelihood(from, cut) + log_likelihood(cut, to), cut));
     scored.filter(|cut| cut.0.is_finite()).max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
 }
@@ -51,7 +52,8 @@ pub(super) fn find(times: &[f64], is_known: bool) -> Vec<Cut> {
         offered.truncate(MOST_CANDIDATES / 4);
     }
     let offered = offered.into_iter().flat_map(|i| [i - 1, i]).chain((0..n).step_by(stride));
-    let mut cuts: Vec<Cut> = offered.chain([n - 1]).flat_map(|i| around(times, i)).chain([start, end]).collect();
+    let mut cuts: Vec<Cut> =
+        offered.chain([n - 1]).flat_map(|i| around(times, i)).chain([start, end]).collect();
     cuts.sort_by(|a, b| a.at.total_cmp(&b.at).then(a.before.cmp(&b.before)));
     cuts.dedup();
 

@@ -70,7 +70,8 @@ impl Classes {
     /// Maximises the likelihood of the counts from a law near by: Fisher's scoring, damped.
     pub(super) fn estimate(&self, mut law: Law) -> Option<Law> {
         const NUDGE: f64 = 1e-5;
-        let (core, size) = ((self.edges[0], self.edges[self.edges.len() - 1]), law.movable().count());
+        let (core, size) =
+            ((self.edges[0], self.edges[self.edges.len() - 1]), law.movable().count());
         let (mut chances, mut damping) = (self.chances(&law)?, 1e-6);
         for _ in 0..60 {
             let slopes = |axis: usize| -> Vec<f64> {

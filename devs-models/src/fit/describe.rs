@@ -41,7 +41,8 @@ record! {
 impl Description {
     pub(super) fn new(sample: &Sample, step: f64) -> Description {
         let (n, mean, sd) = (sample.n, sample.mean(), sample.sd());
-        let [lower_quartile, median, upper_quartile] = [0.25, 0.5, 0.75].map(|p| sample.quantile(p));
+        let [lower_quartile, median, upper_quartile] =
+            [0.25, 0.5, 0.75].map(|p| sample.quantile(p));
         let bins = (2.0 * n.powf(0.4)).ceil().min(60.0);
         let width = match sample.range() / bins {
             0.0 => (sample.min().abs() * 1e-3).max(1.0),

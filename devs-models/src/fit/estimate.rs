@@ -68,7 +68,9 @@ pub(super) fn inside(form: Form, sample: &Sample) -> Option<Sample> {
 fn unshifted(form: Form, sample: &Sample) -> Law {
     let (mean, family) = (sample.mean(), form.family);
     let with = |own: &[f64]| form.with(own, 0.0);
-    let score = |law: &Law| Law { form: Form { min: None, max: None, ..form }, ..*law }.log_likelihood(sample);
+    let score = |law: &Law| {
+        Law { form: Form { min: None, max: None, ..form }, ..*law }.log_likelihood(sample)
+    };
     let better = |a: Law, b: Law| if score(&b) > score(&a) { b } else { a };
     match family {
         Exponential | Poisson | Bernoulli => with(&[mean]),
@@ -80,13 +82,18 @@ fn unshifted(form: Form, sample: &Sample) -> Law {
         }
         Gamma | Erlang => {
             let (shape, of) = (gamma_shape(sample), |shape: f64| with(&[shape, mean / shape]));
-            if family == Gamma { of(shape) } else { better(of(shape.floor().max(1.0)), of(shape.ceil())) }
+            if family == Gamma {
+                of(shape)
+            } else {
+                better(of(shape.floor().max(1.0)), of(shape.ceil()))
+            }
         }
         Weibull => with(&weibull(sample)),
         Uniform => with(&[form.min.unwrap_or(sample.min()), form.max.unwrap_or(sample.max())]),
-        DiscreteUniform => {
-            with(&[form.min.map_or(sample.min(), f64::ceil), form.max.map_or(sample.max(), f64::floor)])
-        }
+        DiscreteUniform => with(&[
+            form.min.map_or(sample.min(), f64::ceil),
+            form.max.map_or(sample.max(), f64::floor),
+        ]),
         Triangular | Beta => with(&between_ends(form, sample)),
         NegativeBinomial => {
             let of = |ln: f64| with(&[ln.exp(), ln.exp() / (ln.exp() + mean)]);
@@ -99,7 +106,8 @@ fn unshifted(form: Form, sample: &Sample) -> Law {
             }
             let least = sample.max().max(1.0);
             let most = LARGEST_SHAPE.max(least);
-            let best = peak(least.ln(), most.ln(), 1e-4, |ln| score(&of(ln.exp().max(least)))).exp();
+            let best =
+                peak(least.ln(), most.ln(), 1e-4, |ln| score(&of(ln.exp().max(least)))).exp();
             better(of(best.floor().max(least)), of(best.ceil().min(most)))
         }
     }

@@ -13,26 +13,34 @@ pub(super) fn figure(value: f64, digits: usize) -> String {
     }
 }
 
-pub(super) fn call(name: impl std::fmt::Display, arguments: impl Iterator<Item = String>) -> String {
+pub(super) fn call(
+    name: impl std::fmt::Display,
+    arguments: impl Iterator<Item = String>,
+) -> String {
     format!("{name}({})", arguments.collect::<Vec<_>>().join(", "))
 }
 
 /// Rounding moves the distribution function by far less than the sample's own error.
 pub(super) fn written(law: &Law, sample: &Sample) -> String {
     let spell = |digits: usize| {
-        let number = |x: f64| figure(x, if x.fract() == 0.0 && x.abs() < 1e15 { 15 } else { digits });
+        let number =
+            |x: f64| figure(x, if x.fract() == 0.0 && x.abs() < 1e15 { 15 } else { digits });
         let (family, shift) = (law.form.family, law.values[SHIFT]);
-        let mut text = call(family, law.values[..family.parameters().len()].iter().map(|&x| number(x)));
+        let mut text =
+            call(family, law.values[..family.parameters().len()].iter().map(|&x| number(x)));
         if let Some((min, max)) = law.truncation() {
             let ends = [min, max].into_iter().filter(|&end| end < f64::INFINITY);
-            text = call("truncate", [text].into_iter().chain(ends.map(|end| figure(end - shift, 15))));
+            text =
+                call("truncate", [text].into_iter().chain(ends.map(|end| figure(end - shift, 15))));
         }
         if shift == 0.0 { text } else { format!("{} + {text}", number(shift)) }
     };
     let (exact, tolerance) = (law.distribution(), (0.05 / sample.n.sqrt()).min(1e-3));
     let probes = [0.0, 0.1, 0.3, 0.5, 0.7, 0.9, 1.0].map(|p| sample.quantile(p));
     let is_faithful = |text: &String| match (text.parse::<Distribution>(), &exact) {
-        (Ok(read), Ok(exact)) => probes.iter().all(|&x| (read.cdf(x) - exact.cdf(x)).abs() < tolerance),
+        (Ok(read), Ok(exact)) => {
+            probes.iter().all(|&x| (read.cdf(x) - exact.cdf(x)).abs() < tolerance)
+        }
         _ => false,
     };
     (4..17).map(spell).find(is_faithful).unwrap_or_else(|| spell(17))
@@ -51,14 +59,18 @@ pub(super) fn empirical(sample: &Sample, are_counts: bool) -> String {
     let number = |x: f64| figure(x, if are_counts { 15 } else { digits(x) });
     let is_tied = sample.cells.len() as f64 <= sample.n / 5.0;
     if sample.cells.len() <= MOST && (are_counts || is_tied) {
-        return call("discrete", sample.cells.iter().map(|&(x, count)| format!("{}, {count}", number(x))));
+        return call(
+            "discrete",
+            sample.cells.iter().map(|&(x, count)| format!("{}, {count}", number(x))),
+        );
     }
     if sample.n <= MOST as f64 {
         let each = |&(x, count): &(f64, f64)| vec![number(x); count as usize];
         return call("empirical", sample.cells.iter().flat_map(each));
     }
     let tail = || TAIL.into_iter().filter(|&p| p == 0.0 || p * sample.n >= 1.0);
-    let shares = tail().chain((1..20).map(|i| f64::from(i) / 20.0)).chain(tail().rev().map(|p| 1.0 - p));
+    let shares =
+        tail().chain((1..20).map(|i| f64::from(i) / 20.0)).chain(tail().rev().map(|p| 1.0 - p));
     let point = |p: f64| {
         let x = sample.quantile(p);
         format!("{}, {}", number(if are_counts { x.round() } else { x }), figure(p, 4))

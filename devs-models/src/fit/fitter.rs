@@ -3,8 +3,8 @@
 //! Choose it for durations, sizes and counts. A true family is rejected about as often as the
 //! confidence allows, rounded or not. Acceptance is no proof: few values accept many families.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
 use devs_core::Error;
@@ -148,12 +148,15 @@ impl Fitter {
         let (level, varies) = (1.0 - self.confidence, sample.cells.len() > 1);
         let is_monotone = values.is_sorted() || values.iter().rev().is_sorted();
         let is_sorted = varies && values.len() >= 5 && is_monotone;
-        let ranks = (varies && !is_sorted && values.len() >= LEAST_VALUES).then(|| ranks(values, &sample));
+        let ranks =
+            (varies && !is_sorted && values.len() >= LEAST_VALUES).then(|| ranks(values, &sample));
         let shuffles = super::stream(self.seed, "shuffles");
         let coarse = is_coarse && !fits.is_empty();
         let warning = coarse.then(|| {
             let step = figure(resolution, 4);
-            format!("rounding to {step} is coarse, so each value was fitted as the interval around it")
+            format!(
+                "rounding to {step} is coarse, so each value was fitted as the interval around it"
+            )
         });
         let fitting = Fitting {
             name: self.name.clone(),
@@ -165,7 +168,9 @@ impl Fitter {
             resolution: (varies && resolution > 0.0).then_some(resolution),
             is_sorted,
             summary: Description::new(&sample, if is_discrete { 1.0 } else { resolution }),
-            independence: ranks.as_ref().map(|ranks| Independence::new(values, &sample, ranks, level, shuffles)),
+            independence: ranks
+                .as_ref()
+                .map(|ranks| Independence::new(values, &sample, ranks, level, shuffles)),
             homogeneity: ranks.map(|ranks| Homogeneity::new(&ranks, level)),
             fits,
             unfitted,
@@ -178,9 +183,19 @@ impl Fitter {
         Ok(fitting.concluded())
     }
 
+    /// Fits the gaps between time stamps, which may be in any order.
+    ///
+    /// # Errors
+    /// As for [`fit`](Self::fit).
+    pub fn fit_gaps(&self, stamps: &[f64]) -> Result<Fitting, Error> {
+        super::check(stamps, self.confidence)?;
+        self.fit(&super::stamps::gaps(stamps))
+    }
+
     fn check(&self, sample: &Sample) -> Result<(), Error> {
         let (least, greatest) = (figure(sample.min(), 15), figure(sample.max(), 15));
-        let mut kinds = self.families.iter().map(|family| family.is_discrete()).chain(self.discrete);
+        let mut kinds =
+            self.families.iter().map(|family| family.is_discrete()).chain(self.discrete);
         let kind = kinds.next();
         let needed = (1.0 / (1.0 - self.confidence) - 1e-9).ceil() as u32 - 1;
         Err(Error::invalid(if kinds.any(|other| Some(other) != kind) {
@@ -202,13 +217,17 @@ impl Fitter {
 
     fn fit_each(&self, trial: &Trial<'_>, counts: bool) -> (Vec<Fit>, Vec<Unfitted>) {
         let is_wanted = |family: &Family| {
-            family.is_discrete() == counts && (self.families.is_empty() || self.families.contains(family))
+            family.is_discrete() == counts
+                && (self.families.is_empty() || self.families.contains(family))
         };
-        let jobs: Vec<_> = Family::all().filter(is_wanted).map(|family| (family, OnceLock::new())).collect();
+        let jobs: Vec<_> =
+            Family::all().filter(is_wanted).map(|family| (family, OnceLock::new())).collect();
         let next = AtomicUsize::new(0);
         // The slowest families stand last, so they start first.
         let work = || {
-            while let Some((family, done)) = jobs.iter().rev().nth(next.fetch_add(1, Ordering::Relaxed)) {
+            while let Some((family, done)) =
+                jobs.iter().rev().nth(next.fetch_add(1, Ordering::Relaxed))
+            {
                 done.get_or_init(|| trial.run(*family));
             }
         };

@@ -126,7 +126,9 @@ impl Fitting {
         };
         let best = self.best().cloned();
         let verdict = match &best {
-            Some(fit) => format!("The best fit is {}, which the data do not reject.", fit.expression),
+            Some(fit) => {
+                format!("The best fit is {}, which the data do not reject.", fit.expression)
+            }
             None if self.summary.min == self.summary.max => {
                 format!("Every value is {}: use that constant.", self.empirical)
             }
@@ -137,7 +139,9 @@ impl Fitting {
         };
         self.conclusion = match doubt {
             "" => verdict,
-            _ => format!("{doubt}, so independent draws from one distribution may mislead. {verdict}"),
+            _ => format!(
+                "{doubt}, so independent draws from one distribution may mislead. {verdict}"
+            ),
         };
         self.expression = best.as_ref().map_or(&self.empirical, |fit| &fit.expression).clone();
         self.warnings.extend(self.cautions(best.as_ref()));

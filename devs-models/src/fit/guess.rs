@@ -36,7 +36,8 @@ impl Guess {
     /// # Errors
     /// The values are not finite and in order, or the ends are equal.
     pub fn both(min: f64, mode: f64, max: f64) -> Result<[Guess; 2], Error> {
-        let invalid = |_| Error::invalid("give finite values with min <= mode <= max, and min < max");
+        let invalid =
+            |_| Error::invalid("give finite values with min <= mode <= max, and min < max");
         let pert = Distribution::pert(min, mode, max).map_err(invalid)?;
         let triangular = Distribution::triangular(min, mode, max).map_err(invalid)?;
         let (width, share) = (max - min, (mode - min) / (max - min));
@@ -48,7 +49,13 @@ impl Guess {
             sd: width * variance.sqrt(),
         };
         Ok([
-            guess("triangular", "triangular", triangular, 1.0, (1.0 - share + share * share) / 18.0),
+            guess(
+                "triangular",
+                "triangular",
+                triangular,
+                1.0,
+                (1.0 - share + share * share) / 18.0,
+            ),
             guess("beta", "pert", pert, 4.0, (1.0 + 4.0 * share) * (5.0 - 4.0 * share) / 252.0),
         ])
     }

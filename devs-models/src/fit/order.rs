@@ -56,7 +56,10 @@ pub(super) fn ranks(values: &[f64], sample: &Sample) -> Vec<f64> {
     };
     let ranks = Sample { cells: sample.cells.iter().map(middle).collect(), n: sample.n };
     let sd = ranks.sd();
-    values.iter().map(|&x| ranks.cells[sample.cells.partition_point(|cell| cell.0 < x)].0 / sd).collect()
+    values
+        .iter()
+        .map(|&x| ranks.cells[sample.cells.partition_point(|cell| cell.0 < x)].0 / sd)
+        .collect()
 }
 
 fn correlations(standard: &[f64]) -> Vec<f64> {
@@ -80,7 +83,13 @@ fn least_p(ranks: &[f64]) -> f64 {
 }
 
 impl Independence {
-    pub(super) fn new(values: &[f64], sample: &Sample, ranks: &[f64], level: f64, mut stream: Stream) -> Self {
+    pub(super) fn new(
+        values: &[f64],
+        sample: &Sample,
+        ranks: &[f64],
+        level: f64,
+        mut stream: Stream,
+    ) -> Self {
         let least = least_p(ranks);
         let p_value = if ranks.len() > MOST_SHUFFLED {
             (3.0 * least).min(1.0)
@@ -97,7 +106,9 @@ impl Independence {
         };
         let ((runs, expected_runs, runs_p), mean, sd) = (runs(ranks), sample.mean(), sample.sd());
         Independence {
-            lag_correlations: correlations(&values.iter().map(|x| (x - mean) / sd).collect::<Vec<_>>()),
+            lag_correlations: correlations(
+                &values.iter().map(|x| (x - mean) / sd).collect::<Vec<_>>(),
+            ),
             rank_correlations: correlations(ranks),
             runs: runs as u64,
             expected_runs,

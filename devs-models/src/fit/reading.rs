@@ -3,7 +3,8 @@
 use super::sample::Sample;
 use super::stamps::evenness;
 
-const STAMPS: &str = "year date datetime timestamp stamp stamps clock epoch arrival arrivals arrived at";
+const STAMPS: &str =
+    "year date datetime timestamp stamp stamps clock epoch arrival arrivals arrived at";
 const SPANS: &str = "duration durations wait waits waiting service repair gap gaps inter interarrival \
     between delay life lifetime";
 const UNITS: &str = "time times seconds minutes hours days weeks secs mins ms";
@@ -11,7 +12,8 @@ const COUNTS: &str = "count counts number demand quantity batch items units per"
 
 fn has_word(name: &str, words: &str) -> bool {
     let name = name.to_lowercase();
-    name.split(|letter: char| !letter.is_alphabetic()).any(|word| words.split(' ').any(|is| is == word))
+    name.split(|letter: char| !letter.is_alphabetic())
+        .any(|word| words.split(' ').any(|is| is == word))
 }
 
 /// Why a column seems to hold time stamps, or `None` if it can be a sample, even a sorted one.

@@ -43,7 +43,11 @@ impl Sample {
     /// With the divisor n. It is worked out in units of the range, where squares cannot overflow.
     pub(super) fn sd(&self) -> f64 {
         let (mean, range) = (self.mean(), self.range());
-        if range == 0.0 { 0.0 } else { range * self.average(|x| ((x - mean) / range).powi(2)).sqrt() }
+        if range == 0.0 {
+            0.0
+        } else {
+            range * self.average(|x| ((x - mean) / range).powi(2)).sqrt()
+        }
     }
 
     /// Interpolates between the order statistics.

@@ -24,7 +24,11 @@ pub(super) fn peak(from: f64, to: f64, tolerance: f64, height: impl Fn(f64) -> f
 }
 
 /// Nelder and Mead's simplex from the origin, until its heights agree within `tolerance`.
-pub(super) fn summit(dimensions: usize, tolerance: f64, height: impl Fn(&[f64]) -> f64) -> Vec<f64> {
+pub(super) fn summit(
+    dimensions: usize,
+    tolerance: f64,
+    height: impl Fn(&[f64]) -> f64,
+) -> Vec<f64> {
     let at = |x: Vec<f64>| (or_worst(height(&x)), x);
     let corner = |axis| at((0..dimensions).map(|i| f64::from(i == axis)).collect());
     let between = |from: &[f64], to: &[f64], share: f64| {
@@ -41,7 +45,8 @@ pub(super) fn summit(dimensions: usize, tolerance: f64, height: impl Fn(&[f64]) 
         let centre: Vec<f64> = (0..dimensions).map(|i| mean(i) / dimensions as f64).collect();
         let mut next = between(&centre, &worst.1, -1.0);
         if next.0 > best.0 {
-            next = Some(between(&centre, &worst.1, -2.0)).filter(|far| far.0 > next.0).unwrap_or(next);
+            next =
+                Some(between(&centre, &worst.1, -2.0)).filter(|far| far.0 > next.0).unwrap_or(next);
         } else if next.0 <= simplex[dimensions - 1].0 {
             next = between(&centre, &worst.1, 0.5);
         }

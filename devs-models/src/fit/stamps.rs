@@ -22,9 +22,11 @@ impl Events {
         // gaps that are one tick long estimates q, whether or not there are batches.
         let adjacent = stamps.cells.windows(2).filter(|pair| pair[1].0 - pair[0].0 < 1.5 * step);
         let filled = adjacent.count() as f64 / (distinct - 1.0);
-        let by_chance = if filled > 0.0 { distinct * (-(-filled).ln_1p() / filled - 1.0) } else { 0.0 };
+        let by_chance =
+            if filled > 0.0 { distinct * (-(-filled).ln_1p() / filled - 1.0) } else { 0.0 };
         let ties = stamps.n - distinct;
-        let are_batches = ties > (1.5 * by_chance + 3.0 * (by_chance + 1.0).sqrt()).max(0.02 * stamps.n);
+        let are_batches =
+            ties > (1.5 * by_chance + 3.0 * (by_chance + 1.0).sqrt()).max(0.02 * stamps.n);
         let mut times = Vec::new();
         for &(time, count) in &stamps.cells {
             // Spreading them over their tick undoes a coarse clock.
@@ -36,6 +38,15 @@ impl Events {
         let sizes = || Sample::new(stamps.cells.iter().map(|cell| cell.1).collect());
         Events { times, ties: ties as usize, batches: are_batches.then(sizes) }
     }
+}
+
+/// The gaps, without the noise of subtraction, so that equal gaps tie.
+pub(super) fn gaps(stamps: &[f64]) -> Vec<f64> {
+    let mut times = stamps.to_vec();
+    times.sort_unstable_by(f64::total_cmp);
+    let step = Sample::new(times.clone()).resolution();
+    let on_grid = |gap: f64| if step > 0.0 { (gap / step).round() * step } else { gap };
+    times.windows(2).map(|pair| on_grid(pair[1] - pair[0])).collect()
 }
 
 /// The time that was observed, counted from the table's time 0, and folded if there is a period.

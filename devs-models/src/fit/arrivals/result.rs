@@ -72,14 +72,27 @@ record! {
 }
 
 impl RateStep {
-    pub(super) fn new((from, to): (f64, f64), count: usize, exposure: f64, confidence: f64) -> Self {
+    pub(super) fn new(
+        (from, to): (f64, f64),
+        count: usize,
+        exposure: f64,
+        confidence: f64,
+    ) -> Self {
         let per_time = |count: f64| (exposure > 0.0).then(|| count / exposure);
         let bound = |shape: usize, p: f64| {
             per_time(Distribution::gamma(shape as f64, 1.0).map_or(0.0, |gamma| gamma.quantile(p)))
         };
         let rate = per_time(count as f64).unwrap_or(0.0);
         let low = bound(count, (1.0 - confidence) / 2.0).unwrap_or(0.0);
-        RateStep { from, to, count, exposure, rate, low, high: bound(count + 1, (1.0 + confidence) / 2.0) }
+        RateStep {
+            from,
+            to,
+            count,
+            exposure,
+            rate,
+            low,
+            high: bound(count + 1, (1.0 + confidence) / 2.0),
+        }
     }
 }
 
@@ -91,16 +104,22 @@ fn time(time: f64, width: f64) -> String {
 /// The table, rounded as its keys spell it.
 pub(super) fn table(steps: &[RateStep], period: Option<f64>) -> Result<(RateTable, String), Error> {
     let narrowest = steps.iter().map(|step| step.to - step.from).fold(f64::INFINITY, f64::min);
-    let rows: Vec<_> = steps.iter().map(|step| (time(step.from, narrowest), figure(step.rate, 4))).collect();
+    let rows: Vec<_> =
+        steps.iter().map(|step| (time(step.from, narrowest), figure(step.rate, 4))).collect();
     let read = |text: &str| text.parse().unwrap_or(f64::NAN);
     let table = RateTable::new(rows.iter().map(|row| (Time::new(read(&row.0)), read(&row.1))));
-    let table = table.and_then(|table| period.into_iter().try_fold(table, |table, period| table.with_period(Time::new(period))));
+    let table = table.and_then(|table| {
+        period.into_iter().try_fold(table, |table, period| table.with_period(Time::new(period)))
+    });
     let table = table.map_err(|_| {
-        Error::invalid("these times are beyond the range of a model's clock: give them in another unit")
+        Error::invalid(
+            "these times are beyond the range of a model's clock: give them in another unit",
+        )
     })?;
     let rows: Vec<String> = rows.iter().map(|(from, rate)| format!("[{from}, {rate}]")).collect();
     let lines: Vec<String> = rows.chunks(6).map(|line| line.join(", ")).collect();
-    let period = period.map(|period| format!("\nperiod = {}", figure(period, 15))).unwrap_or_default();
+    let period =
+        period.map(|period| format!("\nperiod = {}", figure(period, 15))).unwrap_or_default();
     Ok((table, format!("rates = [{}]{period}", lines.join(",\n         "))))
 }
 
@@ -108,7 +127,8 @@ impl ArrivalFit {
     /// Fills in the conclusion, the batch's key and the warnings from the rest.
     pub(super) fn concluded(mut self) -> ArrivalFit {
         let clock = |time: f64| Time::new(time - self.origin);
-        let gaps = self.times.windows(2).map(|pair| self.table.expected(clock(pair[0]), clock(pair[1])));
+        let gaps =
+            self.times.windows(2).map(|pair| self.table.expected(clock(pair[0]), clock(pair[1])));
         let gaps = Sample::new(gaps.collect());
         self.gap_variation = if gaps.mean() > 0.0 { gaps.sd() / gaps.mean() } else { 0.0 };
         self.conclusion = self.course();
@@ -128,8 +148,12 @@ impl ArrivalFit {
                 figure(self.gap_variation, 2)
             ));
         }
-        if self.period.is_some_and(|period| self.times[self.times.len() - 1] - self.times[0] < period) {
-            self.warnings.push("the stamps cover less than one period, so part of it is unseen".into());
+        if self
+            .period
+            .is_some_and(|period| self.times[self.times.len() - 1] - self.times[0] < period)
+        {
+            self.warnings
+                .push("the stamps cover less than one period, so part of it is unseen".into());
         }
         if self.times.len() < 20 {
             self.warnings.push("with fewer than 20 arrivals, a change can hardly show".into());
@@ -141,7 +165,9 @@ impl ArrivalFit {
         let rate = |step: &RateStep| figure(step.rate, 3);
         let mean = figure(self.mean_rate, 4);
         match &self.steps[..] {
-            _ if self.is_constant => format!("The rate is constant as far as the data show, at {mean}."),
+            _ if self.is_constant => {
+                format!("The rate is constant as far as the data show, at {mean}.")
+            }
             [_] => format!("The rate is not constant, and its mean is {mean}."),
             [before, after] if self.period.is_none() && before.rate > 0.0 => format!(
                 "The rate is not constant: it {} from {} to {} at {}, to {}% of what it was.",
@@ -155,7 +181,10 @@ impl ArrivalFit {
                 let by_rate = |a: &&RateStep, b: &&RateStep| a.rate.total_cmp(&b.rate);
                 let [low, high] = [steps.iter().min_by(by_rate), steps.iter().max_by(by_rate)]
                     .map(|step| step.map(rate).unwrap_or_default());
-                format!("The rate is not constant: in {} steps it ranges from {low} to {high}.", steps.len())
+                format!(
+                    "The rate is not constant: in {} steps it ranges from {low} to {high}.",
+                    steps.len()
+                )
             }
         }
     }
