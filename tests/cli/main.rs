@@ -4,6 +4,7 @@ mod analyze;
 mod catalogue;
 mod compare;
 mod examples;
+mod fit;
 mod graph;
 mod inputs;
 mod optimize;

@@ -7,7 +7,7 @@ use super::expression::{figure, written};
 use super::family::Family::{self, *};
 use super::fitter::Fitter;
 use super::fitting::{Fit, Unfitted};
-use super::law::{Form, Law};
+use super::law::{Form, Law, SHIFT};
 use super::sample::Sample;
 use super::statistics::Three;
 
@@ -47,7 +47,7 @@ impl<'a> Trial<'a> {
         let known = Some(shift.filter(|_| family.starts_at_zero()).unwrap_or(0.0));
         let form = Form { family, shift: known, min, max, resolution: self.resolution };
         let is_free = shift.or(min).or(max).is_none();
-        let is_share = sample.min() >= 0.0 && sample.max() <= 1.0;
+        let is_share = sample.min() >= 0.0 && (0.01..=1.0).contains(&sample.max());
         let starts_late = sample.n * sample.min() > CLEAR_GAIN * (sample.mean() - sample.min());
         let (plain, shifted) = match family {
             Beta if is_free && is_share => {
@@ -62,8 +62,8 @@ impl<'a> Trial<'a> {
         };
         let plain = self.estimate(plain);
         let to_beat = plain.as_ref().map_or(f64::NEG_INFINITY, |plain| plain.1 + CLEAR_GAIN);
-        let shifted =
-            shifted.and_then(|form| self.estimate(form).ok()).filter(|fit| fit.1 > to_beat);
+        let is_clear = |fit: &(Law, f64)| fit.1 > to_beat && fit.0.values[SHIFT] >= 0.0;
+        let shifted = shifted.and_then(|form| self.estimate(form).ok()).filter(is_clear);
         let forms = [(family.to_string(), plain)].into_iter();
         (forms.chain(shifted.map(|fit| (format!("shifted_{family}"), Ok(fit)))))
             .map(|(name, fit)| {
@@ -161,8 +161,7 @@ impl<'a> Trial<'a> {
         let [chi_square, ks, anderson_darling] = shown;
         let estimated = law.form.unknowns().count();
         let own = law.form.family.parameters().iter().map(|own| own.0).zip(law.values);
-        let shift =
-            (law.form.shift != Some(0.0)).then_some(("shift", law.values[super::law::SHIFT]));
+        let shift = (law.form.shift != Some(0.0)).then_some(("shift", law.values[SHIFT]));
         shown.iter().all(|statistic| statistic.is_finite()).then_some(Fit {
             name,
             family: law.form.family,

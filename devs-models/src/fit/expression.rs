@@ -22,28 +22,34 @@ pub(super) fn call(
 
 /// Rounding moves the distribution function by far less than the sample's own error.
 pub(super) fn written(law: &Law, sample: &Sample) -> String {
-    let spell = |digits: usize| {
-        let number =
-            |x: f64| figure(x, if x.fract() == 0.0 && x.abs() < 1e15 { 15 } else { digits });
+    let spell = |digits: [usize; 5]| {
+        let number = |at: usize| match law.values[at] {
+            whole if whole.fract() == 0.0 && whole.abs() < 1e15 => figure(whole, 15),
+            value => figure(value, digits[at]),
+        };
         let (family, shift) = (law.form.family, law.values[SHIFT]);
-        let mut text =
-            call(family, law.values[..family.parameters().len()].iter().map(|&x| number(x)));
+        let mut text = call(family, (0..family.parameters().len()).map(number));
         if let Some((min, max)) = law.truncation() {
             let ends = [min, max].into_iter().filter(|&end| end < f64::INFINITY);
             text =
                 call("truncate", [text].into_iter().chain(ends.map(|end| figure(end - shift, 15))));
         }
-        if shift == 0.0 { text } else { format!("{} + {text}", number(shift)) }
+        if shift == 0.0 { text } else { format!("{} + {text}", number(SHIFT)) }
     };
     let (exact, tolerance) = (law.distribution(), (0.05 / sample.n.sqrt()).min(1e-3));
     let probes = [0.0, 0.1, 0.3, 0.5, 0.7, 0.9, 1.0].map(|p| sample.quantile(p));
-    let is_faithful = |text: &String| match (text.parse::<Distribution>(), &exact) {
+    let is_faithful = |text: String| match (text.parse::<Distribution>(), &exact) {
         (Ok(read), Ok(exact)) => {
             probes.iter().all(|&x| (read.cdf(x) - exact.cdf(x)).abs() < tolerance)
         }
         _ => false,
     };
-    (4..17).map(spell).find(is_faithful).unwrap_or_else(|| spell(17))
+    let mut digits = [(4..17).find(|&all| is_faithful(spell([all; 5]))).unwrap_or(17); 5];
+    for at in 0..digits.len() {
+        let with = |own: usize| std::array::from_fn(|i| if i == at { own } else { digits[i] });
+        digits = (4..digits[at]).map(with).find(|&few| is_faithful(spell(few))).unwrap_or(digits);
+    }
+    spell(digits)
 }
 
 /// The data's own distribution, in at most about 30 points.

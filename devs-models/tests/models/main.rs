@@ -13,6 +13,8 @@ mod encodings;
 mod expressions;
 mod faults;
 mod files;
+mod fitting;
+mod fitting_arrivals;
 mod fleet;
 mod flow;
 mod flow_networks;

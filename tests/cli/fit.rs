@@ -1,0 +1,40 @@
+//! `devs fit`.
+
+use crate::{Folder, devs};
+
+const REPAIRS: &str = include_str!("../../examples/data/repairs.csv");
+
+#[test]
+fn what_it_prints_pastes_into_a_model() {
+    let service = devs("fit examples/data/repairs.csv --resamples 19 --json").json();
+    let arrivals = devs("fit examples/data/arrivals.csv --period 24 --json").json();
+    let model = format!(
+        "format = 1\ncouplings = ['door.out -> desk.in']\nexperiment.until = 120\n\
+         [components.desk]\ntype = 'delay'\nduration = {}\n[components.door]\ntype = 'source'\n{}\n",
+        service["expression"],
+        arrivals["source"].as_str().unwrap()
+    );
+    let run = Folder::with(&[("shop.toml", &model)])
+        .devs("run shop.toml --replications 100 --json")
+        .json();
+    // The data cover five days too. The mean of 100 counts has a standard error of 1.6.
+    let created = run["measures"]["door.count"]["mean"].as_f64().unwrap();
+    assert!((created - arrivals["n"].as_f64().unwrap()).abs() < 10.0, "{created}");
+}
+
+#[test]
+fn it_writes_a_table_and_a_report() {
+    let folder = Folder::with(&[("repairs.csv", REPAIRS)]);
+    folder.devs("fit repairs.csv --family gamma,normal --csv fits.csv --report fits.html").ok();
+    assert!(folder.read("fits.csv").lines().nth(1).unwrap().starts_with("gamma,\"gamma("));
+    assert!(folder.read("fits.html").contains("Q–Q plot"));
+}
+
+#[test]
+fn it_guesses_without_data_and_refuses_what_cannot_be() {
+    assert!(devs("fit --min -2 --mode 5 --max 14").ok().contains("pert(-2, 5, 14)"));
+    devs("fit --min 6 --mode 5 --max 14").fails(2, &["min <= mode"]);
+    devs("fit examples/data/repairs.csv --family gama").fails(2, &["did you mean `gamma`"]);
+    devs("fit examples/data/repairs.csv --discrete").fails(2, &["whole numbers"]);
+    devs("fit examples/data/repairs.csv --arrivals --shift 1").fails(2, &["cannot be used with"]);
+}
