@@ -40,7 +40,7 @@ pub(super) fn of_fits(fitting: &Fitting) -> Vec<Plot> {
         .steps("data", [(sorted[0], 0.0)].into_iter().chain(shares));
     let mut quantiles = Plot::new("Q–Q plot", "fitted quantile", "observed quantile")
         .caption("A good fit lies along the diagonal.")
-        .dashed("data", [sorted[0], sorted[sorted.len() - 1]].map(|x| (x, x)));
+        .dashed("perfect fit", [sorted[0], sorted[sorted.len() - 1]].map(|x| (x, x)));
     let shown = sorted.len().min(POINTS as usize);
     let ranks = (0..shown).map(|i| i * (sorted.len() - 1) / (shown - 1).max(1));
     for fit in leaders(fitting) {
