@@ -18,7 +18,7 @@ fn log_likelihood(from: Cut, to: Cut) -> f64 {
     match to.before.saturating_sub(from.before) {
         _ if to.at <= from.at || to.before < from.before => f64::NEG_INFINITY,
         0 => 0.0,
-        ..LEAST_ARRIVALS => f64::NEG_INFINITY,
+        1..LEAST_ARRIVALS => f64::NEG_INFINITY,
         count => count as f64 * (count as f64 / (to.at - from.at)).ln(),
     }
 }

@@ -93,9 +93,10 @@ impl Sample {
         })
     }
 
-    /// Such as the seconds of a time in minutes, which no decimal shows. Only ties vouch for it.
+    /// Such as the seconds of a time in minutes, which no decimal shows.
     fn even_step(&self) -> Option<f64> {
-        if self.cells.len() < 6 || self.cells.len() as f64 > 0.9 * self.n {
+        // A few values can lie on a grid by chance, unless ties vouch for it.
+        if self.cells.len() < if self.cells.len() as f64 > 0.9 * self.n { 15 } else { 6 } {
             return None;
         }
         let gaps = || self.cells.windows(2).map(|pair| pair[1].0 - pair[0].0);

@@ -2,7 +2,7 @@
 
 use devs_core::{Replication, Stream, Time};
 use devs_models::RateTable;
-use devs_models::fit::{ArrivalFitter, time_stamp_evidence};
+use devs_models::fit::{ArrivalFitter, Fitter, time_stamp_evidence};
 
 fn stamps(table: &RateTable, until: f64, run: u64) -> Vec<f64> {
     let mut stream = Stream::new(7, Replication::new(run), "test", "stamps");
@@ -54,6 +54,16 @@ fn equal_stamps_are_batches() {
     let fit = ArrivalFitter::new().fit(&batched).unwrap();
     assert_eq!(fit.batch().as_deref(), Some("discrete(1, 30, 3, 30)"));
     assert_eq!(fit.times().len(), 60);
+}
+
+#[test]
+fn ties_from_a_clock_that_shows_minutes_are_not_batches() {
+    let hours = stamps(&RateTable::new([(0, 6.0)]).unwrap(), 100.0, 0);
+    let read: Vec<f64> = hours.iter().map(|time| (time * 60.0).floor() / 60.0).collect();
+    let fit = ArrivalFitter::new().fit(&read).unwrap();
+    assert!(fit.ties() > 15 && fit.batch().is_none());
+    let gaps = Fitter::new().with_resamples(19).fit_gaps(&read).unwrap();
+    assert!((gaps.resolution().unwrap() - 1.0 / 60.0).abs() < 1e-9);
 }
 
 #[test]
