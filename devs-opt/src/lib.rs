@@ -61,5 +61,5 @@ pub use select::{
     Procedure, ProcedureType, Selection, Stage, Standing, bechhofer_constant, rinott_constant,
 };
 pub use simulation::Simulation;
-pub use solvers::{Auto, NelderMead, SolverOption, SolverType};
+pub use solvers::{Auto, SolverOption, SolverType};
 pub use summary::Summary;

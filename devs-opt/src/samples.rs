@@ -60,9 +60,4 @@ impl<'a> Samples<'a> {
     pub(crate) fn remaining(&self) -> u64 {
         self.driver.remaining()
     }
-
-    /// The replications of all points together.
-    pub(crate) fn spent(&self) -> u64 {
-        self.values.iter().map(|values| values.len() as u64).sum()
-    }
 }

@@ -1,6 +1,6 @@
 //! A model as an objective.
 
-use std::collections::VecDeque;
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use devs_core::{Experiment, Measure, MeasureKind, Model, Prepared};
@@ -9,8 +9,8 @@ use crate::analysis::slices::Slices;
 use crate::{Cause, Evaluator, Objective, Observation, Point, Trial};
 
 /// A worker keeps the models of this many points, or fewer if they are large.
-const KEPT_POINTS: usize = 32;
-const KEPT_COMPONENTS: usize = 100_000;
+const KEPT_POINTS: usize = 4096;
+const KEPT_COMPONENTS: usize = 30_000;
 
 /// A model under an experiment, as an objective. A point sets the model's parameters.
 ///
@@ -42,7 +42,12 @@ impl Simulation {
 
 impl Objective for Simulation {
     fn evaluator(&self) -> Box<dyn Evaluator> {
-        Box::new(Runner { simulation: self.clone(), recent: VecDeque::new() })
+        Box::new(Runner {
+            simulation: self.clone(),
+            kept: HashMap::new(),
+            components: 0,
+            names: Arc::default(),
+        })
     }
 
     fn seed(&self) -> u64 {
@@ -53,28 +58,35 @@ impl Objective for Simulation {
 
 struct Runner {
     simulation: Simulation,
-    /// The latest first.
-    recent: VecDeque<Ready>,
+    /// By point and seed.
+    kept: HashMap<(Point, u64), Ready>,
+    /// Of all the kept models together.
+    components: usize,
+    /// The latest model's measures, which the next is likely to share.
+    names: Arc<[String]>,
 }
 
 struct Ready {
-    point: Point,
     prepared: Prepared,
     names: Arc<[String]>,
 }
 
 impl Runner {
     fn ready(&mut self, trial: &Trial) -> Result<&Ready, devs_core::Error> {
-        let fits = |ready: &Ready| {
-            ready.point == trial.point && ready.prepared.experiment().seed() == trial.seed
-        };
-        if let Some(index) = self.recent.iter().position(fits) {
-            return Ok(&self.recent[index]);
+        let key = (trial.point.clone(), trial.seed);
+        if !self.kept.contains_key(&key) {
+            if self.kept.len() >= KEPT_POINTS || self.components > KEPT_COMPONENTS {
+                self.kept.clear();
+                self.components = 0;
+            }
+            let ready = self.prepare(trial)?;
+            self.components += ready.prepared.structure().components().len();
+            self.kept.insert(key.clone(), ready);
         }
-        let last = self.recent.front();
-        let size = last.map_or(1, |ready| ready.prepared.structure().components().len());
-        let last_names = last.map(|ready| ready.names.clone());
-        self.recent.truncate((KEPT_COMPONENTS / size).min(KEPT_POINTS - 1));
+        Ok(&self.kept[&key])
+    }
+
+    fn prepare(&mut self, trial: &Trial) -> Result<Ready, devs_core::Error> {
         let Simulation { model, experiment } = &self.simulation;
         let set = |experiment: Experiment, (name, value): (&str, &devs_core::Value)| {
             experiment.with_parameter(name, value.clone())
@@ -82,10 +94,10 @@ impl Runner {
         let experiment = trial.point.iter().fold(experiment.clone().with_seed(trial.seed), set);
         let prepared = model.prepare(&experiment)?;
         let names = || prepared.structure().measures().iter().map(|measure| measure.name());
-        let names = (last_names.filter(|last| last.iter().eq(names())))
-            .unwrap_or_else(|| names().map(str::to_owned).collect());
-        self.recent.push_front(Ready { point: trial.point.clone(), prepared, names });
-        Ok(&self.recent[0])
+        if !self.names.iter().eq(names()) {
+            self.names = names().map(str::to_owned).collect();
+        }
+        Ok(Ready { prepared, names: self.names.clone() })
     }
 }
 

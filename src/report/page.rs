@@ -27,10 +27,10 @@ impl Display for Page<'_> {
             Xml(title),
             STYLES.concat(),
             plot::theme_rules(),
-            Xml(conclusion),
+            Prose(conclusion),
         )?;
         for warning in warnings {
-            writeln!(f, "<p class=\"warning\"><b>Warning:</b> {}</p>", Xml(warning))?;
+            writeln!(f, "<p class=\"warning\"><b>Warning:</b> {}</p>", Prose(warning))?;
         }
         definitions(f, "facts", facts.iter().map(|(name, value)| (&**name, &**value)))?;
         blocks.iter().try_for_each(|one| block(f, one))?;
@@ -43,6 +43,21 @@ impl Display for Page<'_> {
         ];
         definitions(f, "origin", origin.into_iter().filter_map(|(name, is)| Some((name, is?))))?;
         writeln!(f, "</footer>\n</main>\n</html>")
+    }
+}
+
+/// A sentence in which names stand between backticks, as they do on the terminal.
+struct Prose<'a>(&'a str);
+
+impl Display for Prose<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if self.0.matches('`').count() % 2 == 1 {
+            return Xml(self.0).fmt(f);
+        }
+        self.0.split('`').enumerate().try_for_each(|(index, part)| match index % 2 {
+            0 => Xml(part).fmt(f),
+            _ => write!(f, "<code>{}</code>", Xml(part)),
+        })
     }
 }
 
@@ -61,7 +76,7 @@ fn definitions<'a>(
 fn block(f: &mut Formatter<'_>, block: &Block) -> fmt::Result {
     match block {
         Block::Heading(text) => writeln!(f, "<h2>{}</h2>", Xml(text)),
-        Block::Paragraph(text) => writeln!(f, "<p>{}</p>", Xml(text)),
+        Block::Paragraph(text) => writeln!(f, "<p>{}</p>", Prose(text)),
         Block::Code(text) => {
             write!(f, "<pre>")?;
             text.lines().try_for_each(|line| writeln!(f, "{}", Xml(line)))?;

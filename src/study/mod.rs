@@ -119,7 +119,7 @@ impl Study {
     /// both.
     pub fn check(&self) -> Result<Vec<FileError>, Error> {
         let subject = Subject::new(self)?;
-        self.solver()?;
+        let solver = self.solver()?;
         let mut warnings =
             self.file.model_file(&self.folder).map_or(Vec::new(), |file| file.warnings());
         if !self.file.scenarios.is_empty() {
@@ -127,7 +127,11 @@ impl Study {
             warnings.extend(subject.check_selection(&scenarios)?);
         }
         if self.file.scenarios.is_empty() || !self.file.variables.is_empty() {
-            warnings.extend(subject.problem()?.1);
+            let (problem, doubts) = subject.problem()?;
+            problem
+                .check_solver(&*solver)
+                .map_err(|error| self.file.place("solver").error(error))?;
+            warnings.extend(doubts);
         }
         subject.check_design()?;
         Ok(warnings)

@@ -83,6 +83,11 @@ impl Basis {
         basis
     }
 
+    /// Orthonormal vectors whose first few span what the first few added vectors do.
+    pub(crate) fn units(&self) -> &[Vec<f64>] {
+        &self.units
+    }
+
     pub(crate) fn rank(&self) -> usize {
         self.units.len()
     }

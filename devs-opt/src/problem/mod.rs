@@ -43,6 +43,7 @@ pub struct Problem {
     response: Response,
     variables: Vec<Variable>,
     constraints: Vec<Constraint>,
+    suggestions: Vec<Point>,
     common_random_numbers: bool,
 }
 
@@ -50,7 +51,14 @@ impl Problem {
     /// Seeks the best mean of a response, in either sense.
     pub fn new(sense: Sense, response: impl Into<Response>) -> Problem {
         let (response, variables, constraints) = (response.into(), Vec::new(), Vec::new());
-        Problem { sense, response, variables, constraints, common_random_numbers: true }
+        Problem {
+            sense,
+            response,
+            variables,
+            constraints,
+            suggestions: Vec::new(),
+            common_random_numbers: true,
+        }
     }
 
     /// Seeks the least mean of a response.
@@ -77,6 +85,14 @@ impl Problem {
         self
     }
 
+    /// Adds a point that is worth trying early. Variables that it leaves out are as at the start,
+    /// and if it is not feasible a point near it is tried.
+    #[must_use]
+    pub fn with_suggestion(mut self, point: Point) -> Problem {
+        self.suggestions.push(point);
+        self
+    }
+
     /// Whether all points draw the same random numbers, which sharpens comparisons. They do by
     /// default; otherwise each point gets its own family of streams.
     #[must_use]
@@ -97,6 +113,11 @@ impl Problem {
     /// The variables, in the order of a point's values.
     pub fn variables(&self) -> &[Variable] {
         &self.variables
+    }
+
+    /// The points that are worth trying early.
+    pub fn suggestions(&self) -> &[Point] {
+        &self.suggestions
     }
 
     /// The constraints, beyond the variables' bounds.
@@ -134,6 +155,27 @@ impl Problem {
         })
     }
 
+    /// Where a solver sees a suggestion, with the `rest` for the variables that it leaves out.
+    pub(crate) fn coordinates(&self, suggestion: &Point, rest: &[f64]) -> Result<Vec<f64>, Error> {
+        let mut x = rest.to_vec();
+        for (name, value) in suggestion.iter() {
+            let index =
+                self.variables.iter().position(|variable| variable.name() == name).ok_or_else(
+                    || {
+                        let advice = suggest(name, self.variables.iter().map(Variable::name));
+                        Error::Invalid(format!("a suggestion names no variable `{name}`: {advice}"))
+                    },
+                )?;
+            let given = self.variables[index].clone().with_start_value(value.clone()).start();
+            x[index] = given.filter(|x| x.is_finite()).ok_or_else(|| {
+                Error::Invalid(format!(
+                    "a suggestion gives `{name}` the value {value}, which it cannot take"
+                ))
+            })?;
+        }
+        Ok(x)
+    }
+
     /// The constraints on means, each with its response.
     pub(crate) fn means(&self) -> impl Iterator<Item = (&Constraint, &Response)> {
         self.constraints.iter().filter_map(|constraint| match &constraint.side {
@@ -159,6 +201,8 @@ impl Problem {
                 return Err(Error::Invalid(format!("constraint `{}` {fault}", constraint.name())));
             }
         }
+        let rest = vec![0.0; names.len()];
+        self.suggestions.iter().try_for_each(|point| self.coordinates(point, &rest).map(drop))?;
         Ok(Region::new(&self.variables, &self.constraints))
     }
 }

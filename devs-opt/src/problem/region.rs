@@ -72,6 +72,20 @@ impl Region {
         self.variables.len()
     }
 
+    /// The rows of the linear constraints, without the bounds.
+    pub(crate) fn linear(&self) -> &[Row] {
+        &self.rows[..self.linear_rows]
+    }
+
+    /// The rows that stand in for all the non-linear constraints near `z`.
+    pub(crate) fn tangents(&self, z: &[f64]) -> Vec<Row> {
+        self.constraints
+            .iter()
+            .filter_map(|constraint| self.tangent(constraint, z))
+            .flatten()
+            .collect()
+    }
+
     /// The indices of the integer variables.
     pub(crate) fn integers(&self) -> impl Iterator<Item = usize> {
         (0..self.dimension()).filter(|&i| self.variables[i].is_integer())

@@ -151,6 +151,11 @@ impl Variable {
         }
     }
 
+    /// How many values a categorical variable has, unless they are numbers and so have an order.
+    pub(crate) fn unordered(&self) -> Option<usize> {
+        self.categories.as_ref().filter(|all| all.numbers.is_none()).map(|all| all.values().len())
+    }
+
     /// The start, or else the middle, within the bounds.
     pub(crate) fn origin(&self) -> f64 {
         let middle = self.min / 2.0 + self.max / 2.0;

@@ -76,25 +76,49 @@ impl Search<'_> {
 
     fn visit(&self, candidate: Candidate, mut quantile: impl FnMut(u64) -> f64) -> Visit {
         let sign = if self.problem.sense() == Sense::Maximize { -1.0 } else { 1.0 };
-        let values: Moments = self.costs(candidate).iter().map(|cost| sign * cost + 0.0).collect();
+        let mut values = self.records[candidate.0].pooled(0);
+        values.mean = sign * values.mean + 0.0;
         Visit {
             x: self.point(candidate).clone(),
             objective: values.estimate(&mut quantile),
-            behind: self.difference(candidate, self.recommended(), usize::MAX).estimate(quantile),
+            behind: self.gap(candidate, self.recommended()).estimate(quantile),
             reached_after: self.records[candidate.0].reached_after.unwrap_or(0),
             feasible: self.looks_feasible(candidate),
         }
     }
 
+    /// The differences of cost, a − b, in the replications and samples that both have.
+    fn gap(&self, a: Candidate, b: Candidate) -> Moments {
+        let others = &self.records[b.0].samples;
+        let sampled = self.records[a.0].samples.iter().filter_map(|(number, cost)| {
+            Some(cost - others[others.binary_search_by_key(number, |other| other.0).ok()?].1)
+        });
+        self.costs(a).iter().zip(self.costs(b)).map(|(a, b)| a - b).chain(sampled).collect()
+    }
+
+    /// Recommends the best point seen, if the solver was stopped before it had judged any.
+    pub(super) fn salvage(&mut self) {
+        let seen =
+            (0..self.records.len()).map(|index| (Candidate(index), self.records[index].pooled(0)));
+        let seen = seen
+            .filter(|&(one, cost)| self.trail.len() == 1 && cost.n > 0 && self.looks_feasible(one));
+        let fullest = seen.clone().map(|(_, cost)| cost.n).max().unwrap_or(0);
+        let best = seen
+            .filter(|(_, cost)| 2 * cost.n >= fullest)
+            .min_by(|a, b| a.1.mean.total_cmp(&b.1.mean));
+        best.into_iter().for_each(|(best, _)| self.recommend(best));
+    }
+
     fn looks_feasible(&self, candidate: Candidate) -> bool {
-        self.slacks(candidate).all(|slacks| slacks.iter().copied().collect::<Moments>().mean >= 0.0)
+        let record = &self.records[candidate.0];
+        (1..record.columns.len()).all(|column| record.pooled(column).mean >= 0.0)
     }
 
     /// The points that are most surely close to the best, and that a user can tell from it.
     pub(super) fn runners_up(&self) -> Vec<Visit> {
         let best = self.recommended();
         let others = (0..self.records.len()).map(Candidate).filter(|&one| one != best);
-        let gap = |one: Candidate| (one, self.difference(one, best, usize::MAX));
+        let gap = |one: Candidate| (one, self.gap(one, best));
         let mut gaps: Vec<_> = others.filter(|&one| self.looks_feasible(one)).map(gap).collect();
         gaps.retain(|(_, gap)| gap.n > 0);
         // A point with few replications has no variance of its own to trust.

@@ -2,6 +2,7 @@
 
 mod answer;
 mod history;
+mod sample;
 mod verdict;
 
 use std::collections::HashMap;
@@ -10,11 +11,14 @@ use devs_core::{Replication, Stream};
 
 pub use self::answer::Answer;
 pub use self::history::Visit;
+use crate::estimate::Moments;
 use crate::problem::region::Region;
 use crate::{Driver, Error, Point, Problem, Sense, Stop, Trial};
 
 /// A search numbers its replications below this, and the answer is confirmed from here on.
 pub(crate) const FIRST_FRESH: u64 = 1_000_000_000;
+/// Samples are numbered from here, apart from the replications that a point has in sequence.
+const FIRST_SAMPLE: u64 = 500_000_000;
 
 /// A method of search.
 ///
@@ -55,6 +59,12 @@ pub trait Solver: Send + Sync {
     /// What results call it.
     fn name(&self) -> &str;
 
+    /// Why this solver cannot take a problem, such as "`rule` is categorical". By default it can.
+    fn refusal(&self, problem: &Problem) -> Option<String> {
+        _ = problem;
+        None
+    }
+
     /// Searches, and says why it ended. Errors from `search` are to be passed on: when the driver
     /// stops the work, the answer is the last point recommended.
     fn solve(&self, search: &mut Search) -> Result<Stop, Error>;
@@ -70,6 +80,22 @@ struct Record {
     columns: Vec<Vec<f64>>,
     /// The replications taken before this point was first simulated or recommended.
     reached_after: Option<u64>,
+    /// The cost in each sample, by rising number.
+    samples: Vec<(u64, f64)>,
+    /// All the columns in those samples.
+    sampled: Vec<Moments>,
+}
+
+impl Record {
+    /// A column over the replications and the samples together.
+    fn pooled(&self, column: usize) -> Moments {
+        let mut moments = self.sampled.get(column).copied().unwrap_or_default();
+        self.columns[column]
+            .iter()
+            .filter(|value| !value.is_nan())
+            .for_each(|&value| moments.add(value));
+        moments
+    }
 }
 
 /// What a [`Solver`] works with. Only feasible points become candidates, and costs are always to
@@ -82,6 +108,8 @@ pub struct Search<'a> {
     known: HashMap<Point, Candidate>,
     /// The driver's count of replications when the search began.
     began_at: u64,
+    /// How many of the first records are the start and the suggestions.
+    suggested: usize,
     /// Each recommendation, and the replications taken before it.
     trail: Vec<(u64, Candidate)>,
 }
@@ -90,9 +118,15 @@ impl<'a> Search<'a> {
     fn new(driver: &'a mut Driver, problem: &'a Problem, region: &'a Region, start: Point) -> Self {
         let (records, known, trail) = (Vec::new(), HashMap::new(), Vec::new());
         let began_at = driver.replications();
-        let mut search = Search { driver, problem, region, records, known, began_at, trail };
+        let mut search =
+            Search { driver, problem, region, records, known, began_at, suggested: 0, trail };
         let start = search.register(start);
         search.recommend(start);
+        for suggestion in problem.suggestions() {
+            let x = problem.coordinates(suggestion, search.coordinates(start));
+            _ = x.ok().and_then(|x| search.nearest(&x));
+        }
+        search.suggested = search.records.len();
         search
     }
 
@@ -131,7 +165,13 @@ impl<'a> Search<'a> {
     fn register(&mut self, point: Point) -> Candidate {
         *self.known.entry(point).or_insert_with_key(|point| {
             let columns = vec![Vec::new(); 1 + self.problem.means().count()];
-            self.records.push(Record { point: point.clone(), columns, reached_after: None });
+            self.records.push(Record {
+                point: point.clone(),
+                columns,
+                reached_after: None,
+                samples: Vec::new(),
+                sampled: Vec::new(),
+            });
             Candidate(self.records.len() - 1)
         })
     }
@@ -139,6 +179,29 @@ impl<'a> Search<'a> {
     /// A candidate's point.
     pub fn point(&self, candidate: Candidate) -> &Point {
         &self.records[candidate.0].point
+    }
+
+    pub(crate) fn coordinates(&self, candidate: Candidate) -> &[f64] {
+        self.point(candidate).coordinates()
+    }
+
+    /// The start, and then the problem's suggestions, each made feasible.
+    pub fn suggestions(&self) -> Vec<Candidate> {
+        (0..self.suggested).map(Candidate).collect()
+    }
+
+    /// A feasible candidate near these values, with its integers rounded, if one is found.
+    pub fn nearest(&mut self, x: &[f64]) -> Option<Candidate> {
+        let region = self.region;
+        let z = Some(x)
+            .filter(|x| x.len() == region.dimension())
+            .and_then(|x| region.feasible(&region.scaled(x), &[]))?;
+        Some(self.register(region.point(&region.unscaled(&z))))
+    }
+
+    /// Whether a candidate has gone absurdly far where it has no bound.
+    pub(crate) fn runs_off(&self, candidate: Candidate) -> bool {
+        self.region.scaled(self.coordinates(candidate)).iter().any(|z| z.abs() > 1e13)
     }
 
     /// Brings each candidate up to its number of replications, in one parallel batch.
@@ -154,7 +217,7 @@ impl<'a> Search<'a> {
         let mut is_cut = false;
         for &(candidate, count) in batch {
             let have = planned.entry(candidate).or_insert(self.costs(candidate).len());
-            let end = count.min(FIRST_FRESH as usize).min(have.saturating_add(most));
+            let end = count.min(FIRST_SAMPLE as usize).min(have.saturating_add(most));
             is_cut |= end < count;
             let family = if self.problem.common_random_numbers() { 0 } else { candidate.0 + 1 };
             for number in *have..end {

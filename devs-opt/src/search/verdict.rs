@@ -2,7 +2,7 @@
 
 use devs_core::Replication;
 
-use super::{Answer, FIRST_FRESH, Search, Solver};
+use super::{Answer, FIRST_FRESH, Record, Search, Solver};
 use crate::estimate::{Moments, t_quantile};
 use crate::summary::{Totals, missing_message};
 use crate::{Driver, Error, Phase, Problem, Sense, WarningKind};
@@ -65,6 +65,7 @@ impl Driver {
 
     fn search(&mut self, problem: &Problem, solver: &dyn Solver) -> Result<Answer, Error> {
         let region = problem.region()?;
+        problem.check_solver(solver)?;
         let start = region.point(&region.unscaled(&region.start()?));
         let (budget, seed, confidence) = (self.remaining(), self.seed, self.confidence);
         let warnings = problem.start_warning(&start).into_iter().collect();
@@ -73,12 +74,17 @@ impl Driver {
         let result = solver.solve(&mut search);
         search.driver.reporter.report();
         let stop = match result {
-            Ok(stop) | Err(Error::Stopped(stop)) => stop,
+            Ok(stop) => stop,
+            Err(Error::Stopped(stop)) => {
+                search.salvage();
+                stop
+            }
             Err(error) => return Err(error),
         };
-        let costs = || search.records.iter().map(|record| &record.columns[0]);
-        let points = costs().filter(|costs| !costs.is_empty()).count();
-        if points > 0 && costs().flatten().all(|cost| cost.is_nan()) {
+        let is_simulated =
+            |record: &&Record| !record.columns[0].is_empty() || !record.samples.is_empty();
+        let points = search.records.iter().filter(is_simulated).count();
+        if points > 0 && search.records.iter().all(|record| record.pooled(0).n == 0) {
             return Err(Error::NeverObserved(problem.response().name().to_owned()));
         }
         let best = search.recommended();
@@ -109,8 +115,14 @@ impl Driver {
                 answer.warn(WarningKind::Unbounded, message);
             }
         }
-        for ((constraint, _), slacks) in problem.means().zip(search.slacks(best)) {
-            if slacks.iter().copied().collect::<Moments>().mean < 0.0 {
+        for ((constraint, _), column) in problem.means().zip(1..) {
+            let slacks = search.records.iter().map(|record| record.pooled(column));
+            if slacks
+                .filter(|slack| slack.n > 0)
+                .map(|slack| slack.mean)
+                .reduce(f64::max)
+                .is_some_and(|most| most < 0.0)
+            {
                 let message =
                     format!("the search found no point that meets `{}`", constraint.name());
                 answer.warn(WarningKind::Constraint, message);

@@ -44,7 +44,7 @@ impl Search<'_> {
     }
 
     /// The paired differences of cost, a − b.
-    pub(crate) fn difference(&self, a: Candidate, b: Candidate, level: usize) -> Moments {
+    pub(super) fn difference(&self, a: Candidate, b: Candidate, level: usize) -> Moments {
         self.costs(a).iter().zip(self.costs(b)).take(level).map(|(a, b)| a - b).collect()
     }
 
@@ -60,7 +60,7 @@ impl Search<'_> {
     }
 
     /// Whether the constraints on means surely hold, or surely do not.
-    fn verdict(&self, candidate: Candidate, level: usize) -> Option<bool> {
+    pub(super) fn verdict(&self, candidate: Candidate, level: usize) -> Option<bool> {
         let mut verdict = Some(true);
         for slacks in self.slacks(candidate) {
             let excess: Moments = slacks.iter().take(level).map(|slack| -slack).collect();

@@ -1,42 +1,28 @@
 //! The solvers, and their catalogue.
 
+mod auto;
 mod compare;
+mod dice;
 mod nelder_mead;
+mod settings;
+mod space;
 
 use devs_core::{Value, suggest};
 use serde::Serialize;
 
-pub use self::nelder_mead::NelderMead;
-use crate::{Error, Search, Solver, Stop};
+pub use self::auto::Auto;
+use self::settings::Settings;
+pub use self::settings::SolverOption;
+use crate::{Error, Problem, Search, Solver, Stop};
 
-/// The default solver, with nothing to tune.
-///
-/// It runs [`NelderMead`] from the start and from a few random points, with first steps that suit
-/// the variables' ranges, and refines the best of what those searches find.
-#[derive(Debug, Clone, Copy, Default)]
-#[non_exhaustive]
-pub struct Auto;
+#[rustfmt::skip]
+const CATALOGUE: &[SolverType] = &[
+    auto::TYPE,
 
-impl Auto {
-    /// The default solver.
-    pub fn new() -> Auto {
-        Auto
-    }
-}
+    nelder_mead::TYPE,
+];
 
-impl Solver for Auto {
-    fn name(&self) -> &str {
-        "auto"
-    }
-
-    fn solve(&self, search: &mut Search) -> Result<Stop, Error> {
-        NelderMead::for_auto().solve(search)
-    }
-}
-
-type Options<'a> = &'a [(&'a str, Value)];
-
-/// An entry in the catalogue of solvers, from which files and the command line choose by name.
+/// An entry in the catalogue of solvers, from which they are chosen by name.
 ///
 /// ```
 /// use devs_opt::SolverType;
@@ -49,49 +35,23 @@ type Options<'a> = &'a [(&'a str, Value)];
 pub struct SolverType {
     name: &'static str,
     description: &'static str,
-    options: Vec<SolverOption>,
+    options: &'static [SolverOption],
     #[serde(skip)]
-    build: fn(Options) -> Result<Box<dyn Solver>, Error>,
-}
-
-/// A setting of a solver.
-#[derive(Debug, Clone, Serialize)]
-pub struct SolverOption {
-    name: &'static str,
-    default: Value,
-    description: &'static str,
+    refusal: fn(&Problem) -> Option<String>,
+    #[serde(skip)]
+    solve: fn(&Settings, &mut Search) -> Result<Stop, Error>,
 }
 
 impl SolverType {
     /// Every solver, the default first.
     pub fn all() -> Vec<SolverType> {
-        vec![
-            SolverType {
-                name: "auto",
-                description: "The default, with nothing to tune: simplex searches from several \
-                              starts, and then a contest among their answers",
-                options: Vec::new(),
-                build: |_| Ok(Box::new(Auto)),
-            },
-            SolverType {
-                name: "nelder-mead",
-                description: "Brea's linearly constrained simplex: a local search that evaluates \
-                              feasible points only, and replicates more as it closes in",
-                options: NelderMead::options(),
-                build: |options| {
-                    let set = |solver: NelderMead, (name, value): &(&str, Value)| {
-                        solver.with_option(name, value.clone())
-                    };
-                    Ok(Box::new(options.iter().try_fold(NelderMead::new(), set)?))
-                },
-            },
-        ]
+        CATALOGUE.to_vec()
     }
 
     /// The solver with this name.
     pub fn find(name: &str) -> Result<SolverType, Error> {
-        SolverType::all().into_iter().find(|solver| solver.name == name).ok_or_else(|| {
-            let advice = suggest(name, SolverType::all().iter().map(SolverType::name));
+        CATALOGUE.iter().find(|solver| solver.name == name).cloned().ok_or_else(|| {
+            let advice = suggest(name, CATALOGUE.iter().map(SolverType::name));
             Error::Invalid(format!("there is no solver `{name}`: {advice}"))
         })
     }
@@ -108,37 +68,41 @@ impl SolverType {
 
     /// Its settings.
     pub fn options(&self) -> &[SolverOption] {
-        &self.options
+        self.options
     }
 
     /// The solver, with these of its settings changed.
     pub fn build(&self, options: &[(&str, Value)]) -> Result<Box<dyn Solver>, Error> {
-        let is_known = |name: &str| self.options.iter().any(|option| option.name == name);
-        match options.iter().find(|(name, _)| !is_known(name)) {
-            Some((name, _)) => Err(unknown_option(self.name, name, &self.options)),
-            None => (self.build)(options),
-        }
+        Ok(Box::new(Built(self.clone(), Settings::new(self.name, self.options, options)?)))
     }
 }
 
-fn unknown_option(solver: &str, name: &str, options: &[SolverOption]) -> Error {
-    let advice = suggest(name, options.iter().map(SolverOption::name));
-    Error::Invalid(format!("solver `{solver}` has no option `{name}`: {advice}"))
+struct Built(SolverType, Settings);
+
+impl Solver for Built {
+    fn name(&self) -> &str {
+        self.0.name
+    }
+
+    fn refusal(&self, problem: &Problem) -> Option<String> {
+        (self.0.refusal)(problem)
+    }
+
+    fn solve(&self, search: &mut Search) -> Result<Stop, Error> {
+        (self.0.solve)(&self.1, search)
+    }
 }
 
-impl SolverOption {
-    /// The key under which it is set.
-    pub fn name(&self) -> &'static str {
-        self.name
-    }
-
-    /// Its value when it is not set.
-    pub fn default(&self) -> &Value {
-        &self.default
-    }
-
-    /// What it does.
-    pub fn description(&self) -> &'static str {
-        self.description
+impl Problem {
+    /// Checks that a solver takes this problem. The error says why not, and names those that do.
+    pub fn check_solver(&self, solver: &dyn Solver) -> Result<(), Error> {
+        let Some(reason) = solver.refusal(self) else { return Ok(()) };
+        let able = CATALOGUE.iter().filter(|other| (other.refusal)(self).is_none());
+        let able: Vec<&str> = able.map(SolverType::name).collect();
+        Err(Error::Invalid(format!(
+            "solver `{}` cannot take this problem: {reason}. These can: {}",
+            solver.name(),
+            able.join(", ")
+        )))
     }
 }

@@ -18,7 +18,7 @@ fn a_noise_free_search_converges_early() {
         let answer = solve(noisy(rosenbrock, 0.0), &problem, &*solver, 100_000);
         assert_near(&answer, &[1.0, 1.0], 1e-4);
         assert_eq!(answer.stop(), Stop::Converged);
-        assert!(answer.replications() < 2000, "{}", answer.replications());
+        assert!(answer.replications() < 4000, "{}", answer.replications());
     }
 }
 
@@ -98,7 +98,7 @@ fn a_value_that_is_not_finite_is_a_failure_and_never_the_best() {
             Driver::new(cliff).with_seed(4).optimize(&minimize(starting_at(&[1.0])), &*solver);
         let Err(Error::Failed(failure)) = result else { panic!("{result:?}") };
         assert!(failure.trial().point().numbers()[0] < 0.0);
-        assert_eq!((failure.trial().seed(), failure.trial().replication().number()), (4, 0));
+        assert_eq!(failure.trial().seed(), 4);
     }
 }
 

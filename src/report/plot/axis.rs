@@ -18,8 +18,15 @@ pub(super) struct Axis {
 }
 
 impl Axis {
-    /// Holds `values` with a `margin` (a share of their range) and about `ticks` ticks.
-    pub(super) fn around(values: &[f64], is_log: bool, margin: f64, ticks: usize) -> Axis {
+    /// Holds `values` with a `margin` (a share of their range) and about `ticks` ticks. Data
+    /// that begin at zero, as counts and densities do, may `stand` on the axis.
+    pub(super) fn around(
+        values: &[f64],
+        is_log: bool,
+        stands: bool,
+        margin: f64,
+        ticks: usize,
+    ) -> Axis {
         let scaled = values.iter().map(|&value| if is_log { value.log10() } else { value });
         let scaled = scaled.filter(|value| value.abs() < 1e300);
         let low = scaled.clone().reduce(f64::min).unwrap_or(0.0);
@@ -28,8 +35,8 @@ impl Axis {
         let (low, high) = match high - low {
             _ if size < 1e-300 => (-1.0, 1.0),
             span if span <= 1e-12 * size => (low - 0.1 * size, high + 0.1 * size),
-            // Data that begin at zero, as counts and densities do, stand on the axis.
-            span if low == 0.0 && !is_log => (0.0, high + margin * span),
+
+            span if low == 0.0 && !is_log && stands => (0.0, high + margin * span),
             span => (low - margin * span, high + margin * span),
         };
         let is_whole = !is_log && values.iter().all(|value| value.fract() == 0.0);

@@ -24,7 +24,18 @@ pub(super) fn svg(plot: &Plot, is_wide: bool) -> Drawn<String> {
     let has_field = plot.layers.iter().any(|layer| matches!(layer.mark, Mark::Contours(_)));
     let axis = |index: usize, ticks| {
         let values: Vec<f64> = plot.layers.iter().flat_map(|one| one.mark.extent(index)).collect();
-        Axis::around(&values, plot.is_log[index], if has_field { 0.015 } else { 0.04 }, ticks)
+        let stands = plot.rows.is_empty()
+            && !plot
+                .layers
+                .iter()
+                .any(|one| matches!(one.mark, Mark::Rule(on, 0.0) if on == index));
+        Axis::around(
+            &values,
+            plot.is_log[index],
+            stands,
+            if has_field { 0.015 } else { 0.04 },
+            ticks,
+        )
     };
     let width = if is_wide { 1060 } else { 510 };
     let (y, height) = match plot.rows.len() {

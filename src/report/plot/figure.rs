@@ -19,8 +19,8 @@ pub(super) const SERIES: [Colour; 6] = [
     Colour(RGBColor(0x5b, 0x3f, 0xd1), "accent"),
     Colour(RGBColor(0xb3, 0x4c, 0x00), "imminent"),
     Colour(RGBColor(0x0b, 0x7d, 0x62), "third"),
-    Colour(RGBColor(0x08, 0x68, 0xb5), "receiving"),
     Colour(RGBColor(0xb0, 0x30, 0x7f), "fourth"),
+    Colour(RGBColor(0x08, 0x68, 0xb5), "receiving"),
     Colour(RGBColor(0x75, 0x64, 0x00), "fifth"),
 ];
 

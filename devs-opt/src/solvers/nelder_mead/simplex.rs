@@ -13,11 +13,7 @@ impl Run<'_, '_> {
     pub(super) fn first_step(&self, i: usize, z: &[f64]) -> f64 {
         let (variable, scale) = (&self.region.variables[i], self.region.scales[i]);
         let range = variable.max() - variable.min();
-        let mut step = (self.settings.step * (z[i] * scale).abs()).max(1.0);
-        if self.settings.spans_bounds && range.is_finite() {
-            // Bounds far wider than the start stand for "any value", and say nothing of scale.
-            step = step.max((range / 5.0).min(100.0 * step));
-        }
+        let step = (self.settings.step * (z[i] * scale).abs()).max(1.0);
         (if range > 0.0 { step.min(range / 2.0) } else { step }) / scale
     }
 

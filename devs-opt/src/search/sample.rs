@@ -1,0 +1,48 @@
+//! Single replications of a solver's own choosing, for methods that want new ones at every step.
+
+use devs_core::Replication;
+
+use super::{Candidate, FIRST_FRESH, FIRST_SAMPLE, Search};
+use crate::estimate::Moments;
+use crate::{Error, Sense, Stop};
+
+impl Search<'_> {
+    /// Each candidate's cost and then its slacks in the sample with that number, in one parallel
+    /// batch. Under common random numbers, candidates share the streams of a number.
+    ///
+    /// Samples are apart from [`Search::costs`].
+    pub(crate) fn sample(&mut self, batch: &[(Candidate, u64)]) -> Result<Vec<Vec<f64>>, Error> {
+        if batch.iter().any(|&(_, number)| number >= FIRST_FRESH - FIRST_SAMPLE) {
+            return Err(Error::Stopped(Stop::Budget));
+        }
+        let (problem, spent) = (self.problem, self.spent());
+        let trial = |&(candidate, number): &(Candidate, u64)| {
+            let family = if problem.common_random_numbers() { 0 } else { candidate.0 + 1 };
+            let key = Replication::new(FIRST_SAMPLE + number).with_family(family as u64);
+            self.driver.trial(self.point(candidate), key)
+        };
+        let trials: Vec<_> = batch.iter().map(trial).collect();
+        let sign = if problem.sense() == Sense::Maximize { -1.0 } else { 1.0 };
+        let mut samples = Vec::with_capacity(batch.len());
+        self.driver.observe(&trials, |index, observation| {
+            let (trial, (candidate, number)) = (&trials[index], batch[index]);
+            let mut sample = vec![sign * problem.response().read(trial, observation)?];
+            for (constraint, response) in problem.means() {
+                sample.push(constraint.slack(response.read(trial, observation)?));
+            }
+            let record = &mut self.records[candidate.0];
+            record.reached_after.get_or_insert(spent + index as u64);
+            if let Err(place) = record.samples.binary_search_by_key(&number, |&(number, _)| number)
+            {
+                record.samples.insert(place, (number, sample[0]));
+                let columns = &mut record.sampled;
+                columns.resize(sample.len(), Moments::default());
+                let present = columns.iter_mut().zip(&sample).filter(|(_, value)| !value.is_nan());
+                present.for_each(|(column, &value)| column.add(value));
+            }
+            samples.push(sample);
+            Ok(())
+        })?;
+        Ok(samples)
+    }
+}
