@@ -104,6 +104,11 @@ impl<'a> Contest<'a> {
         order
     }
 
+    /// How many systems have not been dropped.
+    pub(crate) fn survivors(&self) -> usize {
+        self.survivors.len()
+    }
+
     pub(crate) fn spent(&self) -> u64 {
         self.spent
     }

@@ -3,6 +3,7 @@
 mod auto;
 mod compare;
 mod dice;
+mod evolution;
 mod nelder_mead;
 mod settings;
 mod space;
@@ -20,6 +21,9 @@ const CATALOGUE: &[SolverType] = &[
     auto::TYPE,
 
     nelder_mead::TYPE,
+    evolution::NHGA,
+    evolution::ISS_ES,
+    evolution::GENETIC,
 ];
 
 /// An entry in the catalogue of solvers, from which they are chosen by name.
