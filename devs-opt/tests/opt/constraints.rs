@@ -1,15 +1,13 @@
-//! Constrained problems. Each objective checks that it is only asked about feasible points.
+//! How closely `auto` and `nelder-mead` find constrained optima.
 
 use devs_core::{Replication, Stream};
-use devs_opt::Relation::{self, AtLeast, AtMost, Below, Equal};
-use devs_opt::{Constraint, Driver, Error, Function, Variable, WarningKind};
+use devs_opt::Relation::{AtLeast, AtMost, Below, Equal};
+use devs_opt::{Constraint, Driver, Variable};
 
-use crate::{assert_near, integers, minimize, noisy, normal, solve, solvers, squares, starting_at};
-
-fn row(coefficients: &[f64], relation: Relation, bound: f64) -> Constraint {
-    let terms = coefficients.iter().enumerate().map(|(i, &a)| (format!("x{i}"), a));
-    Constraint::linear(terms, relation, bound)
-}
+use crate::{
+    assert_near, integers, minimize, noisy, precise_solvers, row, solve, squares, staffing,
+    starting_at,
+};
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
@@ -18,7 +16,7 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 #[test]
 fn starts_and_optima_may_lie_on_bounds_and_in_corners() {
     let places = [[0.0, 0.0], [1.0, 1.0], [0.0, 0.4], [0.6, 1.0], [0.5, 0.5], [-3.0, 7.0]];
-    for solver in solvers() {
+    for solver in precise_solvers() {
         for (start, centre) in places.into_iter().flat_map(|a| places.map(|b| (a, b))) {
             let centre = centre.map(|x| 1.2 * x - 0.1);
             let bowl = move |x: &[f64]| {
@@ -29,7 +27,6 @@ fn starts_and_optima_may_lie_on_bounds_and_in_corners() {
             let answer = solve(noisy(bowl, 0.0), &problem, &*solver, 2000);
             assert_near(&answer, &centre.map(|x| x.clamp(0.0, 1.0)), 1e-4);
             assert_eq!(answer.warnings().len(), usize::from(start[0] < 0.0));
-            solve(noisy(bowl, 1.0), &problem, &*solver, 500);
         }
     }
 }
@@ -38,7 +35,9 @@ fn starts_and_optima_may_lie_on_bounds_and_in_corners() {
 /// conditions then hold.
 #[test]
 fn random_polyhedra_give_their_known_optima() {
-    for (seed, solver) in (0..150).flat_map(|seed| solvers().map(move |solver| (seed, solver))) {
+    for (seed, solver) in
+        (0..150).flat_map(|seed| precise_solvers().map(move |solver| (seed, solver)))
+    {
         let mut stream = Stream::new(seed, Replication::new(0), "", "polyhedron");
         let n = 2 + seed as usize % 4;
         let mut vector = || (0..n).map(|_| 4.0 * stream.uniform() - 2.0).collect::<Vec<_>>();
@@ -66,7 +65,7 @@ fn random_polyhedra_give_their_known_optima() {
 
 #[test]
 fn the_tip_of_a_cone_that_holds_no_axis_is_left() {
-    for solver in solvers() {
+    for solver in precise_solvers() {
         let problem = minimize(starting_at(&[0.0, 0.0]))
             .with_constraint(row(&[1.1, -1.0], AtLeast, 0.0))
             .with_constraint(row(&[-1.0, 1.1], AtLeast, 0.0));
@@ -81,7 +80,7 @@ fn the_tip_of_a_cone_that_holds_no_axis_is_left() {
 #[test]
 fn equalities_hold_however_they_are_written() {
     let sum = |relation| row(&[1.0; 3], relation, 1.0);
-    for solver in solvers() {
+    for solver in precise_solvers() {
         for constraints in [vec![sum(Equal)], vec![sum(AtMost), sum(AtLeast)], vec![sum(Equal); 2]]
         {
             let problem = minimize(starting_at(&[9.0, 0.0, 0.0]).map(|x| x.with_min(0.0)));
@@ -104,7 +103,7 @@ fn twenty_servers_are_shared_out() {
         [2.0, 4.0, 5.0, 9.0].iter().zip(x).map(|(w, x)| w * w / x).sum::<f64>()
     };
     let problem = minimize(integers(4, 1.0, 20.0)).with_constraint(row(&[1.0; 4], Equal, 20.0));
-    for (solver, sigma) in solvers().zip([0.0; 2]).chain(solvers().zip([0.3; 2])) {
+    for (solver, sigma) in precise_solvers().zip([0.0; 2]).chain(precise_solvers().zip([0.3; 2])) {
         let answer = solve(noisy(delay, sigma), &problem, &*solver, 3000);
         assert_near(&answer, &[2.0, 4.0, 5.0, 9.0], 0.0);
     }
@@ -112,34 +111,16 @@ fn twenty_servers_are_shared_out() {
 
 #[test]
 fn a_strict_bound_excludes_its_integer() {
-    for solver in solvers() {
+    for solver in precise_solvers() {
         let problem = minimize(integers(1, 1.0, 10.0)).with_constraint(row(&[1.0], Below, 8.0));
         assert_near(&solve(noisy(|x| -x[0], 0.0), &problem, &*solver, 100), &[7.0], 0.0);
     }
 }
 
 #[test]
-fn an_empty_region_is_reported_before_any_simulation() {
-    let square = || minimize(starting_at(&[0.0, 0.0]).map(|x| x.with_bounds(0.0, 1.0)));
-    for problem in [
-        square().with_constraint(row(&[1.0, 1.0], AtLeast, 2.001)),
-        square().with_constraint(row(&[0.0, 0.0], AtLeast, 1.0)),
-        square().with_constraint(Constraint::nonlinear(|x| x[0] * x[1], AtLeast, 2.0)),
-        minimize(integers(2, 0.0, 50.0)).with_constraint(row(&[2.0, 4.0], Equal, 31.0)),
-        (minimize(starting_at(&[0.0, 0.0])).with_constraint(row(&[1.0, -1.0], AtLeast, 1.0)))
-            .with_constraint(row(&[-2.0, 2.0], AtLeast, 1.0)),
-    ] {
-        for solver in solvers() {
-            let result = Driver::new(Function::new(|_| f64::NAN)).optimize(&problem, &*solver);
-            assert!(matches!(result, Err(Error::Infeasible(_))), "{result:?}");
-        }
-    }
-}
-
-#[test]
 fn nonlinear_constraints_are_never_broken() {
     let half = 0.5f64.sqrt();
-    for solver in solvers() {
+    for solver in precise_solvers() {
         for (relation, start) in [(AtMost, [0.0, 0.0]), (AtMost, [-4.0, 9.0]), (Equal, [0.0, 0.0])]
         {
             let circle = Constraint::nonlinear(|x| squares(x, &[0.0; 2]), relation, 1.0);
@@ -163,19 +144,10 @@ fn nonlinear_constraints_are_never_broken() {
     }
 }
 
-/// The cost is the sum of the variables, and the wait is Σ 10/xᵢ with a noise of a fifth.
-fn staffing() -> Function {
-    Function::measuring(["objective", "wait"], |trial| {
-        let x = trial.point().numbers();
-        let wait = x.iter().map(|x| 10.0 / x).sum::<f64>() * (1.0 + 0.2 * normal(trial, "wait"));
-        Ok([Some(x.iter().sum()), Some(wait)])
-    })
-}
-
 #[test]
 fn a_constraint_on_a_mean_binds_the_answer() {
     let wait = |most| Constraint::mean("wait", AtMost, most);
-    for solver in solvers() {
+    for solver in precise_solvers() {
         for start in [1.0, 20.0] {
             let staff = integers(1, 1.0, 20.0).map(|x| x.with_start(start));
             let problem = minimize(staff).with_constraint(wait(2.2));
@@ -188,9 +160,6 @@ fn a_constraint_on_a_mean_binds_the_answer() {
             let cost = answer.objective().unwrap().mean().unwrap();
             assert!((cost - 10.0).abs() < 0.8, "{answer:?}");
         }
-        let problem = minimize(integers(1, 1.0, 20.0)).with_constraint(wait(0.1));
-        let answer = solve(staffing(), &problem, &*solver, 500);
-        assert_eq!(answer.warnings()[0].kind(), WarningKind::Constraint);
     }
 }
 
@@ -204,7 +173,7 @@ fn wood_is_solved_under_noise() {
     };
     let obtuse = [([1.0, 1.0, 1.0, 1.0], 3.0), ([2.0, 1.0, 1.0, 1.0], 5.0)];
     let acute = [([2.0, -1.0, 1.0, 1.0], 3.0), ([-1.0, 2.0, 1.0, 1.0], 3.0)];
-    for solver in solvers() {
+    for solver in precise_solvers() {
         for rows in [obtuse, acute] {
             let problem = minimize(starting_at(&[10.0, 10.0, 10.0, -10.0]));
             let problem =

@@ -8,11 +8,14 @@ mod coverage;
 mod design_layouts;
 mod design_statistics;
 mod driver;
+mod every_solver;
 mod plans;
 mod select;
 mod solvers;
 
-use devs_opt::{Answer, Driver, Function, Problem, Solver, SolverType, Trial, Variable};
+use devs_opt::{
+    Answer, Constraint, Driver, Function, Problem, Relation, Solver, SolverType, Trial, Variable,
+};
 
 /// A standard normal number, by Box and Muller's method.
 fn normal(trial: &Trial, purpose: &str) -> f64 {
@@ -20,8 +23,10 @@ fn normal(trial: &Trial, purpose: &str) -> f64 {
     stream.exponential(2.0).sqrt() * (std::f64::consts::TAU * stream.uniform()).cos()
 }
 
-fn solvers() -> impl Iterator<Item = Box<dyn Solver>> {
-    SolverType::all().into_iter().map(|solver| solver.build(&[]).unwrap())
+/// The solvers that promise precise answers. `every_solver` has what all of them must do.
+fn precise_solvers() -> impl Iterator<Item = Box<dyn Solver>> {
+    let build = |name| SolverType::find(name).unwrap().build(&[]).unwrap();
+    ["auto", "nelder-mead"].into_iter().map(build)
 }
 
 /// f plus normal noise, which cancels unless the problem turns common random numbers off.
@@ -42,6 +47,20 @@ fn starting_at(starts: &[f64]) -> std::vec::IntoIter<Variable> {
 
 fn integers(count: usize, min: f64, max: f64) -> impl Iterator<Item = Variable> {
     (0..count).map(move |i| Variable::integer(format!("x{i}")).with_bounds(min, max))
+}
+
+fn row(coefficients: &[f64], relation: Relation, bound: f64) -> Constraint {
+    let terms = coefficients.iter().enumerate().map(|(i, &a)| (format!("x{i}"), a));
+    Constraint::linear(terms, relation, bound)
+}
+
+/// The cost is the sum of the variables, and the wait is Σ 10/xᵢ with a noise of a fifth.
+fn staffing() -> Function {
+    Function::measuring(["objective", "wait"], |trial| {
+        let x = trial.point().numbers();
+        let wait = x.iter().map(|x| 10.0 / x).sum::<f64>() * (1.0 + 0.2 * normal(trial, "wait"));
+        Ok([Some(x.iter().sum()), Some(wait)])
+    })
 }
 
 fn solve(objective: Function, problem: &Problem, solver: &dyn Solver, budget: u64) -> Answer {

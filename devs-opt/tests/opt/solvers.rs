@@ -1,11 +1,8 @@
-//! What every solver must do.
-
-use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+//! How closely `auto` and `nelder-mead` find known optima.
 
 use devs_opt::{Auto, Driver, Error, Function, Problem, SolverType, Stop, Variable, WarningKind};
 
-use crate::{assert_near, integers, minimize, noisy, solve, solvers, squares, starting_at};
+use crate::{assert_near, integers, minimize, noisy, precise_solvers, solve, squares, starting_at};
 
 fn rosenbrock(x: &[f64]) -> f64 {
     100.0 * (x[1] - x[0] * x[0]).powi(2) + (1.0 - x[0]).powi(2)
@@ -13,7 +10,7 @@ fn rosenbrock(x: &[f64]) -> f64 {
 
 #[test]
 fn a_noise_free_search_converges_early() {
-    for solver in solvers() {
+    for solver in precise_solvers() {
         let problem = minimize(starting_at(&[-1.2, 1.0]));
         let answer = solve(noisy(rosenbrock, 0.0), &problem, &*solver, 100_000);
         assert_near(&answer, &[1.0, 1.0], 1e-4);
@@ -23,53 +20,20 @@ fn a_noise_free_search_converges_early() {
 }
 
 #[test]
-fn maximising_mirrors_minimising() {
-    for solver in solvers() {
-        let less = minimize(starting_at(&[3.0, 3.0]));
-        let more = Problem::maximize("objective").with_common_random_numbers(false);
-        let more = starting_at(&[3.0, 3.0]).fold(more, Problem::with_variable);
-        let least = solve(noisy(rosenbrock, 1.0), &less, &*solver, 900);
-        let most = solve(noisy(|x| -rosenbrock(x), -1.0), &more, &*solver, 900);
-        assert_eq!(least.x(), most.x());
-        assert_eq!(least.objective().unwrap().mean(), most.objective().unwrap().mean().map(|m| -m));
-    }
-}
-
-#[test]
-fn threads_do_not_change_the_answer() {
-    for solver in solvers() {
-        let run = |threads| {
-            let mut driver =
-                Driver::new(noisy(rosenbrock, 1.0)).with_budget(9000).with_threads(threads);
-            driver.optimize(&minimize(starting_at(&[3.0, 3.0])), &*solver).unwrap()
-        };
-        assert_eq!(run(1), run(3));
-    }
-}
-
-#[test]
-fn every_budget_is_kept_even_when_all_candidates_are_equal() {
-    let mixed = || integers(1, 0.0, 9.0).chain([Variable::continuous("y").with_bounds(0.0, 1.0)]);
-    let problems =
-        [minimize(starting_at(&[1.0; 3])), minimize(integers(3, 0.0, 5.0)), minimize(mixed())];
-    for (solver, problem) in
-        solvers().flat_map(|s| problems.clone().map(|p| (s.name().to_owned(), p)))
+fn a_flat_objective_with_no_noise_ends_the_search_early() {
+    let mixed = integers(1, 0.0, 9.0).chain([Variable::continuous("y").with_bounds(0.0, 1.0)]);
+    for problem in
+        [minimize(starting_at(&[1.0; 3])), minimize(integers(3, 0.0, 5.0)), minimize(mixed)]
     {
-        for (budget, sigma) in (1..60).chain([500, 5000]).flat_map(|b| [(b, 0.0), (b, 1.0)]) {
-            let calls = Arc::new(AtomicU64::new(0));
-            let counter = calls.clone();
-            let flat = noisy(move |_| counter.fetch_add(1, Relaxed) as f64 * 0.0, sigma);
-            let solver = SolverType::find(&solver).unwrap().build(&[]).unwrap();
-            let answer = solve(flat, &problem, &*solver, budget);
-            assert_eq!(calls.load(Relaxed), answer.replications() + 30);
-            assert!(sigma > 0.0 || answer.replications() < 1000);
+        for solver in precise_solvers() {
+            assert!(solve(noisy(|_| 0.0, 0.0), &problem, &*solver, 5000).replications() < 1000);
         }
     }
 }
 
 #[test]
 fn a_tiny_budget_still_improves_on_the_start() {
-    for solver in solvers() {
+    for solver in precise_solvers() {
         let problem = minimize(starting_at(&[1.0; 6]));
         let answer = solve(noisy(|x| squares(x, &[3.0; 6]), 0.0), &problem, &*solver, 3);
         assert!(answer.objective().unwrap().mean().unwrap() < 24.0);
@@ -78,33 +42,8 @@ fn a_tiny_budget_still_improves_on_the_start() {
 }
 
 #[test]
-fn the_estimate_is_not_flattered_by_the_search() {
-    for solver in solvers() {
-        let estimate = |seed| {
-            let mut driver = Driver::new(noisy(|_| 0.0, 1.0)).with_seed(seed).with_budget(100);
-            let answer = driver.optimize(&minimize(integers(2, 0.0, 50.0)), &*solver).unwrap();
-            answer.objective().unwrap().mean().unwrap()
-        };
-        // Every point has mean 0. 100 × 30 fresh values have a standard error of 0.018.
-        assert!((0..100).map(estimate).sum::<f64>().abs() / 100.0 < 4.0 * 0.018);
-    }
-}
-
-#[test]
-fn a_value_that_is_not_finite_is_a_failure_and_never_the_best() {
-    for solver in solvers() {
-        let cliff = noisy(|x| if x[0] < 0.0 { f64::NEG_INFINITY } else { x[0] }, 0.0);
-        let result =
-            Driver::new(cliff).with_seed(4).optimize(&minimize(starting_at(&[1.0])), &*solver);
-        let Err(Error::Failed(failure)) = result else { panic!("{result:?}") };
-        assert!(failure.trial().point().numbers()[0] < 0.0);
-        assert_eq!(failure.trial().seed(), 4);
-    }
-}
-
-#[test]
-fn a_point_with_no_observations_is_never_the_best() {
-    for solver in solvers() {
+fn the_best_point_next_to_those_with_no_observations_is_found() {
+    for solver in precise_solvers() {
         let wait = |least: f64| {
             Function::measuring(["objective"], move |trial| {
                 Ok([Some(trial.point().numbers()[0]).filter(|&x| x >= least)])
@@ -112,15 +51,13 @@ fn a_point_with_no_observations_is_never_the_best() {
         };
         let problem = minimize(integers(1, 0.0, 9.0));
         assert_near(&solve(wait(2.0), &problem, &*solver, 200), &[2.0], 0.0);
-        let never = Driver::new(wait(10.0)).optimize(&problem, &*solver);
-        assert!(matches!(never, Err(Error::NeverObserved(_))));
     }
 }
 
 #[test]
 fn integer_optima_are_found_exactly() {
     let sphere = |x: &[f64]| x.iter().zip(1..).map(|(x, i)| f64::from(i) * (x - 3.0).powi(2)).sum();
-    for solver in solvers() {
+    for solver in precise_solvers() {
         for n in 1..=6 {
             let corner = integers(n, -10.0, 10.0).map(|variable| variable.with_start(-10.0));
             let problem = minimize(corner);
@@ -138,7 +75,7 @@ fn integer_optima_are_found_exactly() {
 #[test]
 fn continuous_variables_follow_the_integers() {
     let valley = |x: &[f64]| 20.0 * (x[1] - 0.7 * x[0]).powi(2) + 0.1 * (x[0] - 13.0).powi(2);
-    for solver in solvers() {
+    for solver in precise_solvers() {
         let n = Variable::integer("n").with_bounds(0.0, 30.0).with_start(1.0);
         let problem = minimize([n, Variable::continuous("y").with_start(0.0)]);
         assert_near(&solve(noisy(valley, 0.0), &problem, &*solver, 3000), &[13.0, 9.1], 1e-3);
@@ -148,7 +85,7 @@ fn continuous_variables_follow_the_integers() {
 #[test]
 fn variables_may_differ_widely_in_size() {
     let bowl = |x: &[f64]| (x[0] / 3e-6 - 1.0).powi(2) + (x[1] / 7e8 - 1.0).powi(2);
-    for solver in solvers() {
+    for solver in precise_solvers() {
         let small = Variable::continuous("small").with_bounds(0.0, 1e-5);
         let problem = minimize([small, Variable::continuous("large").with_bounds(0.0, 1e9)]);
         let answer = solve(noisy(bowl, 0.0), &problem, &*solver, 1000);
@@ -158,7 +95,7 @@ fn variables_may_differ_widely_in_size() {
 
 #[test]
 fn an_unbounded_objective_is_pointed_out() {
-    for solver in solvers() {
+    for solver in precise_solvers() {
         let answer = solve(noisy(|x| x[0], 0.0), &minimize(starting_at(&[0.0])), &*solver, 5000);
         assert_eq!(answer.warnings()[0].kind(), WarningKind::Unbounded);
     }
@@ -211,7 +148,7 @@ fn wide_integers_are_searched_under_heavy_noise() {
 #[test]
 fn many_smooth_variables_do_not_stall_the_simplex() {
     let centre: Vec<f64> = (0..40).map(|i| f64::from(i % 7)).collect();
-    for solver in solvers() {
+    for solver in precise_solvers() {
         let optimum = centre.clone();
         let bowl = noisy(move |x| squares(x, &optimum), 0.0);
         assert_near(
