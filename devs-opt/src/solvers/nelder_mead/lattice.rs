@@ -30,10 +30,18 @@ impl Run<'_, '_> {
         Some(self.vertex(candidate))
     }
 
-    /// The neighbours that differ by one unit in one integer.
+    /// The neighbours that differ by one unit in one integer, or in the value of one category.
     fn near_ring(&mut self, centre: &[f64]) -> Vec<Vertex> {
-        let moves = self.region.integers().flat_map(|i| [(i, 1.0), (i, -1.0)]);
-        moves.filter_map(|one| self.neighbour(centre, &[one])).collect()
+        let region = self.region;
+        let steps = |i: usize| match region.variables[i].unordered() {
+            Some(count) => (0..count).map(|to| to as f64 - centre[i] * region.scales[i]).collect(),
+            None => vec![1.0, -1.0],
+        };
+        let moves = region.integers().flat_map(|i| steps(i).into_iter().map(move |by| (i, by)));
+        moves
+            .filter(|&(_, by)| by != 0.0)
+            .filter_map(|one| self.neighbour(centre, &[one]))
+            .collect()
     }
 
     /// Those that differ in two, or as many of them at random as the budget has room for.
