@@ -1,12 +1,19 @@
 //! The solvers, and their catalogue.
 
+mod annealing;
 mod auto;
 mod compare;
 mod dice;
 mod evolution;
 mod nelder_mead;
+mod partitions;
+mod pattern;
+mod random;
+mod referee;
+mod scatter;
 mod settings;
 mod space;
+mod tabu;
 
 use devs_core::{Value, suggest};
 use serde::Serialize;
@@ -24,6 +31,12 @@ const CATALOGUE: &[SolverType] = &[
     evolution::NHGA,
     evolution::ISS_ES,
     evolution::GENETIC,
+    scatter::TYPE,
+    partitions::TYPE,
+    random::TYPE,
+    pattern::TYPE,
+    annealing::TYPE,
+    tabu::TYPE,
 ];
 
 /// An entry in the catalogue of solvers, from which they are chosen by name.

@@ -9,7 +9,7 @@ use crate::estimate::Moments;
 use crate::select::Systems;
 use crate::{Candidate, Error, Search, Sense};
 
-pub(super) struct Field<'s, 'a> {
+pub(in crate::solvers) struct Field<'s, 'a> {
     search: &'s mut Search<'a>,
     candidates: &'s [Candidate],
     values: Vec<Vec<f64>>,
@@ -19,7 +19,7 @@ pub(super) struct Field<'s, 'a> {
 }
 
 impl<'s, 'a> Field<'s, 'a> {
-    pub(super) fn new(search: &'s mut Search<'a>, candidates: &'s [Candidate]) -> Self {
+    pub(in crate::solvers) fn new(search: &'s mut Search<'a>, candidates: &'s [Candidate]) -> Self {
         let values = vec![Vec::new(); candidates.len()];
         let moments = vec![Moments::default(); candidates.len()];
         let mut field = Field { search, candidates, values, moments, effects: Vec::new() };

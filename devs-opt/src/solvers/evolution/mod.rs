@@ -1,6 +1,6 @@
 //! The evolutionary solvers, and the population that they share.
 
-mod field;
+pub(super) mod field;
 mod founders;
 mod genetic;
 mod genome;
