@@ -29,6 +29,7 @@
 
 pub mod analysis;
 mod compare;
+mod contest;
 mod design;
 mod driver;
 mod error;
@@ -45,6 +46,7 @@ mod solvers;
 mod summary;
 
 pub use compare::{ComparePlan, Comparison, Difference, Verdict};
+pub use contest::{Attempt, Contest, ContestPlan, Entrant};
 pub use design::{
     Design, DesignKind, DesignPoint, Effect, Factor, Fraction, LackOfFit, Metamodel, Stationary,
     StationaryKind, Sweep,

@@ -45,6 +45,8 @@ pub(super) enum Command {
     /// Search for the best values of a study's variables
     #[command(alias = "optimise")]
     Optimize(Optimize),
+    /// Run several solvers on a study, several times each at equal budgets, and compare them
+    CompareSolvers(super::contest::CompareSolvers),
 }
 
 #[derive(Args, Clone, Copy)]
@@ -87,6 +89,17 @@ pub(super) struct Optimize {
     /// Fresh replications of the answer, beyond the budget
     #[arg(long, value_name = "N", value_parser = count)]
     pub(super) confirm: Option<u64>,
+    #[command(flatten)]
+    pub(super) files: super::output::Files,
+    #[command(flatten)]
+    pub(super) many: ManyRuns,
+    #[command(flatten)]
+    pub(super) settings: Settings,
+}
+
+/// The flags that commands on a study share.
+#[derive(Args)]
+pub(super) struct StudyRun {
     #[command(flatten)]
     pub(super) files: super::output::Files,
     #[command(flatten)]

@@ -14,6 +14,7 @@ mod arguments;
 mod catalogue;
 mod check;
 mod compare;
+mod contest;
 mod data;
 mod failure;
 mod fit;
@@ -85,6 +86,7 @@ fn execute(command: Command, models: &Models) -> Result<(), Failure> {
         Command::Graph(arguments) => graph::graph(models, arguments, out),
         Command::Select(arguments) => select::select(models, &arguments, out),
         Command::Sweep(arguments) => sweep::sweep(models, &arguments, out),
+        Command::CompareSolvers(arguments) => contest::compare_solvers(models, &arguments, out),
         Command::Compare(arguments) => compare::compare(models, &arguments, out),
         Command::Optimize(arguments) => optimize::optimize(models, &arguments, out),
     };

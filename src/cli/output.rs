@@ -26,6 +26,10 @@ impl Files {
         self.csv.is_some() || self.report.is_some()
     }
 
+    pub(super) fn include(&self, path: &Path) -> bool {
+        [&self.csv, &self.report].iter().any(|own| own.as_deref() == Some(path))
+    }
+
     /// Call it before the work, so that a wrong path costs nothing.
     pub(super) fn open(&self, inputs: &[&Path]) -> Result<OpenFiles, Failure> {
         if self.csv.is_some() && self.csv == self.report {

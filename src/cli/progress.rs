@@ -62,7 +62,8 @@ fn show(bar: &ProgressBar, progress: &Progress) {
     });
     bar.set_length(progress.total());
     bar.set_position(progress.done());
-    bar.set_message(progress.best().map(|best| format!("best so far: {best}")).unwrap_or_default());
+    let best = || progress.best().map(|best| format!("best so far: {best}"));
+    bar.set_message(progress.task().map(str::to_owned).or_else(best).unwrap_or_default());
 }
 
 impl Drop for Meter {

@@ -1,8 +1,8 @@
 //! The report of a comparison, and the wording that the terminal shares with it.
 
-use devs_opt::{Comparison, Difference, Estimate, Sense, Verdict};
+use devs_opt::{Comparison, Difference, Verdict};
 
-use super::{Interval, Plot, Report, counted, grouped, percent};
+use super::{Interval, Plot, Report, aim, counted, grouped, percent};
 
 /// How the intervals were made, and with what confidence.
 pub(crate) fn method(comparison: &Comparison) -> String {
@@ -24,8 +24,7 @@ pub(crate) fn method(comparison: &Comparison) -> String {
 }
 
 pub(crate) fn objective(comparison: &Comparison) -> String {
-    let better = if comparison.sense() == Sense::Maximize { "more" } else { "less" };
-    format!("{} ({better} is better)", comparison.objective())
+    aim(comparison.objective(), comparison.sense())
 }
 
 pub(crate) const HEAD: [&str; 4] = ["difference", "mean", "variance saved", "verdict"];
@@ -50,23 +49,22 @@ pub(crate) fn row(difference: &Difference) -> [String; 4] {
     [format!("{first} - {second}"), estimate.to_string(), saved.unwrap_or("-".to_owned()), verdict]
 }
 
-fn interval(label: String, estimate: &Estimate, highlight: bool) -> Option<Interval> {
-    let (value, half) = (estimate.mean()?, estimate.half_width().unwrap_or(f64::NAN));
-    Some(Interval { label, value, low: value - half, high: value + half, highlight })
-}
-
 impl From<&Comparison> for Report {
     fn from(comparison: &Comparison) -> Report {
         let (name, level) = (comparison.objective(), percent(comparison.confidence()));
         let differences = comparison.differences().iter().filter_map(|difference| {
             let [label, ..] = row(difference);
-            interval(label, difference.estimate(), difference.verdict() != Verdict::NotShown)
+            Interval::around(
+                label,
+                difference.estimate(),
+                difference.verdict() != Verdict::NotShown,
+            )
         });
         let differences = Plot::intervals("Differences", name, differences)
             .rule_x("", 0.0)
             .caption("An interval that keeps clear of 0 shows a difference, and is highlighted.");
         let means = comparison.scenarios().filter_map(|(scenario, estimate)| {
-            interval(scenario.to_owned(), estimate, comparison.standard() == Some(scenario))
+            Interval::around(scenario.to_owned(), estimate, comparison.standard() == Some(scenario))
         });
         let means = Plot::intervals("Means", name, means).caption(format_args!(
             "Each interval holds by itself at {level}. Judge by the differences, not by the overlap."

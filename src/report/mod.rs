@@ -15,6 +15,7 @@
 
 pub(crate) mod analysis;
 pub(crate) mod compare;
+pub(crate) mod contest;
 pub(crate) mod fit;
 mod optimize;
 mod output_plots;
@@ -27,6 +28,8 @@ pub(crate) mod sweep;
 mod tests;
 
 use std::fmt::Display;
+
+use devs_opt::Sense;
 
 pub(crate) use self::plot::{Interval, Plot};
 
@@ -61,6 +64,14 @@ impl Report {
     /// The whole page. It needs no other file, has no script and makes no request.
     pub fn html(&self) -> String {
         page::Page(self).to_string()
+    }
+
+    /// The first plot as an SVG file, with its title and legend, if there is a plot.
+    pub fn svg(&self) -> Option<String> {
+        self.blocks.iter().find_map(|block| match block {
+            Block::Plots(plots) => plots.first()?.picture(),
+            _ => None,
+        })
     }
 
     pub(crate) fn new(title: impl Display, conclusion: impl Display) -> Report {
@@ -135,6 +146,12 @@ pub(crate) fn number(value: f64) -> String {
         1e4..1e12 => value.round().to_string(),
         _ => format!("{rounded:e}"),
     }
+}
+
+/// An objective on one line, with the way in which it is better.
+pub(crate) fn aim(objective: &str, sense: Sense) -> String {
+    let better = if sense == Sense::Maximize { "more" } else { "less" };
+    format!("{} ({better} is better)", objective.split_whitespace().collect::<Vec<_>>().join(" "))
 }
 
 /// A share as a percentage, with the digits that it was given.

@@ -40,6 +40,8 @@ fn text_stays_text() {
     let report = every_mark(HOSTILE, &[1.0, 2.0]);
     assert!(body(&report).contains("&lt;script&gt;"));
     assert!(!report.html().contains("<script"));
+    let svg = report.svg().unwrap();
+    assert!(roxmltree::Document::parse(&svg).is_ok() && !svg.contains("<script"));
 }
 
 #[test]

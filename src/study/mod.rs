@@ -16,6 +16,7 @@
 //! ```
 
 mod compare;
+mod contest;
 mod copies;
 mod file;
 mod problem;

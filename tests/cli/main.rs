@@ -3,6 +3,7 @@
 mod analyze;
 mod catalogue;
 mod compare;
+mod contest;
 mod examples;
 mod fit;
 mod graph;

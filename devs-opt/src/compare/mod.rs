@@ -8,6 +8,7 @@ mod comparison;
 mod difference;
 mod wording;
 
+pub(crate) use self::wording::list;
 use devs_core::{Replication, suggest};
 
 pub use self::comparison::Comparison;

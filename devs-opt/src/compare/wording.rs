@@ -90,7 +90,7 @@ fn of_two(difference: &Difference, objective: &str, level: &str) -> String {
     }
 }
 
-fn list(names: &[&str]) -> String {
+pub(crate) fn list(names: &[&str]) -> String {
     let mut quoted: Vec<String> = names.iter().map(|name| format!("`{name}`")).collect();
     if names.len() > MOST_NAMES + 1 {
         quoted.truncate(MOST_NAMES);

@@ -45,6 +45,8 @@ pub struct Driver {
     interrupts: Interrupts,
     time_limit: Option<Duration>,
     replications: u64,
+    /// The wall time spent on replications that searches and batches asked for.
+    pub(crate) simulating: Duration,
     pub(crate) reporter: Reporter,
     pub(crate) seed: u64,
     pub(crate) budget: Option<u64>,
@@ -63,6 +65,7 @@ impl Driver {
             interrupts: Interrupts::default(),
             time_limit: None,
             replications: 0,
+            simulating: Duration::ZERO,
             reporter: Reporter::default(),
             budget: None,
             confidence: 0.95,
@@ -201,8 +204,7 @@ impl Driver {
         let interrupts = self.interrupts();
         interrupts.check()?;
         if self.cached_bytes > CACHE_BYTES {
-            self.cache.clear();
-            self.cached_bytes = 0;
+            self.forget();
         }
         let mut seen = HashSet::new();
         let new =
@@ -211,6 +213,7 @@ impl Driver {
         let wanted = new.len() as u64;
         let allowed = wanted.min(self.remaining());
         new.truncate(allowed as usize);
+        let began = Instant::now();
         let result = self.pool.run(Batch::List(new), interrupts, |trial, mut observation| {
             observation.quarters = Vec::new();
             self.cached_bytes += 256 + size_of_val(&observation.values[..]);
@@ -219,6 +222,7 @@ impl Driver {
             self.reporter.advance();
             Ok(())
         });
+        self.simulating += began.elapsed();
         let observations = trials.iter().map_while(|trial| self.cache.get(trial));
         observations
             .enumerate()
@@ -241,6 +245,12 @@ impl Driver {
         });
         self.reporter.report();
         result
+    }
+
+    /// Empties the cache.
+    pub(crate) fn forget(&mut self) {
+        self.cache.clear();
+        self.cached_bytes = 0;
     }
 
     /// Counts fresh replications against the budget.

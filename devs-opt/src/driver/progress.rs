@@ -26,6 +26,7 @@ pub struct Progress {
     done: u64,
     total: u64,
     best: Option<Point>,
+    task: Option<String>,
 }
 
 impl Progress {
@@ -48,6 +49,11 @@ impl Progress {
     pub fn best(&self) -> Option<&Point> {
         self.best.as_ref()
     }
+
+    /// Which of several searches is under way, such as `auto, run 3 of 10`.
+    pub fn task(&self) -> Option<&str> {
+        self.task.as_deref()
+    }
 }
 
 pub(super) type Listener = Box<dyn FnMut(&Progress) + Send>;
@@ -65,12 +71,16 @@ impl Reporter {
 
     pub(crate) fn begin(&mut self, phase: Phase, total: u64) {
         let best = self.progress.best.take().filter(|_| phase == Phase::Confirming);
-        self.progress = Progress { phase, done: 0, total, best };
+        self.progress = Progress { phase, done: 0, total, best, task: self.progress.task.take() };
         self.report();
     }
 
     pub(crate) fn set_best(&mut self, best: &Point) {
         self.progress.best = Some(best.clone());
+    }
+
+    pub(crate) fn set_task(&mut self, task: Option<String>) {
+        self.progress.task = task;
     }
 
     pub(super) fn advance(&mut self) {

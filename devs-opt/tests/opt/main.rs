@@ -4,6 +4,7 @@ mod analysis;
 mod answers;
 mod compare;
 mod constraints;
+mod contest;
 mod coverage;
 mod design_layouts;
 mod design_statistics;

@@ -15,12 +15,13 @@ use super::{Interval, Mark, Plot, Xy};
 use crate::diagram::shorten;
 
 /// `plotters` rounds to whole units, so a pixel is this many of them and curves stay smooth.
-const PIXEL: u32 = 4;
+pub(super) const PIXEL: u32 = 4;
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Cartesian2d<Axis, Axis>>;
 type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<io::Error>>;
 
-pub(super) fn svg(plot: &Plot, is_wide: bool) -> Drawn<String> {
+/// The drawing at this width, and its height, in pixels.
+pub(super) fn svg(plot: &Plot, width: u32) -> Drawn<(String, u32)> {
     let has_field = plot.layers.iter().any(|layer| matches!(layer.mark, Mark::Contours(_)));
     let axis = |index: usize, ticks| {
         let values: Vec<f64> = plot.layers.iter().flat_map(|one| one.mark.extent(index)).collect();
@@ -37,7 +38,6 @@ pub(super) fn svg(plot: &Plot, is_wide: bool) -> Drawn<String> {
             ticks,
         )
     };
-    let width = if is_wide { 1060 } else { 510 };
     let (y, height) = match plot.rows.len() {
         0 => (axis(1, 8), if has_field { 420 } else { 320 }),
         rows => (Axis::of_rows(&plot.rows), 70 + 24 * rows as u32),
@@ -69,7 +69,7 @@ pub(super) fn svg(plot: &Plot, is_wide: bool) -> Drawn<String> {
     }
     root.present()?;
     drop((chart, root));
-    Ok(svg)
+    Ok((svg, height))
 }
 
 fn text(colour: Colour) -> TextStyle<'static> {

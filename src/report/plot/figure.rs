@@ -15,7 +15,9 @@ pub(super) const INK: Colour = Colour(RGBColor(0x16, 0x1c, 0x28), "ink");
 pub(super) const MUTED: Colour = Colour(RGBColor(0x51, 0x5c, 0x70), "muted");
 pub(super) const LINE: Colour = Colour(RGBColor(0x87, 0x92, 0xa5), "line");
 pub(super) const GRID: Colour = Colour(RGBColor(0xe9, 0xed, 0xf3), "surface-2");
-pub(super) const SERIES: [Colour; 6] = [
+/// How many series can be told apart by colour.
+pub(in crate::report) const COLOURS: usize = 6;
+pub(super) const SERIES: [Colour; COLOURS] = [
     Colour(RGBColor(0x5b, 0x3f, 0xd1), "accent"),
     Colour(RGBColor(0xb3, 0x4c, 0x00), "imminent"),
     Colour(RGBColor(0x0b, 0x7d, 0x62), "third"),
@@ -42,6 +44,15 @@ pub(in crate::report) fn theme_rules() -> String {
 }
 
 impl Plot {
+    /// Each label with its key. The last layer with a label lies on top, and stands for them all.
+    pub(super) fn legend(&self) -> impl Iterator<Item = (String, &str)> {
+        let named = self.layers.iter().enumerate().filter(|&(index, layer)| {
+            !layer.label.is_empty()
+                && self.layers[index + 1..].iter().all(|later| later.label != layer.label)
+        });
+        named.map(|(_, layer)| (key(&layer.mark, self.colour(layer)), &*layer.label))
+    }
+
     /// Rules are grey. Other layers take the series' colours, by the first use of their label.
     pub(super) fn colour(&self, layer: &Layer) -> Colour {
         let mut labels: Vec<&str> = Vec::new();
@@ -68,18 +79,12 @@ impl Display for Figure<'_> {
         let class = if is_wide { " class=\"wide\"" } else { "" };
         writeln!(f, "<figure{class}><figcaption>{}</figcaption>", Xml(&plot.title))?;
         writeln!(f, "<ul class=\"legend\">")?;
-        for (index, layer) in plot.layers.iter().enumerate() {
-            // The last layer with a label lies on top, so its mark stands for them all.
-            let is_last = plot.layers[index + 1..].iter().all(|later| later.label != layer.label);
-            if is_last && !layer.label.is_empty() {
-                let key = key(&layer.mark, plot.colour(layer));
-                let label = Xml(&layer.label);
-                writeln!(f, "<li><svg width=\"22\" height=\"10\">{key}</svg>{label}</li>")?;
-            }
+        for (key, label) in plot.legend() {
+            writeln!(f, "<li><svg width=\"22\" height=\"10\">{key}</svg>{}</li>", Xml(label))?;
         }
         writeln!(f, "</ul>")?;
-        match draw::svg(plot, is_wide) {
-            Ok(svg) => f.write_str(&svg)?,
+        match draw::svg(plot, if is_wide { 1060 } else { 510 }) {
+            Ok((svg, _)) => f.write_str(&svg)?,
             Err(error) => writeln!(f, "<p>Not drawn: {}</p>", Xml(&error.to_string()))?,
         }
         if !plot.caption.is_empty() {

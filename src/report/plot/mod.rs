@@ -4,11 +4,14 @@ mod axis;
 mod contour;
 mod draw;
 mod figure;
+mod picture;
 
 use std::fmt::Display;
 
+use devs_opt::Estimate;
+
 use self::contour::Field;
-pub(super) use self::figure::{Figure, theme_rules};
+pub(super) use self::figure::{COLOURS, Figure, theme_rules};
 
 type Xy = (f64, f64);
 
@@ -58,6 +61,15 @@ pub(crate) struct Interval {
     pub(crate) low: f64,
     pub(crate) high: f64,
     pub(crate) highlight: bool,
+}
+
+impl Interval {
+    /// An estimate's interval, if it has a mean.
+    pub(crate) fn around(label: impl Display, of: &Estimate, highlight: bool) -> Option<Interval> {
+        let (value, half) = (of.mean()?, of.half_width().unwrap_or(f64::NAN));
+        let label = label.to_string();
+        Some(Interval { label, value, low: value - half, high: value + half, highlight })
+    }
 }
 
 impl Plot {

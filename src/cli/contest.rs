@@ -1,0 +1,107 @@
+//! `devs compare-solvers`.
+
+use std::io::{self, Write};
+use std::iter::once;
+use std::path::PathBuf;
+
+use clap::Args;
+use devs_opt::{Contest, ContestPlan, Driver};
+
+use super::arguments::{StudyRun, positive_count};
+use super::failure::Failure;
+use super::output::{Cell, Draft, Table};
+use super::print;
+use super::progress::Meter;
+use super::subject::Models;
+use crate::report::{Report, contest as wording};
+
+#[derive(Args)]
+pub(super) struct CompareSolvers {
+    /// A study file with variables
+    study: PathBuf,
+    /// Solvers from `list`, with commas between [default: all that take the problem]
+    #[arg(long, alias = "solver", value_name = "NAMES", value_delimiter = ',')]
+    solvers: Vec<String>,
+    /// Searches by each solver, on different seeds [default: 10]
+    #[arg(long, value_name = "N", value_parser = positive_count)]
+    runs: Option<u64>,
+    /// The most replications that each search may take
+    #[arg(long, value_name = "N", value_parser = positive_count)]
+    budget: Option<u64>,
+    /// Fresh replications that judge each recommended point
+    #[arg(long, value_name = "N", value_parser = positive_count)]
+    confirm: Option<u64>,
+    /// Judge each search at this many equal steps of its budget [default: 10]
+    #[arg(long, value_name = "N", value_parser = positive_count)]
+    checkpoints: Option<u64>,
+    /// Write the progress curves as a picture
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+    #[command(flatten)]
+    run: StudyRun,
+}
+
+pub(super) fn compare_solvers(
+    models: &Models,
+    arguments: &CompareSolvers,
+    out: &mut dyn Write,
+) -> Result<(), Failure> {
+    let StudyRun { files, many, settings } = &arguments.run;
+    let study = models.open_study(&arguments.study, settings)?;
+    let names: Vec<&str> = arguments.solvers.iter().map(|name| name.trim()).collect();
+    let plan = arguments.runs.into_iter().fold(ContestPlan::new(), ContestPlan::with_runs);
+    let plan = arguments.checkpoints.into_iter().fold(plan, ContestPlan::with_checkpoints);
+    if arguments.plot.as_deref().is_some_and(|path| files.include(path)) {
+        return Err(Failure::input("--plot names another output's file: give each its own"));
+    }
+    let files = files.open(&[&arguments.study])?;
+    let plot = arguments.plot.as_deref().map(|path| Draft::create(path, &[&arguments.study]));
+    let plot = plot.transpose()?;
+    let meter = Meter::start();
+    let contest = study.compare_solvers(&names, &plan, |driver| {
+        let driver = arguments.budget.into_iter().fold(driver, Driver::with_budget);
+        meter.attach(arguments.confirm.into_iter().fold(driver, Driver::with_confirm), many)
+    })?;
+    drop(meter);
+    files.csv(|table| write_runs(&contest, table))?;
+    files.report(|| Report::from(&contest))?;
+    if let Some(mut draft) = plot {
+        let svg = Report::from(&contest).svg().ok_or(io::Error::other("there is nothing to draw"));
+        let written = svg.and_then(|svg| draft.write_all(svg.as_bytes()));
+        draft.finish(written)?;
+    }
+    let time_unit = study.time_unit();
+    if many.json.json {
+        print::json(out, &print::WithUnit { result: &contest, time_unit: time_unit.as_deref() })?;
+    } else {
+        writeln!(out, "{}\n", contest.conclusion().replace(char::is_control, " "))?;
+        let unit = time_unit.map(|unit| ["Time unit".to_owned(), unit]);
+        print::table(out, "", wording::facts(&contest).into_iter().chain(unit))?;
+        writeln!(out)?;
+        let rows = contest.entrants().iter().map(|entrant| wording::row(&contest, entrant));
+        print::table(out, "", once(wording::HEAD.map(str::to_owned)).chain(rows))?;
+    }
+    Ok(print::warnings(out, contest.warnings())?)
+}
+
+/// A row for each search: its answer, and its objective at each checkpoint.
+fn write_runs(contest: &Contest, table: &mut Table) -> io::Result<()> {
+    let runs =
+        || contest.entrants().iter().flat_map(|by| by.runs().iter().map(move |run| (by, run)));
+    let variables = runs().take(1).flat_map(|(_, run)| run.x().iter().map(|(name, _)| name));
+    let marks: Vec<_> = contest.checkpoints().iter().map(|at| format!("after_{at}")).collect();
+    let head = ["solver", "seed", "replications", "objective", "half_width", "feasible"];
+    table.row(head.into_iter().chain(variables).chain(marks.iter().map(String::as_str)))?;
+    runs().try_for_each(|(entrant, run)| {
+        let figures: [Cell; 6] = [
+            entrant.solver().into(),
+            run.seed().into(),
+            run.replications().into(),
+            run.objective().mean().into(),
+            run.objective().half_width().into(),
+            u64::from(!run.breaks_constraint()).into(),
+        ];
+        let values = run.x().iter().map(|(_, value)| value.into());
+        table.row(figures.into_iter().chain(values).chain(run.progress().iter().map(|&y| y.into())))
+    })
+}
