@@ -97,17 +97,6 @@ pub(super) struct Optimize {
     pub(super) settings: Settings,
 }
 
-/// The flags that commands on a study share.
-#[derive(Args)]
-pub(super) struct StudyRun {
-    #[command(flatten)]
-    pub(super) files: super::output::Files,
-    #[command(flatten)]
-    pub(super) many: ManyRuns,
-    #[command(flatten)]
-    pub(super) settings: Settings,
-}
-
 #[derive(Args)]
 pub(super) struct ManyRuns {
     /// The confidence level of the intervals [default: 0.95]

@@ -7,11 +7,12 @@ use std::path::PathBuf;
 use clap::Args;
 use devs_opt::{ComparePlan, Comparison, Driver};
 
-use super::arguments::{ManyRuns, Settings, positive_count};
+use super::arguments::positive_count;
 use super::failure::Failure;
-use super::output::{Cell, Files, Table};
+use super::output::{Cell, Table};
 use super::print::{self, counted};
 use super::progress::Meter;
+use super::study_run::StudyRun;
 use super::subject::Models;
 use crate::report::{Report, compare as wording};
 
@@ -29,11 +30,7 @@ pub(super) struct Compare {
     #[arg(long, value_name = "N", value_parser = positive_count)]
     budget: Option<u64>,
     #[command(flatten)]
-    files: Files,
-    #[command(flatten)]
-    many: ManyRuns,
-    #[command(flatten)]
-    settings: Settings,
+    run: StudyRun,
 }
 
 pub(super) fn compare(
@@ -41,27 +38,20 @@ pub(super) fn compare(
     arguments: &Compare,
     out: &mut dyn Write,
 ) -> Result<(), Failure> {
-    let study = models.open_study(&arguments.study, &arguments.settings)?;
+    let (study, files) = arguments.run.open(models, &arguments.study)?;
     let plan = arguments.standard.iter().fold(ComparePlan::new(), ComparePlan::with_standard);
     let plan = arguments.replications.into_iter().fold(plan, ComparePlan::with_replications);
-    let files = arguments.files.open(&[&arguments.study])?;
     let meter = Meter::start();
     let comparison = study.compare_with(&plan, |driver| {
-        meter
-            .attach(arguments.budget.into_iter().fold(driver, Driver::with_budget), &arguments.many)
+        meter.attach(
+            arguments.budget.into_iter().fold(driver, Driver::with_budget),
+            &arguments.run.many,
+        )
     })?;
     drop(meter);
     files.csv(|table| write_replications(&comparison, table))?;
     files.report(|| Report::from(&comparison))?;
-    let time_unit = study.time_unit();
-    if arguments.many.json.json {
-        print::json(
-            out,
-            &print::WithUnit { result: &comparison, time_unit: time_unit.as_deref() },
-        )?;
-    } else {
-        explain(&comparison, time_unit, out)?;
-    }
+    arguments.run.print(&study, &comparison, explain, out)?;
     Ok(print::warnings(out, comparison.warnings())?)
 }
 

@@ -7,11 +7,12 @@ use std::path::PathBuf;
 use clap::Args;
 use devs_opt::{Contest, ContestPlan, Driver};
 
-use super::arguments::{StudyRun, positive_count};
+use super::arguments::positive_count;
 use super::failure::Failure;
 use super::output::{Cell, Draft, Table};
 use super::print;
 use super::progress::Meter;
+use super::study_run::StudyRun;
 use super::subject::Models;
 use crate::report::{Report, contest as wording};
 
@@ -46,15 +47,14 @@ pub(super) fn compare_solvers(
     arguments: &CompareSolvers,
     out: &mut dyn Write,
 ) -> Result<(), Failure> {
-    let StudyRun { files, many, settings } = &arguments.run;
-    let study = models.open_study(&arguments.study, settings)?;
+    let StudyRun { files, many, .. } = &arguments.run;
     let names: Vec<&str> = arguments.solvers.iter().map(|name| name.trim()).collect();
     let plan = arguments.runs.into_iter().fold(ContestPlan::new(), ContestPlan::with_runs);
     let plan = arguments.checkpoints.into_iter().fold(plan, ContestPlan::with_checkpoints);
     if arguments.plot.as_deref().is_some_and(|path| files.include(path)) {
         return Err(Failure::input("--plot names another output's file: give each its own"));
     }
-    let files = files.open(&[&arguments.study])?;
+    let (study, files) = arguments.run.open(models, &arguments.study)?;
     let plot = arguments.plot.as_deref().map(|path| Draft::create(path, &[&arguments.study]));
     let plot = plot.transpose()?;
     let meter = Meter::start();
@@ -70,18 +70,17 @@ pub(super) fn compare_solvers(
         let written = svg.and_then(|svg| draft.write_all(svg.as_bytes()));
         draft.finish(written)?;
     }
-    let time_unit = study.time_unit();
-    if many.json.json {
-        print::json(out, &print::WithUnit { result: &contest, time_unit: time_unit.as_deref() })?;
-    } else {
-        writeln!(out, "{}\n", contest.conclusion().replace(char::is_control, " "))?;
-        let unit = time_unit.map(|unit| ["Time unit".to_owned(), unit]);
-        print::table(out, "", wording::facts(&contest).into_iter().chain(unit))?;
-        writeln!(out)?;
-        let rows = contest.entrants().iter().map(|entrant| wording::row(&contest, entrant));
-        print::table(out, "", once(wording::HEAD.map(str::to_owned)).chain(rows))?;
-    }
+    arguments.run.print(&study, &contest, explain, out)?;
     Ok(print::warnings(out, contest.warnings())?)
+}
+
+fn explain(contest: &Contest, time_unit: Option<String>, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, "{}\n", contest.conclusion().replace(char::is_control, " "))?;
+    let unit = time_unit.map(|unit| ["Time unit".to_owned(), unit]);
+    print::table(out, "", wording::facts(contest).into_iter().chain(unit))?;
+    writeln!(out)?;
+    let rows = contest.entrants().iter().map(|entrant| wording::row(contest, entrant));
+    print::table(out, "", once(wording::HEAD.map(str::to_owned)).chain(rows))
 }
 
 /// A row for each search: its answer, and its objective at each checkpoint.

@@ -26,6 +26,7 @@ mod progress;
 mod run;
 mod select;
 mod step;
+mod study_run;
 mod subject;
 mod sweep;
 mod trace;

@@ -7,11 +7,12 @@ use clap::Args;
 use devs_opt::{Driver, Procedure, ProcedureType, Selection};
 use serde_json::json;
 
-use super::arguments::{Json, ManyRuns, Settings, count, positive_count};
+use super::arguments::{Json, count, positive_count};
 use super::failure::Failure;
-use super::output::{Cell, Files, Table};
+use super::output::{Cell, Table};
 use super::print::{self, counted};
 use super::progress::Meter;
+use super::study_run::StudyRun;
 use super::subject::Models;
 use crate::report::Report;
 use crate::report::select::{fresh_estimate, head, row, streams, subset};
@@ -48,11 +49,7 @@ pub(super) struct Select {
     #[arg(long, value_name = "N", value_parser = count)]
     confirm: Option<u64>,
     #[command(flatten)]
-    files: Files,
-    #[command(flatten)]
-    many: ManyRuns,
-    #[command(flatten)]
-    settings: Settings,
+    run: StudyRun,
 }
 
 fn size(text: &str) -> Result<usize, &'static str> {
@@ -82,22 +79,17 @@ impl Select {
 }
 
 pub(super) fn select(models: &Models, flags: &Select, out: &mut dyn Write) -> Result<(), Failure> {
-    let study = models.open_study(&flags.study, &flags.settings)?;
+    let (study, files) = flags.run.open(models, &flags.study)?;
     let study = study.with_procedure(flags.procedure()?);
-    let (files, meter) = (flags.files.open(&[&flags.study])?, Meter::start());
+    let meter = Meter::start();
     let selection = study.select_with(|driver| {
         let capped = flags.budget.into_iter().fold(driver, Driver::with_budget);
-        meter.attach(flags.confirm.into_iter().fold(capped, Driver::with_confirm), &flags.many)
+        meter.attach(flags.confirm.into_iter().fold(capped, Driver::with_confirm), &flags.run.many)
     })?;
     drop(meter);
     files.csv(|table| tabulate(&selection, table))?;
     files.report(|| Report::from(&selection))?;
-    let unit = study.time_unit();
-    if flags.many.json.json {
-        print::json(out, &print::WithUnit { result: &selection, time_unit: unit.as_deref() })?;
-    } else {
-        explain(&selection, unit, out)?;
-    }
+    flags.run.print(&study, &selection, explain, out)?;
     Ok(print::warnings(out, selection.warnings())?)
 }
 

@@ -7,11 +7,12 @@ use std::path::PathBuf;
 use clap::Args;
 use devs_opt::{Design, DesignKind, DesignPoint, Driver, Estimate};
 
-use super::arguments::{ManyRuns, Settings, positive_count};
+use super::arguments::positive_count;
 use super::failure::Failure;
-use super::output::{Cell, Files, Table};
+use super::output::{Cell, Table};
 use super::print::{self, counted};
 use super::progress::Meter;
+use super::study_run::StudyRun;
 use super::subject::Models;
 use crate::report::Report;
 use crate::report::sweep::words;
@@ -29,17 +30,13 @@ pub(super) struct Sweep {
     /// The most replications of all points together
     #[arg(long, value_name = "N", value_parser = positive_count)]
     budget: Option<u64>,
-    #[command(flatten)]
-    files: Files,
     /// Give the table a row for each replication, not for each point
     #[arg(long, requires = "csv")]
     per_replication: bool,
     #[command(flatten)]
-    many: ManyRuns,
+    run: StudyRun,
     #[command(flatten)]
     design: Options,
-    #[command(flatten)]
-    settings: Settings,
 }
 
 #[derive(Args)]
@@ -103,24 +100,20 @@ pub(super) fn sweep(
     arguments: &Sweep,
     out: &mut dyn Write,
 ) -> Result<(), Failure> {
-    let study = models.open_study(&arguments.study, &arguments.settings)?;
-    let files = arguments.files.open(&[&arguments.study])?;
+    let (study, files) = arguments.run.open(models, &arguments.study)?;
     let design = arguments.design.design().with_observations(arguments.per_replication);
     let design = arguments.replications.into_iter().fold(design, Design::with_replications);
     let meter = Meter::start();
     let sweep = study.sweep_with(design, |driver| {
-        meter
-            .attach(arguments.budget.into_iter().fold(driver, Driver::with_budget), &arguments.many)
+        meter.attach(
+            arguments.budget.into_iter().fold(driver, Driver::with_budget),
+            &arguments.run.many,
+        )
     })?;
     drop(meter);
     files.csv(|table| tabulate(&sweep, arguments.per_replication, table))?;
     files.report(|| Report::from(&sweep))?;
-    let time_unit = study.time_unit();
-    if arguments.many.json.json {
-        print::json(out, &print::WithUnit { result: &sweep, time_unit: time_unit.as_deref() })?;
-    } else {
-        explain(&sweep, time_unit, out)?;
-    }
+    arguments.run.print(&study, &sweep, explain, out)?;
     Ok(print::warnings(out, sweep.warnings())?)
 }
 

@@ -1,0 +1,45 @@
+//! What the commands on a study share: their flags, and the way that they print a result.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use clap::Args;
+use serde::Serialize;
+
+use super::arguments::{ManyRuns, Settings};
+use super::failure::Failure;
+use super::output::{Files, OpenFiles};
+use super::print;
+use super::subject::Models;
+use crate::study::Study;
+
+#[derive(Args)]
+pub(super) struct StudyRun {
+    #[command(flatten)]
+    pub(super) files: Files,
+    #[command(flatten)]
+    pub(super) many: ManyRuns,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+impl StudyRun {
+    pub(super) fn open(&self, models: &Models, path: &Path) -> Result<(Study, OpenFiles), Failure> {
+        Ok((models.open_study(path, &self.settings)?, self.files.open(&[path])?))
+    }
+
+    /// Prints a result as JSON, or has `explain` print it with the study's unit of time.
+    pub(super) fn print<T: Serialize>(
+        &self,
+        study: &Study,
+        result: &T,
+        explain: fn(&T, Option<String>, &mut dyn Write) -> io::Result<()>,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let unit = study.time_unit();
+        match self.many.json.json {
+            true => print::json(out, &print::WithUnit { result, time_unit: unit.as_deref() }),
+            false => explain(result, unit, out),
+        }
+    }
+}
