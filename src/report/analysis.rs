@@ -21,7 +21,7 @@ impl Report {
         let report = Report::new(format_args!("Analysis of {name}"), conclusion(findings))
             .warnings(findings.warnings())
             .fact("Values", grouped(estimate.n()))
-            .fact("Mean", estimate)
+            .fact("Mean", number(findings.mean().value()))
             .fact("Standard deviation", number(estimate.sd().unwrap_or(f64::NAN)));
         let report = plots::with_table(report, table(findings))
             .paragraph(notes(findings).join(" "))

@@ -50,6 +50,7 @@ enum Block {
     Heading(String),
     Paragraph(String),
     Code(String),
+    Terms(Vec<(String, String)>),
     Table { head: Vec<String>, rows: Vec<Vec<String>> },
     Plots(Vec<Plot>),
 }
@@ -111,6 +112,12 @@ impl Report {
 
     pub(crate) fn code(self, text: impl Display) -> Report {
         self.block(Block::Code(text.to_string()))
+    }
+
+    /// Named lines of text, with the names in a column.
+    pub(crate) fn terms(self, lines: impl IntoIterator<Item = (impl Display, String)>) -> Report {
+        let lines: Vec<_> = lines.into_iter().map(|(name, is)| (name.to_string(), is)).collect();
+        if lines.is_empty() { self } else { self.block(Block::Terms(lines)) }
     }
 
     pub(crate) fn table(

@@ -125,7 +125,10 @@ fn rivals(report: Report, answer: &Answer) -> Report {
     let variables = answer.x().iter().map(|(name, _)| row(name, &|point| value(point, name)));
     let figures = [
         row("Objective in the search", &|point| seen(point, |it| it.objective().to_string())),
-        row("Behind the answer by", &|point| seen(point, |it| it.behind().to_string())),
+        row("Behind the answer by", &|point| match point == answer.x() {
+            true => "-".to_owned(),
+            false => seen(point, |it| it.behind().to_string()),
+        }),
         row("Replications in the search", &|point| seen(point, |it| grouped(it.objective().n()))),
     ];
     report.table(&head, variables.chain(figures))

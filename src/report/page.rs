@@ -82,6 +82,9 @@ fn block(f: &mut Formatter<'_>, block: &Block) -> fmt::Result {
             text.lines().try_for_each(|line| writeln!(f, "{}", Xml(line)))?;
             writeln!(f, "</pre>")
         }
+        Block::Terms(lines) => {
+            definitions(f, "terms", lines.iter().map(|(name, text)| (&**name, &**text)))
+        }
         Block::Table { head, rows } => table(f, head, rows),
         Block::Plots(plots) => {
             writeln!(f, "<div class=\"plots\">")?;

@@ -14,7 +14,7 @@ impl From<&Selection> for Report {
         let (best, all) = (selection.best(), selection.scenarios());
         let choice = match subset(selection) {
             Some(names) => format!("Of {} scenarios, these are kept: {names}.", all.len()),
-            None => format!("Of {} scenarios, “{best}” is selected.", all.len()),
+            None => format!("Of {} scenarios, `{best}` is selected.", all.len()),
         };
         let extreme = if selection.sense() == Sense::Maximize { "greatest" } else { "least" };
         let title = format!("Selection of the {extreme} {}", selection.response());
@@ -29,7 +29,7 @@ impl From<&Selection> for Report {
             report = report.fact("Indifference zone", number(delta));
         }
         if let Some(estimate) = selection.objective() {
-            report = report.fact(format_args!("“{best}” in fresh replications"), estimate);
+            report = report.fact("Its objective, in fresh replications", estimate);
         }
         let head = head(selection);
         report = report

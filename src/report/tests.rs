@@ -20,6 +20,7 @@ fn every_mark(label: &str, values: &[f64]) -> Report {
         .heading(label)
         .paragraph(label)
         .code(label)
+        .terms([(label, label.to_owned())])
         .table(&[label], [[label.to_owned()]])
         .plot(plot.clone().rule_x(label, first).rule_y(label, first))
         .plot(plot.log_x().log_y())

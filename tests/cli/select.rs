@@ -82,6 +82,6 @@ fn names_stay_text_in_the_table_and_the_report() {
     folder.devs("select study.toml --csv table.csv --report page.html").ok();
     let (table, page) = (folder.read("table.csv"), folder.read("page.html"));
     assert!(table.lines().nth(1).unwrap().starts_with("high,1,") && !table.contains("\n="));
-    assert!(page.contains("“high” is selected") && !page.contains("=<b>"));
+    assert!(page.contains("<code>high</code> is selected") && !page.contains("=<b>"));
     assert!(["Means", "Allocation", "Progress"].iter().all(|title| page.contains(title)));
 }

@@ -6,7 +6,7 @@ use devs_models::fit::{ArrivalFit, RateStep};
 use super::p_value;
 use crate::report::{Plot, Report, grouped, number, percent};
 
-pub(crate) fn arrival_checks(fit: &ArrivalFit) -> [[String; 2]; 3] {
+pub(crate) fn arrival_checks(fit: &ArrivalFit) -> Vec<[String; 2]> {
     let ties = match (fit.ties(), fit.batch()) {
         (0, _) => String::new(),
         (ties, None) => format!(", with {ties} tied: too few to show batches"),
@@ -14,14 +14,15 @@ pub(crate) fn arrival_checks(fit: &ArrivalFit) -> [[String; 2]; 3] {
     };
     let verdict = if fit.is_constant() { "not rejected" } else { "rejected" };
     let origin = (fit.origin() * 1e6).round() / 1e6;
-    [
+    let mut checks = vec![
         ["Stamps".to_owned(), format!("{}{ties}", grouped(fit.n() as u64))],
         [
             "Constant rate".to_owned(),
             format!("{verdict} (even spread: {})", p_value(fit.p_value())),
         ],
-        ["Time 0".to_owned(), origin.to_string()],
-    ]
+    ];
+    checks.extend((origin != 0.0).then(|| ["Time 0".to_owned(), origin.to_string()]));
+    checks
 }
 
 /// The steps as a table, with its head first.

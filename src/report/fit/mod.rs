@@ -108,10 +108,9 @@ impl From<&Fitting> for Report {
         for [families, reason] in unfitted(fitting) {
             report = report.paragraph(format!("Not fitted: {families} ({reason})."));
         }
-        report = report.heading("The data");
-        for [name, text] in checks(fitting) {
-            report = report.paragraph(format!("{name} – {text}."));
-        }
+        report = report
+            .heading("The data")
+            .terms(checks(fitting).into_iter().map(|[name, is]| (name, is)));
         plots::of_order(fitting).into_iter().fold(report, Report::plot)
     }
 }

@@ -24,9 +24,7 @@ impl From<&Sweep> for Report {
                 sweep.response(),
                 percent(sweep.confidence())
             ));
-        let report = words::fraction(sweep)
-            .iter()
-            .fold(report, |report, (name, text)| report.paragraph(format_args!("{name}: {text}")));
+        let report = report.terms(words::fraction(sweep));
         points(metamodel(effects(report, sweep), sweep), sweep)
     }
 }
@@ -60,11 +58,8 @@ fn effects(report: Report, sweep: &Sweep) -> Report {
 
 fn metamodel(report: Report, sweep: &Sweep) -> Report {
     let Some(model) = sweep.metamodel() else { return report };
-    let lines = words::metamodel(sweep);
-    let report = report.heading("Metamodel").code(model.expression());
-    let report = lines
-        .iter()
-        .fold(report, |report, (name, text)| report.paragraph(format_args!("{name}: {text}.")));
+    let report =
+        report.heading("Metamodel").code(model.expression()).terms(words::metamodel(sweep));
     let rows = model
         .coefficients()
         .take(MOST_ROWS)
