@@ -23,7 +23,7 @@ fn every_mark(label: &str, values: &[f64]) -> Report {
         .terms([(label, label.to_owned())])
         .table(&[label], [[label.to_owned()]])
         .plot(plot.clone().rule_x(label, first).rule_y(label, first))
-        .plot(plot.log_x().log_y())
+        .plot(plot.log_y())
         .plot(field)
         .plot(Plot::intervals(label, label, values.iter().map(row)))
 }

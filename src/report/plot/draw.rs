@@ -32,7 +32,7 @@ pub(super) fn svg(plot: &Plot, width: u32) -> Drawn<(String, u32)> {
                 .any(|one| matches!(one.mark, Mark::Rule(on, 0.0) if on == index));
         Axis::around(
             &values,
-            plot.is_log[index],
+            plot.is_log_y && index == 1,
             stands,
             if has_field { 0.015 } else { 0.04 },
             ticks,

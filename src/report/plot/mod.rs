@@ -24,7 +24,7 @@ pub(crate) struct Plot {
     title: String,
     caption: String,
     labels: [String; 2],
-    is_log: [bool; 2],
+    is_log_y: bool,
     is_wide: bool,
     /// The names along the y axis, from the top, if it is not numeric.
     rows: Vec<String>,
@@ -104,12 +104,8 @@ impl Plot {
         Plot { is_wide: true, ..self }
     }
 
-    pub(crate) fn log_x(self) -> Plot {
-        Plot { is_log: [true, self.is_log[1]], ..self }
-    }
-
     pub(crate) fn log_y(self) -> Plot {
-        Plot { is_log: [self.is_log[0], true], ..self }
+        Plot { is_log_y: true, ..self }
     }
 
     pub(crate) fn line(self, label: &str, points: impl IntoIterator<Item = Xy>) -> Plot {
