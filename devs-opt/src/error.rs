@@ -30,6 +30,9 @@ pub enum Error {
         "`{0}` had no value in any replication: a tally with no observations is missing, so make the runs longer"
     )]
     NeverObserved(String),
+    /// An outside program gave more answers than it had requests.
+    #[error("{0}")]
+    OutOfStep(String),
 }
 
 impl Error {
@@ -38,7 +41,7 @@ impl Error {
         match self {
             Error::Invalid(_) | Error::Infeasible(_) => true,
             Error::Failed(failure) => failure.is_input(),
-            Error::Stopped(_) | Error::NeverObserved(_) => false,
+            Error::Stopped(_) | Error::NeverObserved(_) | Error::OutOfStep(_) => false,
         }
     }
 }

@@ -37,6 +37,7 @@ mod estimate;
 mod objective;
 mod point;
 mod problem;
+mod program;
 mod samples;
 mod scenarios;
 mod search;
@@ -57,6 +58,7 @@ pub use estimate::Estimate;
 pub use objective::{Evaluator, Function, Objective, Observation, Trial};
 pub use point::Point;
 pub use problem::{Constraint, Problem, Relation, Response, Sense, Variable};
+pub use program::Program;
 pub use scenarios::Scenarios;
 pub use search::{Answer, Candidate, Search, Solver, Visit};
 pub use select::{

@@ -35,6 +35,25 @@ impl<O: Objective + ?Sized> Objective for Arc<O> {
 pub trait Evaluator: Send {
     /// Runs one replication.
     fn evaluate(&mut self, trial: &Trial) -> Result<Observation, Cause>;
+
+    /// As [`evaluate`](Evaluator::evaluate), but may give up with `None` once `is_unwanted` is
+    /// true: the work was cancelled, ran out of time or failed elsewhere. By default it runs on.
+    fn evaluate_unless(
+        &mut self,
+        trial: &Trial,
+        is_unwanted: &dyn Fn() -> bool,
+    ) -> Result<Option<Observation>, Cause> {
+        _ = is_unwanted;
+        self.evaluate(trial).map(Some)
+    }
+}
+
+/// `evaluate`, for an evaluator that has its own `evaluate_unless`.
+pub(crate) fn uninterrupted(
+    evaluator: &mut dyn Evaluator,
+    trial: &Trial,
+) -> Result<Observation, Cause> {
+    evaluator.evaluate_unless(trial, &|| false)?.ok_or_else(|| "it was interrupted".into())
 }
 
 /// One replication at one point.

@@ -3,14 +3,17 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use devs_core::{Experiment, Measure, MeasureKind, Model, Prepared};
+use devs_core::{End, Experiment, Measure, MeasureKind, Model, Prepared};
 
 use crate::analysis::slices::Slices;
+use crate::objective::uninterrupted;
 use crate::{Cause, Evaluator, Objective, Observation, Point, Trial};
 
 /// A worker keeps the models of this many points, or fewer if they are large.
 const KEPT_POINTS: usize = 4096;
 const KEPT_COMPONENTS: usize = 30_000;
+/// A long run looks this often whether it is still wanted.
+const STEPS_BETWEEN_LOOKS: u64 = 1 << 14;
 
 /// A model under an experiment, as an objective. A point sets the model's parameters.
 ///
@@ -103,19 +106,35 @@ impl Runner {
 
 impl Evaluator for Runner {
     fn evaluate(&mut self, trial: &Trial) -> Result<Observation, Cause> {
+        uninterrupted(self, trial)
+    }
+
+    fn evaluate_unless(
+        &mut self,
+        trial: &Trial,
+        is_unwanted: &dyn Fn() -> bool,
+    ) -> Result<Option<Observation>, Cause> {
         let ready = self.ready(trial)?;
         let (outcome, slices) = match trial.slicing {
             Some(slicing) => Slices::record(&ready.prepared, trial.replication, slicing)
                 .map(|(outcome, slices)| (outcome, Some(Box::new(slices))))?,
-            None => (ready.prepared.start(trial.replication)?.run()?, None),
+            None => {
+                let mut root = ready.prepared.start(trial.replication)?;
+                while root.run_steps(STEPS_BETWEEN_LOOKS)? == End::Paused {
+                    if is_unwanted() {
+                        return Ok(None);
+                    }
+                }
+                (root.outcome(), None)
+            }
         };
-        Ok(Observation {
+        Ok(Some(Observation {
             names: ready.names.clone(),
             values: outcome.measures().map(Measure::value).collect(),
             quarters: outcome.measures().map(quarters).collect(),
             slices,
             transitions: outcome.transitions(),
-        })
+        }))
     }
 }
 

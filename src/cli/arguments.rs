@@ -1,9 +1,11 @@
 //! The commands and their flags.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 use devs_core::{Engine, Experiment, Formalism, Time, Value};
+use devs_opt::Point;
 
 /// Simulate, trace and optimise DEVS models
 #[derive(Parser)]
@@ -83,6 +85,15 @@ pub(super) struct Optimize {
     /// A solver from `list`
     #[arg(long, value_name = "NAME")]
     pub(super) solver: Option<String>,
+    /// Set one of the solver's options, which `describe` lists; repeat it for several
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    pub(super) option: Vec<(String, Value)>,
+    /// A point worth trying early, such as x=1,y=2; repeat it for several
+    #[arg(long, value_name = "NAME=VALUE,..", value_parser = point)]
+    pub(super) start: Vec<Point>,
+    /// Stop searching after this long, such as 90, 90s, 5m or 2h; the answer is then confirmed
+    #[arg(long, value_name = "SECONDS", value_parser = duration)]
+    pub(super) time_limit: Option<Duration>,
     /// The most replications that the search may take
     #[arg(long, value_name = "N", value_parser = positive_count)]
     pub(super) budget: Option<u64>,
@@ -183,6 +194,20 @@ fn assignment(text: &str) -> Result<(String, Value), &'static str> {
         }
         _ => Err("write it as NAME=VALUE, such as tellers=3"),
     }
+}
+
+fn point(text: &str) -> Result<Point, &'static str> {
+    text.split(',').map(assignment).collect::<Result<Vec<_>, _>>().map(Point::new)
+}
+
+fn duration(text: &str) -> Result<Duration, &'static str> {
+    let units = [("s", 1.0), ("m", 60.0), ("h", 3600.0), ("", 1.0)];
+    let seconds = units.into_iter().find_map(|(unit, seconds)| {
+        Some(text.strip_suffix(unit)?.trim().parse::<f64>().ok()? * seconds)
+    });
+    let seconds = seconds.filter(|&seconds| seconds > 0.0);
+    let seconds = seconds.ok_or("give a time above 0, such as 90, 90s, 5m or 2h")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
 }
 
 /// A whole number, which may be written as 1e6 or 1_000_000.

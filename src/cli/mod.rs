@@ -25,6 +25,7 @@ mod print;
 mod progress;
 mod run;
 mod select;
+mod signals;
 mod step;
 mod study_run;
 mod subject;

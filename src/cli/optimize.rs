@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::io::{self, Write};
 
-use devs_opt::{Answer, Driver};
+use devs_opt::{Answer, Driver, WarningKind};
 
 use super::arguments::Optimize;
 use super::failure::Failure;
@@ -21,11 +21,15 @@ pub(super) fn optimize(
 ) -> Result<(), Failure> {
     let study = models.open_study(&arguments.study, &arguments.settings)?;
     let study = arguments.solver.iter().fold(study, Study::with_solver);
+    let study = (arguments.option.iter().cloned())
+        .fold(study, |study, (name, value)| study.with_solver_option(name, value));
+    let study = arguments.start.iter().cloned().fold(study, Study::with_suggestion);
     let files = arguments.files.open(&[&arguments.study])?;
     let meter = Meter::start();
     let answer = study.optimize_with(|driver| {
         let driver = arguments.budget.into_iter().fold(driver, Driver::with_budget);
         let driver = arguments.confirm.into_iter().fold(driver, Driver::with_confirm);
+        let driver = arguments.time_limit.into_iter().fold(driver, Driver::with_time_limit);
         meter.attach(driver, &arguments.many)
     })?;
     drop(meter);
@@ -43,6 +47,7 @@ pub(super) fn optimize(
 fn explain(answer: &Answer, time_unit: Option<String>, out: &mut dyn Write) -> io::Result<()> {
     let confidence = answer.confidence();
     let objective = match answer.objective() {
+        None if is_cut_short(answer) => unconfirmed(answer),
         None => "not estimated, since `confirm` is 0".to_owned(),
         Some(estimate) if estimate.half_width().is_none() => {
             format!("{estimate}, from {}", counted(estimate.n(), "fresh replication"))
@@ -87,6 +92,22 @@ fn explain(answer: &Answer, time_unit: Option<String>, out: &mut dyn Write) -> i
         print::estimates(out, "measure", confidence, answer.measures())?;
     }
     Ok(())
+}
+
+fn is_cut_short(answer: &Answer) -> bool {
+    answer.warnings().iter().any(|warning| warning.kind() == WarningKind::Incomplete)
+}
+
+/// The search's own figure, which flatters the point because it was chosen on it.
+fn unconfirmed(answer: &Answer) -> String {
+    let seen = answer.trail().last().map(|(_, visit)| visit.objective());
+    match seen.filter(|estimate| estimate.n() > 0) {
+        Some(estimate) => format!(
+            "not confirmed; the search saw {estimate} in {}, which may flatter it",
+            counted(estimate.n(), "replication")
+        ),
+        None => "not estimated, since the work was cancelled".to_owned(),
+    }
 }
 
 fn at_start(answer: &Answer) -> String {

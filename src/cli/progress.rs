@@ -44,6 +44,7 @@ impl Meter {
     /// Applies the flags to a driver, and has it report here.
     pub(super) fn attach(&self, driver: Driver, flags: &ManyRuns) -> Driver {
         let driver = driver.with_threads(flags.threads.unwrap_or(0).into());
+        let driver = driver.with_cancel(super::signals::cancel_flag());
         let bar = self.bar.clone();
         flags
             .confidence

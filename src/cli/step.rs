@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::io::{self, BufRead, IsTerminal, Read, Write};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 
 use devs_models::syntax::decode;
 use rustyline::completion::Completer;
@@ -128,8 +128,8 @@ fn converse(debugger: Debugger, out: &mut dyn Write) -> Result<(), Failure> {
         |error: ReadlineError| Failure::input(format!("the terminal cannot be read: {error}"));
     let interrupt = Arc::new(AtomicBool::new(false));
     let debugger = RefCell::new(debugger.with_interrupt(Arc::clone(&interrupt)));
-    // A program that has its own handler keeps it, and then Ctrl-C does what that says.
-    _ = ctrlc::set_handler(move || interrupt.store(true, Ordering::Relaxed));
+    // If the system refuses, Ctrl-C ends the debugger.
+    _ = signal_hook::flag::register(signal_hook::consts::SIGINT, interrupt);
     let config =
         Config::builder().auto_add_history(true).completion_type(CompletionType::List).build();
     let mut editor = Editor::with_history(config, MemHistory::new()).map_err(unreadable)?;

@@ -40,6 +40,6 @@ impl Study {
         if let replications @ 2.. = subject.replications() {
             own = own.with_replications(replications);
         }
-        Ok(adjust(subject.driver()).compare(&scenarios, &plan.or(&own))?)
+        subject.drive(adjust, |driver| driver.compare(&scenarios, &plan.or(&own)))
     }
 }

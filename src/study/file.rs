@@ -1,14 +1,15 @@
 //! What a study file says, checked as far as it can be without the model.
 
 use std::path::Path;
+use std::time::Duration;
 
 use devs_core::{Experiment, Value, suggest};
 use devs_models::syntax::{self, Binding, Item, Place, Table, Written, read_experiment};
 use devs_models::{Datum, FileError, ModelFile};
-use devs_opt::{Design, Point, Procedure, Relation, Sense, SolverType};
+use devs_opt::{Design, Point, Procedure, Program, Relation, Sense, SolverType};
 
 /// The keys that only a study has, and those that a model file has too.
-const OWN_KEYS: [&str; 22] = [
+const OWN_KEYS: &[&str] = &[
     "model",
     "minimize",
     "maximize",
@@ -16,6 +17,8 @@ const OWN_KEYS: [&str; 22] = [
     "solver",
     "design",
     "budget",
+    "time_limit",
+    "starts",
     "confirm",
     "confidence",
     "seed",
@@ -31,6 +34,7 @@ const OWN_KEYS: [&str; 22] = [
     "keep",
     "increment",
     "command",
+    "timeout",
 ];
 const SHARED_KEYS: [&str; 3] = ["format", "description", "experiment"];
 const MODEL_KEYS: [&str; 4] = ["components", "couplings", "machines", "coupled"];
@@ -41,11 +45,13 @@ const MOST_VARIABLES: usize = 1000;
 pub(super) struct StudyFile {
     table: Table,
     pub(super) model: Option<Item>,
+    pub(super) program: Option<Program>,
     pub(super) sense: Sense,
     pub(super) objective: Written,
     pub(super) constraints: Vec<Comparison>,
     pub(super) variables: Vec<Declared>,
     pub(super) scenarios: Vec<(Item, Point)>,
+    pub(super) starts: Vec<(Item, Point)>,
     pub(super) standard: Option<String>,
     pub(super) set: Vec<Item>,
     /// `seed`, `[set]` and `[experiment]` together.
@@ -53,6 +59,7 @@ pub(super) struct StudyFile {
     pub(super) solver: (SolverType, Vec<(String, Value)>),
     pub(super) design: Option<Design>,
     pub(super) budget: Option<u64>,
+    pub(super) time_limit: Option<Duration>,
     pub(super) confirm: Option<u64>,
     pub(super) confidence: Option<f64>,
     pub(super) common_random_numbers: bool,
@@ -91,12 +98,7 @@ impl StudyFile {
                  with `model = \"FILE\"` and says what to `minimize` or `maximize`",
             ));
         }
-        table.allow(&[&OWN_KEYS[..], &SHARED_KEYS].concat())?;
-        if let Some(item) = table.get("command") {
-            return Err(item.key_error(
-                "an outside program is not supported as the objective: give a `model` or a formula",
-            ));
-        }
+        table.allow(&[OWN_KEYS, &SHARED_KEYS].concat())?;
         table.optional("description", Item::text)?;
         table.optional("model", Item::text)?;
         let (sense, objective) = match (table.get("minimize"), table.get("maximize")) {
@@ -122,17 +124,20 @@ impl StudyFile {
         };
         Ok(StudyFile {
             model: table.get("model").cloned(),
+            program: super::program::read(table)?,
             sense,
             objective: objective.expression()?,
             constraints: each(table.elements("constraints")?, comparison)?,
             variables: each(variables, variable)?,
-            scenarios: each(table.entries("scenarios")?, scenario)?,
+            scenarios: each(table.entries("scenarios")?, point)?,
+            starts: each(table.elements("starts")?, point)?,
             standard: table.optional("standard", |item| standard(item, table))?,
             set: table.entries("set")?.to_vec(),
             experiment: experiment(table)?,
             solver: solver(table.get("solver"), table.place())?,
             design: table.optional("design", super::sweep::design)?,
             budget: table.optional("budget", budget)?,
+            time_limit: table.optional("time_limit", super::program::seconds)?,
             confirm: table.optional("confirm", Item::whole)?,
             confidence: within("confidence", 1.0, "strictly between 0 and 1, such as 0.95")?,
             common_random_numbers: (table.optional("common_random_numbers", Item::boolean)?)
@@ -145,6 +150,13 @@ impl StudyFile {
     /// The model, if it is a file in or from this folder that can be read.
     pub(super) fn model_file(&self, folder: &Path) -> Option<ModelFile> {
         ModelFile::read(folder.join(self.model.as_ref()?.as_text()?)).ok()
+    }
+
+    /// The names that the objective and the constraints use.
+    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+        let formulas =
+            [&self.objective].into_iter().chain(self.constraints.iter().map(|one| &one.whole));
+        formulas.flat_map(|written| written.expression().names())
     }
 
     /// Where a key is written, or else the top of the file.
@@ -188,7 +200,7 @@ fn standard(item: &Item, table: &Table) -> Result<String, FileError> {
     Err(item.error(format!("there is no scenario `{name}`: {}", suggest(&name, known))))
 }
 
-fn scenario(item: &Item) -> Result<(Item, Point), FileError> {
+fn point(item: &Item) -> Result<(Item, Point), FileError> {
     let values = item.table()?.items().iter().map(|set| Ok((set.key(), set.value()?)));
     Ok((item.clone(), Point::new(values.collect::<Result<Vec<_>, FileError>>()?)))
 }

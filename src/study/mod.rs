@@ -20,6 +20,7 @@ mod contest;
 mod copies;
 mod file;
 mod problem;
+mod program;
 mod scenarios;
 mod scope;
 mod select;
@@ -28,10 +29,10 @@ mod sweep;
 
 use std::path::{Path, PathBuf};
 
-use devs_core::{Experiment, Model};
+use devs_core::{Experiment, Model, Value};
 use devs_models::FileError;
 use devs_models::syntax::Table;
-use devs_opt::{Answer, Driver, Problem, Scenarios, Solver, SolverType};
+use devs_opt::{Answer, Driver, Point, Problem, Scenarios, Solver, SolverType};
 
 use self::file::StudyFile;
 use self::subject::Subject;
@@ -72,6 +73,8 @@ pub struct Study {
     folder: PathBuf,
     model: Option<Model>,
     solver: Option<String>,
+    options: Vec<(String, Value)>,
+    suggestions: Vec<Point>,
     overrides: Experiment,
 }
 
@@ -89,7 +92,15 @@ impl Study {
     fn new(path: &Path, table: &Table) -> Result<Study, Error> {
         let folder = path.parent().unwrap_or(Path::new("")).to_owned();
         let file = StudyFile::read(table)?;
-        Ok(Study { file, folder, model: None, solver: None, overrides: Experiment::new() })
+        Ok(Study {
+            file,
+            folder,
+            model: None,
+            solver: None,
+            options: Vec::new(),
+            suggestions: Vec::new(),
+            overrides: Experiment::new(),
+        })
     }
 
     /// Whether the file at `path` is meant as a study, and not as a model. One that cannot be read
@@ -108,6 +119,22 @@ impl Study {
     #[must_use]
     pub fn with_solver(self, name: impl Into<String>) -> Study {
         Study { solver: Some(name.into()), ..self }
+    }
+
+    /// Sets one of the solver's options, over any that the file gives.
+    #[must_use]
+    pub fn with_solver_option(mut self, name: impl Into<String>, value: impl Into<Value>) -> Study {
+        let name = name.into();
+        self.options.retain(|(earlier, _)| *earlier != name);
+        self.options.push((name, value.into()));
+        self
+    }
+
+    /// Adds a point that is worth trying early, after the file's `starts`.
+    #[must_use]
+    pub fn with_suggestion(mut self, point: Point) -> Study {
+        self.suggestions.push(point);
+        self
     }
 
     /// Overrides the file's `seed`, `[set]` and `[experiment]` with whatever this experiment sets.
@@ -129,9 +156,7 @@ impl Study {
         }
         if self.file.scenarios.is_empty() || !self.file.variables.is_empty() {
             let (problem, doubts) = subject.problem()?;
-            problem
-                .check_solver(&*solver)
-                .map_err(|error| self.file.place("solver").error(error))?;
+            self.check_solver(&problem, &*solver)?;
             warnings.extend(doubts);
         }
         subject.check_design()?;
@@ -152,13 +177,26 @@ impl Study {
     /// for threads, progress, a cancel flag, and another budget or confidence.
     pub fn optimize_with(&self, adjust: impl FnOnce(Driver) -> Driver) -> Result<Answer, Error> {
         let (subject, solver) = (Subject::new(self)?, self.solver()?);
-        let (problem, _) = subject.problem()?;
-        Ok(adjust(subject.driver()).optimize(&problem, &*solver)?)
+        let problem = self.with_suggestions(subject.problem()?.0);
+        self.check_solver(&problem, &*solver)?;
+        subject.drive(adjust, |driver| driver.optimize(&problem, &*solver))
     }
 
     /// The objective, the variables and the constraints.
     pub fn problem(&self) -> Result<Problem, Error> {
-        Ok(Subject::new(self)?.problem()?.0)
+        Ok(self.with_suggestions(Subject::new(self)?.problem()?.0))
+    }
+
+    /// A refusal is shown at the file's `solver`, unless another was chosen.
+    fn check_solver(&self, problem: &Problem, solver: &dyn Solver) -> Result<(), Error> {
+        problem.check_solver(solver).map_err(|error| match self.solver {
+            None => self.file.place("solver").error(error).into(),
+            Some(_) => error.into(),
+        })
+    }
+
+    fn with_suggestions(&self, problem: Problem) -> Problem {
+        self.suggestions.iter().cloned().fold(problem, Problem::with_suggestion)
     }
 
     /// A driver for the model, with the study's seed, budget, `confirm` and confidence.
@@ -175,7 +213,9 @@ impl Study {
     pub fn solver(&self) -> Result<Box<dyn Solver>, Error> {
         let (written, options) = &self.file.solver;
         let chosen = self.solver.as_deref().map_or(Ok(written.clone()), SolverType::find)?;
-        let options = options.iter().filter(|_| chosen.name() == written.name());
+        let is_overridden = |name: &String| self.options.iter().any(|(other, _)| other == name);
+        let applies = |name| chosen.name() == written.name() && !is_overridden(name);
+        let options = options.iter().filter(|(name, _)| applies(name)).chain(&self.options);
         let options: Vec<_> = options.map(|(name, value)| (name.as_str(), value.clone())).collect();
         Ok(chosen.build(&options)?)
     }

@@ -3,7 +3,7 @@
 use devs_core::{Parameter, ParameterKind, Value, suggest};
 use devs_models::syntax::{Item, Slots};
 use devs_models::{Datum, FileError};
-use devs_opt::{Constraint, Problem, Relation, Response, Variable};
+use devs_opt::{Constraint, Point, Problem, Relation, Response, Variable};
 
 use super::Error;
 use super::file::{Comparison, Declared};
@@ -45,17 +45,16 @@ impl Subject<'_> {
         let constraints = file.constraints.iter().map(|one| constraint(one, &scope, &variables));
         let problem = pose(response, constraints.collect::<Result<_, _>>()?);
         let moved = problem.check().map_err(in_constraints)?;
+        let problem = file.starts.iter().try_fold(problem, suggested)?;
         let moved = moved.into_iter().map(|warning| file.place("variables").error(warning));
         Ok((problem, moved.chain(self.unused(&items)).collect()))
     }
 
-    /// With no model, a variable that no formula names can have no effect.
+    /// With a formula alone, a variable that no formula names can have no effect.
     fn unused(&self, variables: &[Item]) -> Vec<FileError> {
-        let formulas =
-            self.file.constraints.iter().map(|one| &one.whole).chain([&self.file.objective]);
-        let used: Vec<&str> = formulas.flat_map(|written| written.expression().names()).collect();
+        let used: Vec<&str> = self.file.names().collect();
         let unused =
-            variables.iter().filter(|item| !self.has_model() && !used.contains(&item.key()));
+            variables.iter().filter(|item| self.is_formula() && !used.contains(&item.key()));
         unused.map(|item| item.key_error(format!("no formula uses `{}`", item.key()))).collect()
     }
 
@@ -92,6 +91,17 @@ impl Subject<'_> {
             if is_integer { Variable::integer(name) } else { Variable::continuous(name) };
         finish(variable.with_bounds(min, max))
     }
+}
+
+/// Adds one of `starts`. Each value is checked alone, so that a fault is shown where it stands.
+fn suggested(problem: Problem, (start, point): &(Item, Point)) -> Result<Problem, FileError> {
+    for item in start.table()?.items() {
+        let alone =
+            problem.variables().iter().cloned().fold(Problem::minimize(""), Problem::with_variable);
+        let alone = alone.with_suggestion(Point::new([(item.key(), item.value()?)]));
+        alone.start().map_err(|error| item.key_error(error))?;
+    }
+    Ok(problem.with_suggestion(point.clone()))
 }
 
 /// The values that are listed, or else all that a choice or a truth value can have.

@@ -69,7 +69,7 @@ impl Scope {
                 return Ok(Binding::Slot(self.inputs.len() + measures.len() - 1));
             }
             let advice = match name.contains('.') {
-                true if !self.has_model => "a measure needs a `model`".to_owned(),
+                true if !self.has_model => "a measure needs a `model` or a `command`".to_owned(),
                 true if name.contains("[*]") && !name.ends_with(')') => {
                     format!("put it in `sum`, `mean`, `min` or `max`, as in `sum({name})`")
                 }

@@ -44,7 +44,7 @@ impl Study {
     pub fn select_with(&self, adjust: impl FnOnce(Driver) -> Driver) -> Result<Selection, Error> {
         let subject = Subject::new(self)?;
         let (scenarios, procedure) = (subject.scenarios()?, subject.procedure()?);
-        Ok(adjust(subject.driver()).select(&scenarios, &procedure)?)
+        subject.drive(adjust, |driver| driver.select(&scenarios, &procedure))
     }
 }
 

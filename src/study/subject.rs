@@ -1,9 +1,9 @@
-//! A study joined to its model, or to none if the objective is a formula alone.
+//! A study joined to its model or program, or to neither if the objective is a formula alone.
 
 use devs_core::{Experiment, Model, Parameter, Value, suggest};
 use devs_models::FileError;
 use devs_models::syntax::{Item, Place};
-use devs_opt::{Driver, Function, Point, Simulation};
+use devs_opt::{Driver, Function, Point, Program, Simulation};
 
 use super::file::StudyFile;
 use super::scope::Scope;
@@ -12,6 +12,7 @@ use super::{Error, Study};
 pub(super) struct Subject<'a> {
     pub(super) file: &'a StudyFile,
     model: Option<Model>,
+    program: Option<Program>,
     /// The overrides, over the file's own settings.
     experiment: Experiment,
 }
@@ -24,9 +25,11 @@ impl<'a> Subject<'a> {
                 let opened = devs_models::open(&study.folder, item.text()?);
                 Some(opened.map_err(|error| located(error, item.place()))?)
             }
-            (_, own) => own.clone(),
+            (_, own) => own.clone().filter(|_| file.program.is_none()),
         };
-        let subject = Subject { file, model, experiment: study.overrides.or(&file.experiment) };
+        let experiment = study.overrides.or(&file.experiment);
+        let program = super::program::prepare(file, &study.folder, &experiment)?;
+        let subject = Subject { file, model, program, experiment };
         file.set.iter().try_for_each(|item| subject.parameter(item).map(drop))?;
         for (name, _) in study.overrides.parameters() {
             let known: Vec<&str> = match &subject.model {
@@ -68,8 +71,8 @@ impl<'a> Subject<'a> {
         full.as_ref().unwrap_or(&self.experiment).replications()
     }
 
-    pub(super) fn has_model(&self) -> bool {
-        self.model.is_some()
+    pub(super) fn is_formula(&self) -> bool {
+        self.model.is_none() && self.program.is_none()
     }
 
     /// The names of a point's values, and the fixed parameters. It has no measures yet.
@@ -77,13 +80,15 @@ impl<'a> Subject<'a> {
         let declared = self.model.iter().flat_map(|model| model.parameters());
         let defaults = declared.map(|parameter| (parameter.name(), parameter.default()));
         let fixed = defaults.chain(self.experiment.parameters());
-        Scope::new(inputs.into_iter().map(Into::into).collect(), fixed, self.has_model())
+        Scope::new(inputs.into_iter().map(Into::into).collect(), fixed, !self.is_formula())
     }
 
     /// Builds the model at a point, and gives the names of its measures. A value that it refuses
     /// is blamed on the one of `items` that has it, or on `[set]`.
     pub(super) fn measures(&self, point: &Point, items: &[Item]) -> Result<Vec<String>, Error> {
-        let Some(model) = &self.model else { return Ok(Vec::new()) };
+        let Some(model) = &self.model else {
+            return Ok(super::program::measures(self.file, &self.experiment));
+        };
         let set = |all: Experiment, (name, value): (&str, &Value)| {
             all.with_parameter(name, value.clone())
         };
@@ -106,15 +111,32 @@ impl<'a> Subject<'a> {
         Ok(prepared.structure().measures().iter().map(|info| info.name().to_owned()).collect())
     }
 
+    /// Does some work with the driver as `adjust` leaves it, and sees any program out.
+    pub(super) fn drive<T>(
+        &self,
+        adjust: impl FnOnce(Driver) -> Driver,
+        work: impl FnOnce(&mut Driver) -> Result<T, devs_opt::Error>,
+    ) -> Result<T, Error> {
+        let result = work(&mut adjust(self.driver()))?;
+        self.program.iter().try_for_each(Program::check_ending)?;
+        Ok(result)
+    }
+
     pub(super) fn driver(&self) -> Driver {
         let mut driver = match &self.model {
             Some(model) => Driver::new(Simulation::new(model.clone(), self.experiment.clone())),
+            None if let Some(program) = &self.program => {
+                Driver::new(program.clone()).with_seed(self.experiment.seed())
+            }
             // The formula is the problem's response, and needs no measures.
             None => Driver::new(Function::measuring([""; 0], |_| Ok([])))
                 .with_seed(self.experiment.seed()),
         };
         if let Some(budget) = self.file.budget {
             driver = driver.with_budget(budget);
+        }
+        if let Some(limit) = self.file.time_limit {
+            driver = driver.with_time_limit(limit);
         }
         if let Some(confirm) = self.file.confirm {
             driver = driver.with_confirm(confirm);

@@ -40,7 +40,7 @@ impl Study {
     ) -> Result<Sweep, Error> {
         let subject = Subject::new(self)?;
         let problem = subject.bounded_problem()?;
-        Ok(adjust(subject.driver()).sweep(&problem, &design.or(&subject.design()))?)
+        subject.drive(adjust, |driver| driver.sweep(&problem, &design.or(&subject.design())))
     }
 }
 

@@ -119,8 +119,7 @@ impl Worker {
         let error =
             (start..start + count).take_while(|&i| i < job.end.load(Relaxed)).find_map(|i| {
                 let trial = job.batch.trial(i, &mut scratch);
-                let result =
-                    job.interrupts.check().and_then(|()| Ok(self.observe(trial, &job.span)?));
+                let result = job.interrupts.check().and_then(|()| self.observe(trial, job, i));
                 let error = result.map(|observation| observations.push(observation)).err()?;
                 job.end.fetch_min(i, Relaxed);
                 Some(error)
@@ -133,13 +132,16 @@ impl Worker {
         })
     }
 
-    fn observe(&mut self, trial: &Trial, parent: &tracing::Span) -> Result<Observation, Failure> {
-        let number = trial.replication.number();
+    fn observe(&mut self, trial: &Trial, job: &Job, index: u64) -> Result<Observation, Error> {
+        let (number, parent) = (trial.replication.number(), &job.span);
+        let is_unwanted = || index >= job.end.load(Relaxed) || job.interrupts.check().is_err();
         let _span =
             tracing::debug_span!(parent: parent, "replication", number, point = %trial.point)
                 .entered();
         let result = catch_unwind(AssertUnwindSafe(|| {
-            self.evaluator.get_or_insert_with(|| self.objective.evaluator()).evaluate(trial)
+            self.evaluator
+                .get_or_insert_with(|| self.objective.evaluator())
+                .evaluate_unless(trial, &is_unwanted)
         }));
         let result = result.unwrap_or_else(|panic| {
             self.evaluator = None;
@@ -147,11 +149,13 @@ impl Worker {
             let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
             Err(format!("the objective panicked: {text}").into())
         });
-        let observation = result.map_err(|cause| Failure::new(trial, cause))?;
+        let Some(observation) = result.map_err(|cause| Failure::new(trial, cause))? else {
+            return job.interrupts.check().and(Err(Error::Stopped(Stop::Cancelled)));
+        };
         let unusable = observation.iter().find_map(|(name, value)| {
             value.filter(|value| !value.is_finite()).map(|value| format!("`{name}` is {value}"))
         });
-        unusable.map_or(Ok(observation), |message| Err(Failure::new(trial, message)))
+        unusable.map_or(Ok(observation), |message| Err(Failure::new(trial, message).into()))
     }
 }
 
