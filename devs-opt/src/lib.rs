@@ -66,4 +66,5 @@ pub use select::{
 };
 pub use simulation::Simulation;
 pub use solvers::{Auto, SolverOption, SolverType};
+pub use solvers::{Estimator, Gradient, GradientPlan};
 pub use summary::Summary;

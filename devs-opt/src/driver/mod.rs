@@ -52,6 +52,7 @@ pub struct Driver {
     pub(crate) budget: Option<u64>,
     pub(crate) confidence: f64,
     pub(crate) confirm: u64,
+    pub(crate) sample_path: Option<u64>,
 }
 
 impl Driver {
@@ -70,6 +71,7 @@ impl Driver {
             budget: None,
             confidence: 0.95,
             confirm: 30,
+            sample_path: None,
         }
     }
 
@@ -105,6 +107,26 @@ impl Driver {
     #[must_use]
     pub fn with_confirm(self, replications: u64) -> Driver {
         Driver { confirm: replications, ..self }
+    }
+
+    /// Makes a search optimise a sample path: at each point the solver sees one fixed number, the
+    /// mean of this many replications from number 0 on. The budget counts each of them, and the
+    /// answer is still estimated from fresh ones.
+    ///
+    /// ```
+    /// use devs_opt::{Auto, Driver, Function, Problem, Variable};
+    ///
+    /// let miss = Function::new(|trial| (trial.point().numbers()[0] - trial.stream("u").uniform()).powi(2));
+    /// let problem = Problem::minimize("objective").with_variable(Variable::continuous("x").with_bounds(0.0, 9.0));
+    /// let answer = Driver::new(miss).with_sample_path(100).with_budget(20_000).optimize(&problem, &Auto::new())?;
+    ///
+    /// // It finds the mean of 100 uniform numbers.
+    /// assert!((answer.x().numbers()[0] - 0.5).abs() < 0.1);
+    /// # Ok::<(), devs_opt::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_sample_path(self, replications: u64) -> Driver {
+        Driver { sample_path: Some(replications), ..self }
     }
 
     /// Starts no replication later than this after the first. An answer is still confirmed.

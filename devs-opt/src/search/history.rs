@@ -93,7 +93,8 @@ impl Search<'_> {
         let sampled = self.records[a.0].samples.iter().filter_map(|(number, cost)| {
             Some(cost - others[others.binary_search_by_key(number, |other| other.0).ok()?].1)
         });
-        self.costs(a).iter().zip(self.costs(b)).map(|(a, b)| a - b).chain(sampled).collect()
+        let [ours, theirs] = [a, b].map(|one| &self.records[one.0].columns[0]);
+        ours.iter().zip(theirs).map(|(a, b)| a - b).chain(sampled).collect()
     }
 
     /// Recommends the best point seen, if the solver was stopped before it had judged any.

@@ -1,7 +1,10 @@
 //! A solver's view of the driver.
 
 mod answer;
+mod derivatives;
 mod history;
+mod path;
+mod record;
 mod sample;
 mod verdict;
 
@@ -11,7 +14,8 @@ use devs_core::{Replication, Stream};
 
 pub use self::answer::Answer;
 pub use self::history::Visit;
-use crate::estimate::Moments;
+use self::path::Path;
+use self::record::Record;
 use crate::problem::region::Region;
 use crate::{Driver, Error, Point, Problem, Sense, Stop, Trial};
 
@@ -74,30 +78,6 @@ pub trait Solver: Send + Sync {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Candidate(usize);
 
-struct Record {
-    point: Point,
-    /// The cost and then each constraint's slack, by replication.
-    columns: Vec<Vec<f64>>,
-    /// The replications taken before this point was first simulated or recommended.
-    reached_after: Option<u64>,
-    /// The cost in each sample, by rising number.
-    samples: Vec<(u64, f64)>,
-    /// All the columns in those samples.
-    sampled: Vec<Moments>,
-}
-
-impl Record {
-    /// A column over the replications and the samples together.
-    fn pooled(&self, column: usize) -> Moments {
-        let mut moments = self.sampled.get(column).copied().unwrap_or_default();
-        self.columns[column]
-            .iter()
-            .filter(|value| !value.is_nan())
-            .for_each(|&value| moments.add(value));
-        moments
-    }
-}
-
 /// What a [`Solver`] works with. Only feasible points become candidates, and costs are always to
 /// be minimised.
 pub struct Search<'a> {
@@ -112,14 +92,21 @@ pub struct Search<'a> {
     suggested: usize,
     /// Each recommendation, and the replications taken before it.
     trail: Vec<(u64, Candidate)>,
+    path: Option<Path>,
 }
 
 impl<'a> Search<'a> {
-    fn new(driver: &'a mut Driver, problem: &'a Problem, region: &'a Region, start: Point) -> Self {
+    pub(crate) fn new(
+        driver: &'a mut Driver,
+        problem: &'a Problem,
+        region: &'a Region,
+        start: Point,
+        sample_path: Option<u64>,
+    ) -> Self {
         let (records, known, trail) = (Vec::new(), HashMap::new(), Vec::new());
-        let began_at = driver.replications();
+        let (began_at, path) = (driver.replications(), sample_path.map(Path::new));
         let mut search =
-            Search { driver, problem, region, records, known, began_at, suggested: 0, trail };
+            Search { driver, problem, region, records, known, began_at, suggested: 0, trail, path };
         let start = search.register(start);
         search.recommend(start);
         for suggestion in problem.suggestions() {
@@ -135,13 +122,21 @@ impl<'a> Search<'a> {
         self.problem
     }
 
-    /// The replications that the budget still allows.
+    /// The replications that the budget still allows. On a [sample path](Driver::with_sample_path)
+    /// a whole path counts as one, here and wherever a solver meets replications.
     pub fn remaining(&self) -> u64 {
-        self.driver.remaining()
+        let real = self.driver.remaining();
+        self.path.map_or(real, |path| (real / path.length).saturating_sub(path.counted_repeats))
     }
 
     /// The replications that the search has taken.
     pub fn spent(&self) -> u64 {
+        let real = self.simulated();
+        self.path.map_or(real, |path| real / path.length + path.counted_repeats)
+    }
+
+    /// The replications that have really run.
+    fn simulated(&self) -> u64 {
         self.driver.replications() - self.began_at
     }
 
@@ -167,6 +162,7 @@ impl<'a> Search<'a> {
             let columns = vec![Vec::new(); 1 + self.problem.means().count()];
             self.records.push(Record {
                 point: point.clone(),
+                shown: if self.path.is_some() { columns.clone() } else { Vec::new() },
                 columns,
                 reached_after: None,
                 samples: Vec::new(),
@@ -210,24 +206,34 @@ impl<'a> Search<'a> {
     ///
     /// A replication failed, or the driver stopped the work. What ran before that is kept.
     pub fn replicate(&mut self, batch: &[(Candidate, usize)]) -> Result<(), Error> {
+        if self.path.is_some() { self.replicate_path(batch) } else { self.simulate(batch) }
+    }
+
+    fn trial(&self, candidate: Candidate, number: u64) -> Trial {
+        let family = if self.problem.common_random_numbers() { 0 } else { candidate.0 + 1 };
+        self.driver
+            .trial(self.point(candidate), Replication::new(number).with_family(family as u64))
+    }
+
+    fn simulate(&mut self, batch: &[(Candidate, usize)]) -> Result<(), Error> {
         let (mut trials, mut owners) = (Vec::<Trial>::new(), Vec::new());
         let mut planned = HashMap::new();
         // One trial beyond the budget is enough to be told that it is spent.
-        let most = usize::try_from(self.remaining()).map_or(usize::MAX, |n| n.saturating_add(1));
+        let most =
+            usize::try_from(self.driver.remaining()).map_or(usize::MAX, |n| n.saturating_add(1));
         let mut is_cut = false;
         for &(candidate, count) in batch {
-            let have = planned.entry(candidate).or_insert(self.costs(candidate).len());
+            let have =
+                planned.entry(candidate).or_insert(self.records[candidate.0].columns[0].len());
             let end = count.min(FIRST_SAMPLE as usize).min(have.saturating_add(most));
             is_cut |= end < count;
-            let family = if self.problem.common_random_numbers() { 0 } else { candidate.0 + 1 };
             for number in *have..end {
-                let key = Replication::new(number as u64).with_family(family as u64);
-                trials.push(self.driver.trial(self.point(candidate), key));
+                trials.push(self.trial(candidate, number as u64));
                 owners.push(candidate);
             }
             *have = end.max(*have);
         }
-        let (problem, spent) = (self.problem, self.spent());
+        let (problem, spent) = (self.problem, self.simulated());
         let sign = if problem.sense() == Sense::Maximize { -1.0 } else { 1.0 };
         self.driver.observe(&trials, |index, observation| {
             let (trial, record) = (&trials[index], &mut self.records[owners[index].0]);
@@ -245,18 +251,18 @@ impl<'a> Search<'a> {
     /// A candidate's cost in each replication so far: the response, negated when maximising.
     /// NaN stands for a missing value.
     pub fn costs(&self, candidate: Candidate) -> &[f64] {
-        &self.records[candidate.0].columns[0]
+        &self.records[candidate.0].seen()[0]
     }
 
     /// For each constraint on a mean, the candidate's slack in each replication so far. The
     /// constraint holds if the mean slack is not negative.
     pub fn slacks(&self, candidate: Candidate) -> impl Iterator<Item = &[f64]> {
-        self.records[candidate.0].columns[1..].iter().map(Vec::as_slice)
+        self.records[candidate.0].seen()[1..].iter().map(Vec::as_slice)
     }
 
     /// Makes this the answer, should the search end now. At first the start is.
     pub fn recommend(&mut self, candidate: Candidate) {
-        let spent = self.spent();
+        let spent = self.simulated();
         if self.trail.last().is_some_and(|&(_, last)| last == candidate) {
             return;
         }

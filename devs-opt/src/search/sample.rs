@@ -1,7 +1,5 @@
 //! Single replications of a solver's own choosing, for methods that want new ones at every step.
 
-use devs_core::Replication;
-
 use super::{Candidate, FIRST_FRESH, FIRST_SAMPLE, Search};
 use crate::estimate::Moments;
 use crate::{Error, Sense, Stop};
@@ -15,12 +13,11 @@ impl Search<'_> {
         if batch.iter().any(|&(_, number)| number >= FIRST_FRESH - FIRST_SAMPLE) {
             return Err(Error::Stopped(Stop::Budget));
         }
-        let (problem, spent) = (self.problem, self.spent());
-        let trial = |&(candidate, number): &(Candidate, u64)| {
-            let family = if problem.common_random_numbers() { 0 } else { candidate.0 + 1 };
-            let key = Replication::new(FIRST_SAMPLE + number).with_family(family as u64);
-            self.driver.trial(self.point(candidate), key)
-        };
+        if self.path.is_some() {
+            return self.sample_path(batch);
+        }
+        let (problem, spent) = (self.problem, self.simulated());
+        let trial = |&(one, number): &(Candidate, u64)| self.trial(one, FIRST_SAMPLE + number);
         let trials: Vec<_> = batch.iter().map(trial).collect();
         let sign = if problem.sense() == Sense::Maximize { -1.0 } else { 1.0 };
         let mut samples = Vec::with_capacity(batch.len());

@@ -2,7 +2,7 @@
 
 use devs_core::Replication;
 
-use super::{Answer, FIRST_FRESH, Record, Search, Solver};
+use super::{Answer, FIRST_FRESH, FIRST_SAMPLE, Record, Search, Solver};
 use crate::estimate::{Moments, t_quantile};
 use crate::summary::{Totals, missing_message};
 use crate::{Driver, Error, Phase, Problem, Sense, WarningKind};
@@ -27,9 +27,16 @@ impl Driver {
         let given = self.budget;
         let end = given.unwrap_or(self.replications() + DEFAULT_BUDGET);
         let budget = end - self.replications();
+        let path = self.sample_path.unwrap_or(1);
+        if !(1..=budget.min(FIRST_SAMPLE)).contains(&path) {
+            return Err(Error::Invalid(format!(
+                "a sample path takes from 1 replication to the budget of {budget}, not {path}: \
+                 change `sample_path`, or raise the budget"
+            )));
+        }
         // The start's fresh replications, which measure the gain, come out of the budget.
         let for_start = Some(self.confirm.min((budget / 40).max((budget / 20).min(5))));
-        let for_start = for_start.filter(|&count| count > 1).unwrap_or(0);
+        let for_start = for_start.filter(|&count| count > 1 && budget - count >= path).unwrap_or(0);
         self.budget = Some(end - for_start);
         let answer = self.search(problem, solver);
         self.budget = given;
@@ -70,7 +77,8 @@ impl Driver {
         let (budget, seed, confidence) = (self.remaining(), self.seed, self.confidence);
         let warnings = problem.start_warning(&start).into_iter().collect();
         self.reporter.begin(Phase::Searching, budget);
-        let mut search = Search::new(self, problem, &region, start);
+        let sample_path = self.sample_path;
+        let mut search = Search::new(self, problem, &region, start, sample_path);
         let result = solver.solve(&mut search);
         search.driver.reporter.report();
         let stop = match result {
@@ -97,7 +105,7 @@ impl Driver {
             gain: None,
             runners_up: search.runners_up(),
             history: search.history(),
-            replications: search.spent(),
+            replications: search.simulated(),
             budget,
             points,
             stop,

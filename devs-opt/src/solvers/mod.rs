@@ -5,11 +5,14 @@ mod auto;
 mod compare;
 mod dice;
 mod evolution;
+mod gradient;
 mod nelder_mead;
 mod partitions;
+mod patch;
 mod pattern;
 mod random;
 mod referee;
+mod rsm;
 mod scatter;
 mod settings;
 mod space;
@@ -19,6 +22,7 @@ use devs_core::{Value, suggest};
 use serde::Serialize;
 
 pub use self::auto::Auto;
+pub use self::gradient::{Estimator, Gradient, GradientPlan};
 use self::settings::Settings;
 pub use self::settings::SolverOption;
 use crate::{Error, Problem, Search, Solver, Stop};
@@ -37,6 +41,9 @@ const CATALOGUE: &[SolverType] = &[
     pattern::TYPE,
     annealing::TYPE,
     tabu::TYPE,
+
+    rsm::TYPE,
+    gradient::TYPE,
 ];
 
 /// An entry in the catalogue of solvers, from which they are chosen by name.

@@ -13,6 +13,7 @@ mod every_solver;
 mod plans;
 mod select;
 mod solvers;
+mod solvers_smooth;
 
 use devs_opt::{
     Answer, Constraint, Driver, Function, Problem, Relation, Solver, SolverType, Trial, Variable,

@@ -134,6 +134,18 @@ impl Run<'_, '_> {
         (squares / (simplex.len() - 1).max(1) as f64).sqrt()
     }
 
+    /// Whether a constraint's slacks are noisy, and differ among the vertices by no more than that.
+    /// Shrinking would then close in on a vertex that was merely lucky.
+    fn slacks_blur(&self, simplex: &[Vertex], constraint: usize) -> bool {
+        let slacks = |vertex: &Vertex| self.search.slacks(vertex.candidate?).nth(constraint);
+        let Some(first) = slacks(&simplex[0]) else { return false };
+        simplex[1..].iter().filter_map(slacks).all(|other| {
+            let gaps: Vec<f64> = first.iter().zip(other).map(|(a, b)| a - b).collect();
+            let gap = moments(&gaps, self.level);
+            gap.mean.abs() < 2.0 * BLURRED * gap.standard_error()
+        })
+    }
+
     /// Whether noise hides the order of the costs, or on which side of a constraint each vertex is.
     fn is_blurred(&self, simplex: &[Vertex]) -> bool {
         if !self.is_noisy() {
@@ -147,6 +159,7 @@ impl Run<'_, '_> {
             let slacks: Vec<_> = slacks.map(|slacks| moments(slacks, self.level)).collect();
             let error = slacks.first().map_or(0.0, |slack| slack.standard_error());
             slacks.iter().all(|slack| (slack.mean - slack.standard_error()).abs() < 0.1 * error)
+                || (best.violation != worst.violation && self.slacks_blur(simplex, constraint))
         };
         let constraints = self.search.problem().means().count();
         let range = costs.clone().fold(f64::MIN, f64::max) - costs.fold(f64::MAX, f64::min);

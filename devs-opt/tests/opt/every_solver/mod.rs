@@ -4,6 +4,7 @@ mod budget;
 mod pitfalls;
 mod progress;
 mod regions;
+mod sample_path;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 

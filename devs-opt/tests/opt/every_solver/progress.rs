@@ -70,7 +70,6 @@ fn categories_are_chosen_or_refused() {
 }
 
 #[test]
-#[ignore = "`nelder-mead` settles on a vertex that met the constraint by luck"]
 fn a_constraint_on_a_mean_is_met_or_refused() {
     let wait = |most| Constraint::mean("wait", Relation::AtMost, most);
     for_every_solver(|solver| {
