@@ -13,6 +13,7 @@ mod every_solver;
 mod plans;
 mod select;
 mod solvers;
+mod solvers_evolutionary;
 mod solvers_smooth;
 
 use devs_opt::{

@@ -7,8 +7,8 @@ use crate::Error;
 /// After this many points in a row that do not fit, the spacing shrinks.
 const MISSES: usize = 25;
 const SHRINK: f64 = 0.8;
-/// After this many, the region is taken to hold no more.
-const MOST_MISSES: usize = 8 * MISSES;
+/// After this many draws in a row that give no new point, the region is taken to hold no more.
+const MOST_REPEATS: usize = 200;
 
 impl Run<'_, '_> {
     /// Olguín's ε for a population of this size in the unit cube.
@@ -26,14 +26,11 @@ impl Run<'_, '_> {
         let spacing = self.populate(&mut members, size, &whole, spacing);
         members.truncate(self.affordable().max(1));
         let count = self.pace.first_stage(self.search);
+        self.pace.earn(self.search, members.len(), members.len());
         self.bring(&members, count)?;
         self.order(&mut members)?;
         self.recommend(&members);
         self.probe(&members)?;
-        let count = self.pace.first_stage(self.search);
-        members.truncate((self.pace.spare(self.search) as usize / count).max(1));
-        self.pace.earn(self.search, members.len(), members.len());
-        self.bring(&members, count)?;
         Ok((members, spacing))
     }
 
@@ -54,24 +51,23 @@ impl Run<'_, '_> {
         sides: &[(f64, f64)],
         mut spacing: f64,
     ) -> f64 {
-        let (size, mut misses) = (size.min(self.affordable()), 0);
-        while members.len() < size && misses < MOST_MISSES {
+        let (size, mut misses, mut repeats) = (size.min(self.affordable()), 0, 0);
+        while members.len() < size && repeats < MOST_REPEATS {
             let gene = |(low, high): &(f64, f64)| low + (high - low) * self.dice.uniform();
             let genes: Vec<f64> = sides.iter().map(gene).collect();
             let candidate = self.genome.repaired(self.search, &genes);
-            let fits = |new: &Member| {
-                let is_apart = |old| self.genome.distance(old, new) >= spacing;
-                members.iter().all(|old| old.candidate != new.candidate && is_apart(old))
+            let Some(new) = candidate.filter(|&new| members.iter().all(|old| old.candidate != new))
+            else {
+                repeats += 1;
+                continue;
             };
-            match candidate.map(|c| self.genome.member(self.search, c)).filter(fits) {
-                Some(member) => {
-                    members.push(member);
-                    misses = 0;
-                }
-                None => {
-                    misses += 1;
-                    spacing *= if misses % MISSES == 0 { SHRINK } else { 1.0 };
-                }
+            let new = self.genome.member(self.search, new);
+            (misses, repeats) = (misses + 1, 0);
+            if members.iter().all(|old| self.genome.distance(old, &new) >= spacing) {
+                members.push(new);
+                misses = 0;
+            } else if misses % MISSES == 0 {
+                spacing *= SHRINK;
             }
         }
         spacing

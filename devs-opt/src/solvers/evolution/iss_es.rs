@@ -22,6 +22,8 @@ const DRAWS: usize = 10;
 /// A stalled population has its steps cut by this factor, and ends after so many cuts in a row.
 const CUT: f64 = 0.2;
 const MOST_CUTS: usize = 3;
+/// Under noise, the least step starts at this share of the first step.
+const FLOOR: f64 = 0.5;
 
 #[rustfmt::skip]
 pub(super) const TYPE: SolverType = SolverType {
@@ -34,6 +36,7 @@ pub(super) const TYPE: SolverType = SolverType {
         option("survival", "plus", Range::Choice(&["plus", "comma"]), "Whether parents compete with their children, (μ + λ), or die, (μ, λ)"),
         option("elite", "3", Range::WholeFrom(1), "ω: the most points from which the answer is selected"),
         option("step", "auto", Range::Above(0.0), "The first step, as a share of each range"),
+        option("least_step", "auto", Range::AtLeast(0.0), "The least step: by default, under noise, one that falls to 0 as the budget is spent"),
         option("recombination", "none", Range::Choice(&["none", "discrete", "intermediate"]), "Whether a child starts from one parent, from either of two in each gene, or midway between two"),
         option("mating", "uniform", Range::Choice(&["uniform", "fitness"]), "Whether parents have equal chances, or chances by their lead over the worst"),
         option("opening", "random", Range::Choice(&["random", "spread"]), "Whether the first points are uniform, or also kept apart"),
@@ -70,12 +73,14 @@ fn solve(settings: &Settings, search: &mut Search) -> Result<Stop, Error> {
     let alpha = 1.0 - settings.number("confidence");
     let step = settings.scaled("step").unwrap_or(0.3 / run.genome.size().sqrt());
     let spacing = if settings.choice("opening") == "spread" { run.spacing(mu) } else { 0.0 };
-    let (mut parents, _) = run.found(mu, spacing)?;
+    let (mut parents, _) = run.found(mu.max(2), spacing)?;
     parents.iter_mut().for_each(|parent| parent.steps = vec![step; parent.genes.len()]);
     run.order(&mut parents)?;
     let (mut elite, mut cuts) = (Vec::new(), 0);
     let mut generations = 0..settings.count("generations").unwrap_or(usize::MAX);
     let stop = loop {
+        // A lone parent cannot show noise, so the losers take part.
+        run.probe(&parents)?;
         parents.truncate(mu);
         renew_elite(&mut run, &mut elite, &parents, settings.number("elite") as usize, alpha)?;
         run.review(&parents)?;
@@ -91,7 +96,10 @@ fn solve(settings: &Settings, search: &mut Search) -> Result<Stop, Error> {
         } else if is_spent || run.has_ended(&parents) || generations.next().is_none() {
             break Stop::Converged;
         }
-        let mut field = breed(&mut run, settings, &parents, lambda);
+        // Noise hides the gain of any small step, and selection would then let the steps dwindle.
+        let left = if run.pace.is_noisy { 1.0 - run.pace.progress(run.search) } else { 0.0 };
+        let least = settings.scaled("least_step").unwrap_or(FLOOR * step * left);
+        let mut field = breed(&mut run, settings, &parents, lambda, least);
         run.raise(&field, mu + lambda)?;
         // Parents also fill the places that too few children would leave empty.
         let is_plus = settings.choice("survival") == "plus";
@@ -123,7 +131,13 @@ fn renew_elite(
     Ok(())
 }
 
-fn breed(run: &mut Run, settings: &Settings, parents: &[Member], count: usize) -> Vec<Member> {
+fn breed(
+    run: &mut Run,
+    settings: &Settings,
+    parents: &[Member],
+    count: usize,
+    least: f64,
+) -> Vec<Member> {
     let is_biased = settings.choice("mating") == "fitness";
     let chances = if is_biased { fitness(parents) } else { vec![1.0; parents.len()] };
     let recombination = settings.choice("recombination");
@@ -136,7 +150,7 @@ fn breed(run: &mut Run, settings: &Settings, parents: &[Member], count: usize) -
                 let mate = &parents[run.dice.weighted(&chances)];
                 recombine(run, &mut child, mate, recombination == "intermediate");
             }
-            steps = mutate_steps(run, &child.steps);
+            steps = mutate_steps(run, &child.steps, least);
             mutate(run, &child.genes, &steps)
         });
         children.extend(child.map(|child| Member { steps, ..child }));
@@ -156,14 +170,14 @@ fn recombine(run: &mut Run, child: &mut Member, mate: &Member, is_intermediate: 
     }
 }
 
-fn mutate_steps(run: &mut Run, steps: &[f64]) -> Vec<f64> {
+fn mutate_steps(run: &mut Run, steps: &[f64], least: f64) -> Vec<f64> {
     let n = run.genome.size();
     let common = run.dice.normal() / (2.0 * n).sqrt();
     // With steps of this many cells, about one child in four changes some whole number.
-    let least = 0.5 / (2.0 * (n + 1.0).ln()).sqrt();
+    let cells = 0.5 / (2.0 * (n + 1.0).ln()).sqrt();
     let step = |(locus, step): (&Locus, &f64)| {
         let step = step * (common + run.dice.normal() / (2.0 * n.sqrt()).sqrt()).exp();
-        let least = if locus.is_unordered { 0.25 / n } else { least * locus.cell };
+        let least = if locus.is_unordered { 0.25 / n } else { least.max(cells * locus.cell) };
         step.max(least).min(locus.high - locus.low)
     };
     run.genome.loci.iter().zip(steps).map(step).collect()

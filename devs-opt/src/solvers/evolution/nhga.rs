@@ -20,7 +20,7 @@ use crate::solvers::settings::{Range, Settings, option};
 use crate::solvers::space::takes_all;
 use crate::{Error, Search, Stop};
 
-/// With no noise, the search ends after this many cycles in a row that gain nothing.
+/// The search ends after this many cycles in a row that gain nothing, if they had children enough.
 const BARREN_CYCLES: usize = 3;
 
 #[rustfmt::skip]
@@ -74,6 +74,8 @@ struct Nhga<'s, 'a> {
     size: usize,
     spacing: f64,
     children: usize,
+    /// The children attempted since the last cycle that gained.
+    born: usize,
     suitors: usize,
     alpha: f64,
     delta: f64,
@@ -93,6 +95,7 @@ fn solve(settings: &Settings, search: &mut Search) -> Result<Stop, Error> {
         size,
         spacing,
         children: settings.count("children").unwrap_or(children),
+        born: 0,
         suitors: settings.number("suitors") as usize,
         alpha: 1.0 - settings.number("confidence"),
         delta: settings.number("delta"),
@@ -129,8 +132,10 @@ impl Nhga<'_, '_> {
                 true => moved > 0.0 || !self.run.genome.is_discrete(),
                 false => self.run.score(best.candidate) < self.run.score(centre.candidate),
             };
-            barren = if has_gained { 0 } else { barren + 1 };
-            let is_done = barren == BARREN_CYCLES || width < self.run.tolerance;
+            (barren, self.born) = if has_gained { (0, 0) } else { (barren + 1, self.born) };
+            let enough = 2 * BARREN_CYCLES * self.run.patience(self.members.len());
+            let is_barren = barren >= BARREN_CYCLES && self.born >= enough;
+            let is_done = is_barren || width < self.run.tolerance;
             if is_done || cycle == cycles || self.run.search.runs_off(best.candidate) {
                 break;
             }
@@ -151,33 +156,36 @@ impl Nhga<'_, '_> {
 
     fn evolve(&mut self, phase: &Phase, children: usize, spacing: f64) -> Result<(), Error> {
         self.run.idle = 0;
-        for born in 0.. {
-            let (alpha, delta, keep) = (self.alpha, self.delta, self.best(phase.mothers, 1).len());
-            let round = (self.run.pace.level(self.run.search) / 4.0).ceil() as usize;
-            self.run.rank(&mut self.members, |contest| {
-                contest.modified_ssm(alpha, delta, keep, Some(round))
-            })?;
-            self.run.recommend(&self.members);
-            self.run.review(&self.members)?;
-            if born == children
-                || self.run.genome.spread(self.best(phase.watched, 2)) <= phase.until * spacing
+        self.rank(phase)?;
+        for _ in 0..children {
+            if self.run.genome.spread(self.best(phase.watched, 2)) <= phase.until * spacing
                 || self.run.idle > self.run.patience(self.members.len())
                 || self.run.affordable() == 0
                 || self.run.has_ended(&self.members)
             {
                 break;
             }
-            let fathers = self.best(phase.fathers, 2).len();
+            self.born += 1;
+            let parents = [self.best(phase.mothers, 1).len(), self.best(phase.fathers, 2).len()];
             let (members, suitors) = (&self.members, self.suitors);
-            let conceive =
-                |run: &mut Run| conceive(run, members, [keep, fathers], suitors, phase.chi);
+            let conceive = |run: &mut Run| conceive(run, members, parents, suitors, phase.chi);
             if let Some(child) = self.run.bear([members, &[]], conceive) {
                 self.members.truncate(self.size - 1);
                 self.members.insert(0, child);
                 self.run.raise(&self.members[..1], self.size)?;
+                self.rank(phase)?;
             }
         }
         Ok(())
+    }
+
+    fn rank(&mut self, phase: &Phase) -> Result<(), Error> {
+        let (alpha, delta, keep) = (self.alpha, self.delta, self.best(phase.mothers, 1).len());
+        let round = Some((self.run.pace.level(self.run.search) / 4.0).ceil() as usize);
+        self.run
+            .rank(&mut self.members, |contest| contest.modified_ssm(alpha, delta, keep, round))?;
+        self.run.recommend(&self.members);
+        self.run.review(&self.members)
     }
 }
 

@@ -34,9 +34,14 @@ impl Pace {
         self.budget / self.usual.max(self.first_stage.unwrap_or(1) as f64)
     }
 
+    /// The share of the budget that is spent.
+    pub(super) fn progress(&self, search: &Search) -> f64 {
+        search.spent() as f64 / self.budget
+    }
+
     /// The replications that a point is worth now. They rise, since the differences shrink.
     pub(super) fn level(&self, search: &Search) -> f64 {
-        (self.usual * (0.5 + 1.5 * search.spent() as f64 / self.budget)).max(1.0)
+        (self.usual * (0.5 + 1.5 * self.progress(search))).max(1.0)
     }
 
     pub(super) fn first_stage(&self, search: &Search) -> usize {

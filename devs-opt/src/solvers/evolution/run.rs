@@ -61,10 +61,14 @@ impl<'s, 'a> Run<'s, 'a> {
         }
         let count = if self.next_probe == 0 { (remaining / 200).clamp(2, 16) as usize } else { 2 };
         self.next_probe = 2 * spent + 30;
-        let [a, b, c] = [0, 1, 2].map(|third| ranked[third * ranked.len() / 3].candidate);
+        let [a, b, c] =
+            [0, 1, ranked.len() / 2].map(|place| ranked[place % ranked.len()].candidate);
         self.search.replicate(&[(a, count), (b, count), (c, count)])?;
         self.pace.is_noisy = self.search.is_noisy(a, b) || self.search.is_noisy(a, c);
-        Ok(())
+        // A single value would pass for an exact one.
+        let count = self.pace.first_stage(self.search);
+        let paid = (self.pace.spare(self.search) as usize / count).min(ranked.len());
+        self.bring(&ranked[..paid], count)
     }
 
     /// A feasible child that is none of its `kin`, if `conceive` leads to one. With no noise it is
@@ -86,15 +90,19 @@ impl<'s, 'a> Run<'s, 'a> {
     }
 
     /// Gives children their first stage, as they join a field of this size. One that returns to the
-    /// population gets another, since bad luck may have driven it out.
+    /// population gets more, since bad luck may have driven it out.
     pub(super) fn raise(&mut self, children: &[Member], field: usize) -> Result<(), Error> {
         let count = self.pace.first_stage(self.search);
         let had = |child: &Member| self.search.costs(child.candidate).len();
         if self.pace.is_noisy && children.iter().any(|child| had(child) == 0) {
             self.idle = 0;
         }
-        let more = |child| if self.pace.is_noisy { had(child) + count } else { count };
-        let batch: Vec<_> = children.iter().map(|child| (child.candidate, more(child))).collect();
+        let most = self.pace.spare(self.search) as usize / children.len().max(1);
+        let total = |had: usize| match self.pace.is_noisy {
+            true => had + count.max(most.min(had / 4)),
+            false => count,
+        };
+        let batch: Vec<_> = children.iter().map(|one| (one.candidate, total(had(one)))).collect();
         self.pace.earn(self.search, children.len(), field);
         self.search.replicate(&batch)
     }
