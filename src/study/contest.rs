@@ -2,6 +2,7 @@
 
 use devs_opt::{Contest, ContestPlan, Driver, Solver, SolverType};
 
+use super::subject::Subject;
 use super::{Error, Study};
 
 impl Study {
@@ -32,6 +33,6 @@ impl Study {
             .collect::<Result<Vec<_>, _>>()?;
         let mut solvers: Vec<&dyn Solver> = built.iter().map(Box::as_ref).collect();
         solvers.retain(|solver| !names.is_empty() || solver.refusal(&problem).is_none());
-        Ok(adjust(self.driver()?).compare_solvers(&problem, &solvers, plan)?)
+        Subject::new(self)?.drive(adjust, |driver| driver.compare_solvers(&problem, &solvers, plan))
     }
 }

@@ -1,15 +1,19 @@
 use std::env::consts::EXE_SUFFIX;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::{CHECKOUT, DEVS, Ran, command, finish};
 
-fn example(name: &str, line: &str) -> Ran {
+pub(crate) fn built(name: &str) -> PathBuf {
     let program = Path::new(DEVS).with_file_name("examples").join(format!("{name}{EXE_SUFFIX}"));
     // A plain `cargo test` builds the examples, but one that names a test target does not.
     if !program.exists() {
         finish(command(env!("CARGO"), CHECKOUT, &format!("build --example {name}"))).ok();
     }
-    finish(command(program, CHECKOUT, line))
+    program
+}
+
+fn example(name: &str, line: &str) -> Ran {
+    finish(command(built(name), CHECKOUT, line))
 }
 
 #[test]

@@ -9,6 +9,7 @@ mod fit;
 mod graph;
 mod inputs;
 mod optimize;
+mod program;
 mod run;
 mod select;
 mod step;
