@@ -79,7 +79,8 @@ fn is_one_column(text: &str, rows: &[Row]) -> Option<bool> {
         _ if has_columns || others >= data.iter().filter(|row| is_whole(row)).count() => {
             Some(false)
         }
-        None => Some(true),
+        // Commas at the ends of rows stand before empty cells.
+        None => Some(!data.iter().any(|row| is_whole(row) && line(row).ends_with(','))),
         Some(_) if split.iter().all(is_spaced_date) => Some(true),
         Some(row) if header.is_some_and(|header| header.width == row.width) => Some(false),
         Some(_) if data.len() > 4 && split.len() == data.len() && counts(data) => Some(false),

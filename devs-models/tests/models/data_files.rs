@@ -46,6 +46,8 @@ fn every_layout_gives_the_clean_values() {
             (",0\n0,1.5\n1,-2.25\n2,30\n", ""),
             ("# id wait\n1 1.5\n2 -2.25\n3 30\n", "wait"),
             ("note,wait\n\"a,\n\"\"b\"\"\",1.5\n5\" nail, \"-2.25\"\n,30\n", ""),
+            ("wait,note\n1.5,\n-2.25,\n30,\n", "wait"),
+            ("wait,a,b\n1.5,,\n-2.25,,\n30,,\n", ""),
             ("#,wait\n1,1.5\n2,-2.25\n3,30\n", "wait"),
         ],
     );

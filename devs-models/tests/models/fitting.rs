@@ -42,6 +42,31 @@ fn estimates_and_statistics_match_scipy() {
     assert_eq!(beta.fits()[0].expression(), "beta(1.292, 2.932, 0, 20)");
 }
 
+/// Hours between failures of one aircraft's air conditioning (Proschan, 1963), fitted by SciPy.
+#[test]
+fn the_air_conditioning_failures_match_scipy_and_accept_the_exponential() {
+    let hours = [
+        3, 5, 5, 13, 14, 15, 22, 22, 23, 30, 36, 39, 44, 46, 50, 72, 79, 88, 97, 102, 139, 188,
+        197, 210,
+    ];
+    let fitting = quick().with_name("hours").fit(&hours.map(f64::from)).unwrap();
+    let cases: [(_, &[f64]); 5] = [
+        ("exponential", &[64.125, -123.860_02, 0.083_531_129, 0.206_242_91]),
+        ("gamma", &[1.057_518, 60.637_264, -123.836_42, 0.089_972_841, 0.234_381_91]),
+        ("weibull", &[1.024_919_3, 64.792_374, -123.848_3, 0.089_530_505, 0.227_021_79]),
+        ("lognormal", &[3.618_525_7, 1.156_314_7, -124.384_85, 0.090_379_822, 0.282_439_24]),
+        ("normal", &[64.125, 61.333_319, -132.846_28, 0.216_070_27, 1.490_739_3]),
+    ];
+    for (name, expected) in cases {
+        let fit = fitting.fits().iter().find(|fit| fit.name() == name).unwrap();
+        let mut found: Vec<f64> = fit.params().iter().map(|&(_, value)| value).collect();
+        found.extend([fit.log_likelihood(), fit.ks(), fit.anderson_darling()]);
+        assert_eq!(found.len(), expected.len());
+        assert!(found.iter().zip(expected).all(|(a, b)| (a / b - 1.0).abs() < 1e-7), "{found:?}");
+    }
+    assert_eq!(fitting.best().unwrap().name(), "exponential");
+}
+
 #[test]
 fn every_family_is_recovered_and_its_expression_reads_back() {
     for law in [
