@@ -16,7 +16,7 @@ const LINE: u32 = 20;
 impl Plot {
     /// The title, the legend and the plot, on white so that any page can hold it.
     pub(in crate::report) fn picture(&self) -> Option<String> {
-        let (chart, chart_height) = draw::svg(self, WIDTH).ok()?;
+        let (chart, chart_height) = draw::svg(self, WIDTH - MARGIN).ok()?;
         let (mut legend, mut x, mut y) = (String::new(), MARGIN, MARGIN + LINE);
         for (key, label) in self.legend() {
             let label = shorten(label, 60);
@@ -37,7 +37,7 @@ impl Plot {
              <title>{title}</title>\n<desc>{caption}</desc>\n\
              <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n<g fill=\"{INK}\">\n\
              <text x=\"{MARGIN}\" y=\"24\" font-size=\"15\" font-weight=\"bold\">{title}</text>\n\
-             {legend}</g>\n<g transform=\"translate(0 {top}) scale({scale})\">\n{chart}</g>\n</svg>\n"
+             {legend}</g>\n<g transform=\"translate({MARGIN} {top}) scale({scale})\">\n{chart}</g>\n</svg>\n"
         ))
     }
 }
