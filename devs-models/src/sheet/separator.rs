@@ -80,7 +80,8 @@ fn is_one_column(text: &str, rows: &[Row]) -> Option<bool> {
             Some(false)
         }
         // Commas at the ends of rows stand before empty cells.
-        None => Some(!data.iter().any(|row| is_whole(row) && line(row).ends_with(','))),
+        _ if data.iter().any(|row| is_whole(row) && line(row).ends_with(',')) => Some(false),
+        None => Some(true),
         Some(_) if split.iter().all(is_spaced_date) => Some(true),
         Some(row) if header.is_some_and(|header| header.width == row.width) => Some(false),
         Some(_) if data.len() > 4 && split.len() == data.len() && counts(data) => Some(false),
