@@ -20,6 +20,7 @@ const OWN_KEYS: &[&str] = &[
     "time_limit",
     "starts",
     "confirm",
+    "sample_path",
     "confidence",
     "seed",
     "common_random_numbers",
@@ -61,6 +62,7 @@ pub(super) struct StudyFile {
     pub(super) budget: Option<u64>,
     pub(super) time_limit: Option<Duration>,
     pub(super) confirm: Option<u64>,
+    pub(super) sample_path: Option<u64>,
     pub(super) confidence: Option<f64>,
     pub(super) common_random_numbers: bool,
     pub(super) procedure: Procedure,
@@ -118,9 +120,9 @@ impl StudyFile {
                 _ => Err(item.error(format!("`{key}` must be {wanted}"))),
             })
         };
-        let budget = |item: &Item| match item.whole()? {
-            0 => Err(item.error("`budget` must be 1 or more")),
-            budget => Ok(budget),
+        let count = |item: &Item| match item.whole()? {
+            0 => Err(item.error(format!("`{}` must be 1 or more", item.key()))),
+            count => Ok(count),
         };
         Ok(StudyFile {
             model: table.get("model").cloned(),
@@ -136,7 +138,8 @@ impl StudyFile {
             experiment: experiment(table)?,
             solver: solver(table.get("solver"), table.place())?,
             design: table.optional("design", super::sweep::design)?,
-            budget: table.optional("budget", budget)?,
+            budget: table.optional("budget", count)?,
+            sample_path: table.optional("sample_path", count)?,
             time_limit: table.optional("time_limit", super::program::seconds)?,
             confirm: table.optional("confirm", Item::whole)?,
             confidence: within("confidence", 1.0, "strictly between 0 and 1, such as 0.95")?,

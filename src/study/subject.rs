@@ -141,6 +141,9 @@ impl<'a> Subject<'a> {
         if let Some(confirm) = self.file.confirm {
             driver = driver.with_confirm(confirm);
         }
+        if let Some(replications) = self.file.sample_path {
+            driver = driver.with_sample_path(replications);
+        }
         if let Some(confidence) = self.file.confidence {
             driver = driver.with_confidence(confidence);
         }

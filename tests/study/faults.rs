@@ -21,6 +21,7 @@ fn each_fault_has_its_line_and_advice() {
         ("format = 2", "install a newer"),
         ("budgte = 5", "did you mean `budget`?"),
         ("budget = 0", "1 or more"),
+        ("sample_path = 0", "1 or more"),
         ("confirm = -1", "a whole number"),
         ("confidence = 95", "between 0 and 1"),
         ("delta = 0", "above 0"),

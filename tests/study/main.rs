@@ -50,6 +50,13 @@ fn the_answer_has_the_documented_json_on_any_number_of_threads() {
 }
 
 #[test]
+fn a_sample_path_gives_every_point_the_same_replications() {
+    let text = "model = 'bank'\nminimize = 'desk.wait'\nvariables.tellers = { min = 2, max = 5 }";
+    let answer = study(&format!("sample_path = 7\n{text}")).optimize().unwrap();
+    assert!(answer.points() > 1 && answer.history().iter().all(|seen| seen.objective().n() == 7));
+}
+
+#[test]
 fn the_other_examples_find_their_optima() {
     // At a load of 7.33 the Allen–Cunneen waits are 1.1 and 0.27 for 8 and 9 tellers.
     let staff = example("service-level.toml").optimize().unwrap();
