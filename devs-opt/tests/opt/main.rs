@@ -15,6 +15,7 @@ mod select;
 mod solvers;
 mod solvers_evolutionary;
 mod solvers_smooth;
+mod solvers_direct;
 
 use devs_opt::{
     Answer, Constraint, Driver, Function, Problem, Relation, Solver, SolverType, Trial, Variable,

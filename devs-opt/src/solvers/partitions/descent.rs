@@ -9,6 +9,8 @@ use crate::{Candidate, Error, Stop};
 
 /// The draws allowed for each new point that is wanted from the surroundings.
 const DRAWS: usize = 6;
+/// Beyond regions of this size, only the descent with the best point goes on.
+const ROUGH: f64 = 0.03;
 
 struct Descent<'r, 's, 'a> {
     settings: &'r Settings,
@@ -22,14 +24,24 @@ struct Descent<'r, 's, 'a> {
 }
 
 pub(super) fn solve(settings: &Settings, referee: &mut Referee) -> Result<Stop, Error> {
-    let (mut leader, mut fruitless) = (referee.best(), 0);
+    let (mut leader, mut fruitless, mut descents) = (referee.best(), 0, 0);
+    // The way to the best point, while it waits to be followed to the end.
+    let mut pending = None;
     loop {
         let (record, path) = (referee.best(), vec![Cell::root(referee)]);
-        Descent { settings, referee, path, leader, blurred: 0 }.run()?;
+        let mut descent = Descent { settings, referee, path, leader, blurred: 0 };
+        if !descent.run(ROUGH)? && descent.leader == descent.referee.best() {
+            pending = Some(descent.path);
+        }
+        descents += 1;
         fruitless = if record == referee.best() { fruitless + 1 } else { 0 };
-        let usual = if referee.is_noisy { usize::MAX } else { 3 + referee.points() / 2000 };
-        let restarts = settings.count("restarts").unwrap_or(usual);
-        if restarts == 0 || fruitless >= restarts {
+        let usual = if referee.is_noisy { usize::MAX } else { 4 + referee.points() / 1000 };
+        let is_last = fruitless >= settings.count("restarts").unwrap_or(usual);
+        let is_due = is_last || descents >= 4 || referee.progress() > 0.3 || referee.is_noisy;
+        if let Some(path) = pending.take_if(|_| is_due) {
+            Descent { settings, leader: referee.best(), referee, path, blurred: 0 }.run(0.0)?;
+        }
+        if is_last {
             return Ok(Stop::Converged);
         }
         // Under noise the same descent is worth repeating, since the replications have risen.
@@ -39,7 +51,8 @@ pub(super) fn solve(settings: &Settings, referee: &mut Referee) -> Result<Stop, 
 }
 
 impl Descent<'_, '_, '_> {
-    fn run(&mut self) -> Result<(), Error> {
+    /// Descends to the end and says so, unless the region comes to be smaller than `size` first.
+    fn run(&mut self, size: f64) -> Result<bool, Error> {
         let n = self.referee.ground.free.len();
         let visits = self.settings.count("visits").unwrap_or(2 + 2 * n);
         let count = self.settings.number("parts").min(self.referee.budget as f64 + 1.0) as usize;
@@ -49,7 +62,9 @@ impl Descent<'_, '_, '_> {
             let axis = region.axis(self.referee, self.settings.number("tolerance"));
             let axis = axis.filter(|_| self.blurred <= n);
             if axis.is_none() && stays == visits {
-                return Ok(());
+                return Ok(true);
+            } else if axis.is_some() && region.size(self.referee) < size {
+                return Ok(false);
             }
             let parts = axis.map(|i| region.split(self.referee, i, count)).unwrap_or_default();
             let inside = self.sample_parts(&parts);

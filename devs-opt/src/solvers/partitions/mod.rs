@@ -10,7 +10,7 @@
 //! 4. The part that holds the best point is the next region. If that point lies outside, the search
 //!    backtracks.
 //! 5. A descent ends at a single point or at the width tolerance, once further samples of the
-//!    surroundings have failed to beat it. Then another begins.
+//!    surroundings have failed to beat it. Then another begins. Only the best is followed to the end.
 //!
 //! Uniform samples hardly ever land beside a small region, so the published method stays in a wrong
 //! one. Here the best point stays in the comparison, and some samples are drawn near it.

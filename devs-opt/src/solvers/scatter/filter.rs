@@ -20,6 +20,8 @@ enum Term {
 }
 
 pub(super) struct Filter {
+    /// How many points had been simulated at the time of the fit.
+    seen: usize,
     centre: Vec<f64>,
     spreads: Vec<f64>,
     terms: Vec<Term>,
@@ -44,7 +46,8 @@ impl Filter {
             points.iter().fold(1e-300, |most: f64, x| most.max((x[i] - centre[i]).abs()))
         };
         let spreads = (0..centre.len()).map(spread).collect();
-        let mut filter = Filter { centre, spreads, terms, fits: Vec::new() };
+        let mut filter =
+            Filter { seen: referee.seen.len(), centre, spreads, terms, fits: Vec::new() };
         let column = |&term: &Term| points.iter().map(|x| filter.value(term, x)).collect();
         let squares = LeastSquares::new(points.len(), filter.terms.iter().map(column));
         filter.terms = squares.kept.iter().map(|&index| filter.terms[index]).collect();
@@ -64,6 +67,11 @@ impl Filter {
             filter.fits.push((coefficients, error));
         }
         Some(filter)
+    }
+
+    /// Whether enough points have come since to pay for another fit, which costs the terms cubed.
+    pub(super) fn is_stale(&self, referee: &Referee) -> bool {
+        referee.seen.len() - self.seen > self.terms.len().pow(2) / 60
     }
 
     fn value(&self, term: Term, x: &[f64]) -> f64 {

@@ -16,6 +16,7 @@ struct Scatter<'r, 's, 'a> {
     settings: &'r Settings,
     referee: &'r mut Referee<'s, 'a>,
     memory: Memory,
+    filter: Option<Filter>,
     size: usize,
     /// The reference set, best first.
     members: Vec<Candidate>,
@@ -33,8 +34,15 @@ pub(super) fn solve(settings: &Settings, referee: &mut Referee) -> Result<Stop, 
         settings.count("reference").unwrap_or((points.isqrt() / 3).clamp(4, 20)).min(budget + 1);
     let population = settings.count("population").unwrap_or((points / 12).clamp(2, 10 * size));
     let memory = Memory::new(referee, settings.number("subranges") as usize);
-    let mut scatter =
-        Scatter { settings, referee, memory, size, members: Vec::new(), combined: Vec::new() };
+    let mut scatter = Scatter {
+        settings,
+        referee,
+        memory,
+        filter: None,
+        size,
+        members: Vec::new(),
+        combined: Vec::new(),
+    };
     scatter.open(population.min(budget))?;
     scatter.rounds()
 }
@@ -199,8 +207,11 @@ impl Scatter<'_, '_, '_> {
 
     /// The points that might enter the reference set, with the more promising first.
     fn filtered(&mut self, points: Vec<Vec<f64>>) -> Vec<Vec<f64>> {
-        let filter = self.settings.flag("filter").then(|| Filter::fit(self.referee)).flatten();
-        let Some(filter) = filter else { return points };
+        let is_stale = self.filter.as_ref().is_none_or(|filter| filter.is_stale(self.referee));
+        if self.settings.flag("filter") && is_stale {
+            self.filter = Filter::fit(self.referee);
+        }
+        let Some(filter) = &self.filter else { return points };
         let worst = self.referee.score(self.members[self.members.len() - 1]);
         let (region, risk) = (self.referee.ground.region, self.settings.number("risk"));
         let mut kept = Vec::new();
