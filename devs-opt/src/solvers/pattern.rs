@@ -81,10 +81,11 @@ impl Pattern {
         referee.challenge(&[leap.unwrap_or(base)], base)?;
         // Under noise, exploring around a worse point costs more than it brings.
         let leap = leap.filter(|&leap| leap != base);
-        let leap = leap.filter(|&leap| !referee.is_noisy || referee.is_better(leap, base));
+        let is_ahead = leap.is_some_and(|leap| referee.is_better(leap, base));
+        let leap = leap.filter(|_| is_ahead || !referee.is_noisy);
         let mut here = leap.unwrap_or(base);
         for i in referee.ground.free.clone() {
-            here = self.explore(referee, here, i, leap.is_none())?;
+            here = self.explore(referee, here, i, leap.is_none() || is_ahead)?;
         }
         if here == base && referee.search.problem().means().next().is_some() {
             here = self.slant(referee, &steps)?;
@@ -130,7 +131,7 @@ impl Pattern {
         referee: &mut Referee,
         here: Candidate,
         i: usize,
-        may_shrink: bool,
+        adapts: bool,
     ) -> Result<Candidate, Error> {
         let (x, step) = (referee.search.coordinates(here).to_vec(), self.steps[i]);
         let moves: Vec<f64> = match referee.ground.unordered(i) {
@@ -152,7 +153,7 @@ impl Pattern {
                 };
                 referee.challenge(&[next], here)?;
                 if referee.is_better(next, here) && self.is_apart(referee, next, here) {
-                    let growth = if tried == 0 && may_shrink { 1.5 } else { 1.0 };
+                    let growth = if tried == 0 && adapts { 1.5 } else { 1.0 };
                     self.resize(referee, i, step * growth);
                     return Ok(next);
                 }
@@ -161,7 +162,7 @@ impl Pattern {
             }
         }
         let is_short = !referee.ground.is_integer(i) && step.abs() < referee.ground.width(i) / 8.0;
-        if may_shrink {
+        if adapts {
             let is_lost = tried > 0 && unclear == tried && is_short;
             self.resize(referee, i, step * if is_lost { 1.5 } else { self.shrink });
         }

@@ -13,9 +13,9 @@ mod every_solver;
 mod plans;
 mod select;
 mod solvers;
+mod solvers_direct;
 mod solvers_evolutionary;
 mod solvers_smooth;
-mod solvers_direct;
 
 use devs_opt::{
     Answer, Constraint, Driver, Function, Problem, Relation, Solver, SolverType, Trial, Variable,

@@ -6,6 +6,7 @@
 //! replication. A method may loop for ever: the referee stops it when only the closing race's share
 //! of the budget is left, or when it keeps proposing points that are already known.
 
+mod closing;
 mod evidence;
 mod ground;
 
@@ -248,34 +249,5 @@ impl<'s, 'a> Referee<'s, 'a> {
             self.ground.take_in(self.search.coordinates(top));
         }
         Ok(())
-    }
-
-    /// Races the best and its nearest rivals on what is left of the budget.
-    fn close(&mut self, stop: Stop) -> Result<Stop, Error> {
-        let best = self.best();
-        let size = (self.search.remaining() as usize / (3 * self.cap())).clamp(2, 40);
-        let mut field = self.ranked(&self.seen);
-        field.retain(|&one| one != best);
-        if self.is_noisy {
-            // A point that looks good on a few replications has shown less than one with many.
-            field.truncate(4 * size);
-            field.sort_by_key(|&one| 2 * self.search.costs(one).len() < self.cap());
-        }
-        field.insert(0, best);
-        field.truncate(size);
-        if self.search.remaining() > 20 && !self.is_noisy {
-            self.probe(&field[..field.len().min(4)], 3)?;
-        }
-        if !self.is_noisy || self.reserve == 0 {
-            return Ok(stop);
-        }
-        // Simulation output is skewed, so a t-test on a handful of replications is overconfident.
-        let level = self.cap().max((self.search.remaining() as usize / 4 / field.len()).min(10));
-        if self.search.shortfall(&field, self.cap()) > self.search.remaining() {
-            return Ok(Stop::Budget);
-        }
-        let (winner, is_sure) = self.search.race(&field, level, self.search.remaining())?;
-        self.search.recommend(winner);
-        Ok(if is_sure { stop } else { Stop::Budget })
     }
 }

@@ -31,7 +31,7 @@ pub(super) fn solve(settings: &Settings, referee: &mut Referee) -> Result<Stop, 
     referee.assess(second.as_slice())?;
     let (points, budget) = (referee.points(), referee.budget as usize);
     let size =
-        settings.count("reference").unwrap_or((points.isqrt() / 3).clamp(4, 20)).min(budget + 1);
+        settings.count("reference").unwrap_or((points.isqrt() / 3).clamp(4, 20)).min(budget.max(2));
     let population = settings.count("population").unwrap_or((points / 12).clamp(2, 10 * size));
     let memory = Memory::new(referee, settings.number("subranges") as usize);
     let mut scatter = Scatter {
