@@ -99,7 +99,7 @@ fn the_queue_reports_the_slope_of_the_closed_form() {
                 (Point::new([("service", theta)]), GradientPlan::new(Reported, 20_000));
             let gradient =
                 Driver::new(queue(method, 0.0)).gradient(&queue::problem(), &point, &plan);
-            gradient.unwrap().slope("service").unwrap().clone()
+            *gradient.unwrap().slope("service").unwrap()
         };
         let slopes = [Method::PerturbationAnalysis, Method::LikelihoodRatio].map(slope);
         slopes.iter().for_each(|slope| assert_agrees(slope, exact_slope(theta), 0.0));
