@@ -22,6 +22,9 @@ pub enum Error {
     /// A replication gave an error, panicked, or measured NaN or infinity.
     #[error(transparent)]
     Failed(#[from] Failure),
+    /// The journal could not be written. One that is refused is [`Invalid`](Error::Invalid).
+    #[error("{0}")]
+    Journal(String),
     /// The work stopped before it had anything to report.
     #[error("stopped without a result: {0}")]
     Stopped(Stop),
@@ -41,7 +44,10 @@ impl Error {
         match self {
             Error::Invalid(_) | Error::Infeasible(_) => true,
             Error::Failed(failure) => failure.is_input(),
-            Error::Stopped(_) | Error::NeverObserved(_) | Error::OutOfStep(_) => false,
+            Error::Journal(_)
+            | Error::Stopped(_)
+            | Error::NeverObserved(_)
+            | Error::OutOfStep(_) => false,
         }
     }
 }

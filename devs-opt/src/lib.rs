@@ -34,6 +34,7 @@ mod design;
 mod driver;
 mod error;
 mod estimate;
+mod journal;
 mod objective;
 mod point;
 mod problem;
@@ -55,6 +56,7 @@ pub use design::{
 pub use driver::{Driver, Phase, Progress};
 pub use error::{Cause, Error, Failure, Stop, Warning, WarningKind};
 pub use estimate::Estimate;
+pub use journal::{Identity, Journal};
 pub use objective::{Evaluator, Function, Objective, Observation, Trial};
 pub use point::Point;
 pub use problem::{Constraint, Problem, Relation, Response, Sense, Variable};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use devs_core::{Replication, Stream};
 
 use crate::analysis::slices::{Slices, Slicing};
-use crate::{Cause, Point};
+use crate::{Cause, Identity, Point};
 
 /// Maps a point and a replication to measures.
 ///
@@ -19,6 +19,11 @@ pub trait Objective: Send + Sync + 'static {
     fn seed(&self) -> u64 {
         1
     }
+
+    /// What the measures depend on besides the trial, for a [`Journal`](crate::Journal) to check.
+    fn identity(&self) -> Identity {
+        Identity::new()
+    }
 }
 
 impl<O: Objective + ?Sized> Objective for Arc<O> {
@@ -28,6 +33,10 @@ impl<O: Objective + ?Sized> Objective for Arc<O> {
 
     fn seed(&self) -> u64 {
         O::seed(self)
+    }
+
+    fn identity(&self) -> Identity {
+        O::identity(self)
     }
 }
 

@@ -7,7 +7,7 @@ use devs_core::{End, Experiment, Measure, MeasureKind, Model, Prepared};
 
 use crate::analysis::slices::Slices;
 use crate::objective::uninterrupted;
-use crate::{Cause, Evaluator, Objective, Observation, Point, Trial};
+use crate::{Cause, Evaluator, Identity, Objective, Observation, Point, Trial};
 
 /// A worker keeps the models of this many points, or fewer if they are large.
 const KEPT_POINTS: usize = 4096;
@@ -56,6 +56,22 @@ impl Objective for Simulation {
     fn seed(&self) -> u64 {
         // A wrong experiment is reported by the first replication.
         self.model.experiment(&self.experiment).map_or(self.experiment.seed(), |full| full.seed())
+    }
+
+    fn identity(&self) -> Identity {
+        let Simulation { model, experiment } = self;
+        let full = model.experiment(experiment).unwrap_or_else(|_| experiment.clone());
+        let inputs = full.inputs().map(|(time, port, value)| format!("{time} {port} {value}; "));
+        let identity = Identity::new()
+            .with("the model", model.revision(experiment).unwrap_or(model.name().into()))
+            .with("the formalism", full.formalism())
+            .with("the start time", full.start())
+            .with("the end time", full.until())
+            .with("the warm-up", full.warmup())
+            .with("the table of inputs", format_args!("#{}", inputs.collect::<String>()));
+        let defaults = model.parameters().iter().map(|it| (it.name(), it.default()));
+        let values = defaults.chain(full.parameters());
+        values.fold(identity, |all, (name, value)| all.with(format!("`{name}`"), value))
     }
 }
 

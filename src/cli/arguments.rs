@@ -116,6 +116,9 @@ pub(super) struct ManyRuns {
     /// Threads to run replications on; the results do not depend on it [default: one per core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub(super) threads: Option<u16>,
+    /// Keep each finished replication in this file; the same command then resumes from it
+    #[arg(long, value_name = "FILE")]
+    pub(super) journal: Option<PathBuf>,
     #[command(flatten)]
     pub(super) json: Json,
 }

@@ -41,7 +41,7 @@ pub(super) fn compare(
     let (study, files) = arguments.run.open(models, &arguments.study)?;
     let plan = arguments.standard.iter().fold(ComparePlan::new(), ComparePlan::with_standard);
     let plan = arguments.replications.into_iter().fold(plan, ComparePlan::with_replications);
-    let meter = Meter::start();
+    let meter = Meter::start(models);
     let comparison = study.compare_with(&plan, |driver| {
         meter.attach(
             arguments.budget.into_iter().fold(driver, Driver::with_budget),

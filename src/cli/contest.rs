@@ -57,7 +57,7 @@ pub(super) fn compare_solvers(
     let (study, files) = arguments.run.open(models, &arguments.study)?;
     let plot = arguments.plot.as_deref().map(|path| Draft::create(path, &[&arguments.study]));
     let plot = plot.transpose()?;
-    let meter = Meter::start();
+    let meter = Meter::start(models);
     let contest = study.compare_solvers(&names, &plan, |driver| {
         let driver = arguments.budget.into_iter().fold(driver, Driver::with_budget);
         meter.attach(arguments.confirm.into_iter().fold(driver, Driver::with_confirm), many)

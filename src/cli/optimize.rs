@@ -24,8 +24,9 @@ pub(super) fn optimize(
     let study = (arguments.option.iter().cloned())
         .fold(study, |study, (name, value)| study.with_solver_option(name, value));
     let study = arguments.start.iter().cloned().fold(study, Study::with_suggestion);
-    let files = arguments.files.open(&[&arguments.study])?;
-    let meter = Meter::start();
+    let inputs = [&*arguments.study].into_iter().chain(arguments.many.journal.as_deref());
+    let files = arguments.files.open(&inputs.collect::<Vec<_>>())?;
+    let meter = Meter::start(models);
     let answer = study.optimize_with(|driver| {
         let driver = arguments.budget.into_iter().fold(driver, Driver::with_budget);
         let driver = arguments.confirm.into_iter().fold(driver, Driver::with_confirm);

@@ -32,7 +32,8 @@ impl Files {
 
     /// Call it before the work, so that a wrong path costs nothing.
     pub(super) fn open(&self, inputs: &[&Path]) -> Result<OpenFiles, Failure> {
-        if self.csv.is_some() && self.csv == self.report {
+        if self.csv.iter().zip(&self.report).any(|(csv, report)| resolved(csv) == resolved(report))
+        {
             return Err(Failure::input("--csv and --report name the same file: give each its own"));
         }
         let open = |path: &Option<PathBuf>| {
@@ -79,7 +80,7 @@ impl Draft {
     /// Refuses a path that would destroy one of the command's inputs.
     pub(super) fn create(path: &Path, inputs: &[&Path]) -> Result<Draft, Failure> {
         let (name, real) = (path.display(), path.canonicalize().ok());
-        if real.is_some() && inputs.iter().any(|input| input.canonicalize().ok() == real) {
+        if inputs.iter().any(|input| resolved(input) == resolved(path)) {
             return Err(Failure::input(format_args!(
                 "`{name}` is an input of this command: write to another file"
             )));
@@ -129,6 +130,15 @@ impl Write for Draft {
     fn flush(&mut self) -> io::Result<()> {
         self.writer.flush()
     }
+}
+
+/// The one name of a file, which need not exist yet.
+fn resolved(path: &Path) -> PathBuf {
+    let in_folder = || {
+        let path = std::path::absolute(path).ok()?;
+        Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?))
+    };
+    path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
 }
 
 /// The command as it could be typed again.

@@ -1,14 +1,21 @@
-//! The progress bar, which appears on a terminal once work has lasted a moment.
+//! Watching over long work: its journal, and a progress bar that appears on a terminal once the work
+//! has lasted a moment.
 
-use std::io::{self, IsTerminal};
+use std::cell::OnceCell;
+use std::env;
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use devs_opt::{Driver, Phase, Progress};
+use devs_core::{Experiment, Model};
+use devs_opt::{Driver, Identity, Journal, Phase, Progress};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::arguments::ManyRuns;
+use super::print::counted;
+use super::subject::Models;
 
 const PATIENCE: Duration = Duration::from_millis(400);
 const FRAME: Duration = Duration::from_millis(120);
@@ -17,10 +24,13 @@ const FRAME: Duration = Duration::from_millis(120);
 pub(super) struct Meter {
     bar: ProgressBar,
     animator: Option<(Sender<()>, JoinHandle<()>)>,
+    journal: OnceCell<Journal>,
+    /// Whether the program has a model of its own that names no revision.
+    is_own_code: bool,
 }
 
 impl Meter {
-    pub(super) fn start() -> Meter {
+    pub(super) fn start(models: &Models) -> Meter {
         let template =
             "{spinner} {prefix} {bar:28} {human_pos}/{human_len} in {elapsed} {wide_msg}";
         let style = ProgressStyle::with_template(template).expect("the template is well formed");
@@ -38,19 +48,31 @@ impl Meter {
             };
             (done, thread::spawn(animate))
         });
-        Meter { bar, animator }
+        let is_unnamed = |own: &Model| own.revision(&Experiment::new()).is_none();
+        let is_own_code = models.own.as_ref().is_some_and(is_unnamed);
+        Meter { bar, animator, journal: OnceCell::new(), is_own_code }
     }
 
     /// Applies the flags to a driver, and has it report here.
     pub(super) fn attach(&self, driver: Driver, flags: &ManyRuns) -> Driver {
         let driver = driver.with_threads(flags.threads.unwrap_or(0).into());
         let driver = driver.with_cancel(super::signals::cancel_flag());
+        let driver = flags.journal.iter().fold(driver, |driver, path| self.keep(driver, path));
         let bar = self.bar.clone();
         flags
             .confidence
             .into_iter()
             .fold(driver, Driver::with_confidence)
             .with_progress(move |now| show(&bar, now))
+    }
+
+    fn keep(&self, driver: Driver, path: &Path) -> Driver {
+        let program = env::current_exe().ok().filter(|_| self.is_own_code);
+        let identity =
+            program.iter().fold(Identity::new(), |none, file| none.with_file("the program", file));
+        driver
+            .with_identity(identity)
+            .with_journal(self.journal.get_or_init(|| Journal::new(path)).clone())
     }
 }
 
@@ -74,5 +96,9 @@ impl Drop for Meter {
             _ = animator.join();
         }
         self.bar.finish_and_clear();
+        if let Some(journal) = self.journal.get().filter(|journal| journal.reused() > 0) {
+            let reused = counted(journal.reused(), "replication");
+            _ = writeln!(io::stderr(), "resumed: {reused} came from {}", journal.path().display());
+        }
     }
 }

@@ -76,10 +76,10 @@ impl Run {
 pub(super) fn run(models: &Models, arguments: &Run, out: &mut dyn Write) -> Result<(), Failure> {
     let (model, overrides) = models.open_run(&arguments.model)?;
     let experiment = model.experiment(&overrides)?;
-    let inputs = [&arguments.model.model, &arguments.model.inputs];
+    let inputs = [&arguments.model.model, &arguments.model.inputs, &arguments.many.journal];
     let inputs: Vec<&Path> = inputs.into_iter().filter_map(Option::as_deref).collect();
     let files = arguments.files.open(&inputs)?;
-    let meter = Meter::start();
+    let meter = Meter::start(models);
     let driver = Driver::new(Simulation::new(model.clone(), overrides));
     let driver = arguments.budget.into_iter().fold(driver, Driver::with_budget);
     let plan = arguments.plan(&experiment);

@@ -81,7 +81,7 @@ impl Select {
 pub(super) fn select(models: &Models, flags: &Select, out: &mut dyn Write) -> Result<(), Failure> {
     let (study, files) = flags.run.open(models, &flags.study)?;
     let study = study.with_procedure(flags.procedure()?);
-    let meter = Meter::start();
+    let meter = Meter::start(models);
     let selection = study.select_with(|driver| {
         let capped = flags.budget.into_iter().fold(driver, Driver::with_budget);
         meter.attach(flags.confirm.into_iter().fold(capped, Driver::with_confirm), &flags.run.many)

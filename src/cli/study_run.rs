@@ -25,7 +25,8 @@ pub(super) struct StudyRun {
 
 impl StudyRun {
     pub(super) fn open(&self, models: &Models, path: &Path) -> Result<(Study, OpenFiles), Failure> {
-        Ok((models.open_study(path, &self.settings)?, self.files.open(&[path])?))
+        let inputs: Vec<&Path> = [path].into_iter().chain(self.many.journal.as_deref()).collect();
+        Ok((models.open_study(path, &self.settings)?, self.files.open(&inputs)?))
     }
 
     /// Prints a result as JSON, or has `explain` print it with the study's unit of time.

@@ -103,7 +103,7 @@ pub(super) fn sweep(
     let (study, files) = arguments.run.open(models, &arguments.study)?;
     let design = arguments.design.design().with_observations(arguments.per_replication);
     let design = arguments.replications.into_iter().fold(design, Design::with_replications);
-    let meter = Meter::start();
+    let meter = Meter::start(models);
     let sweep = study.sweep_with(design, |driver| {
         meter.attach(
             arguments.budget.into_iter().fold(driver, Driver::with_budget),

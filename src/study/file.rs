@@ -37,6 +37,21 @@ const OWN_KEYS: &[&str] = &[
     "command",
     "timeout",
 ];
+/// The keys that a journal lets change: they say how much to simulate, or are checked elsewhere.
+pub(super) const OPEN_TO_CHANGE: &[&str] = &[
+    "format",
+    "description",
+    "model",
+    "command",
+    "seed",
+    "budget",
+    "confirm",
+    "confidence",
+    "time_limit",
+    "timeout",
+    "experiment.replications",
+    "design.replications",
+];
 const SHARED_KEYS: [&str; 3] = ["format", "description", "experiment"];
 const MODEL_KEYS: [&str; 4] = ["components", "couplings", "machines", "coupled"];
 /// A simplex takes time cubic in the number of variables.
@@ -44,7 +59,7 @@ const MOST_VARIABLES: usize = 1000;
 
 #[derive(Debug, Clone)]
 pub(super) struct StudyFile {
-    table: Table,
+    pub(super) table: Table,
     pub(super) model: Option<Item>,
     pub(super) program: Option<Program>,
     pub(super) sense: Sense,

@@ -32,7 +32,7 @@ use std::path::{Path, PathBuf};
 use devs_core::{Experiment, Model, Value};
 use devs_models::FileError;
 use devs_models::syntax::Table;
-use devs_opt::{Answer, Driver, Point, Problem, Scenarios, Solver, SolverType};
+use devs_opt::{Answer, Driver, Identity, Point, Problem, Scenarios, Solver, SolverType};
 
 use self::file::StudyFile;
 use self::subject::Subject;
@@ -218,6 +218,12 @@ impl Study {
         let options = options.iter().filter(|(name, _)| applies(name)).chain(&self.options);
         let options: Vec<_> = options.map(|(name, value)| (name.as_str(), value.clone())).collect();
         Ok(chosen.build(&options)?)
+    }
+
+    /// What a journal checks of the study itself. The objective adds its own.
+    fn identity(&self) -> Identity {
+        Identity::new()
+            .with("the study", self.file.table.digest(&self.folder, file::OPEN_TO_CHANGE))
     }
 
     /// The objective and the scenarios, in the order written.

@@ -10,6 +10,7 @@ use super::scope::Scope;
 use super::{Error, Study};
 
 pub(super) struct Subject<'a> {
+    study: &'a Study,
     pub(super) file: &'a StudyFile,
     model: Option<Model>,
     program: Option<Program>,
@@ -29,7 +30,7 @@ impl<'a> Subject<'a> {
         };
         let experiment = study.overrides.or(&file.experiment);
         let program = super::program::prepare(file, &study.folder, &experiment)?;
-        let subject = Subject { file, model, program, experiment };
+        let subject = Subject { study, file, model, program, experiment };
         file.set.iter().try_for_each(|item| subject.parameter(item).map(drop))?;
         for (name, _) in study.overrides.parameters() {
             let known: Vec<&str> = match &subject.model {
@@ -147,7 +148,7 @@ impl<'a> Subject<'a> {
         if let Some(confidence) = self.file.confidence {
             driver = driver.with_confidence(confidence);
         }
-        driver
+        driver.with_identity(self.study.identity())
     }
 }
 

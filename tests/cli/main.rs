@@ -8,6 +8,7 @@ mod examples;
 mod fit;
 mod graph;
 mod inputs;
+mod journal;
 mod optimize;
 mod program;
 mod run;

@@ -41,6 +41,7 @@ pub struct Model {
     parameters: Arc<Vec<Parameter>>,
     build: FromParams<Blueprint>,
     defaults: FromParams<Experiment>,
+    revision: Option<FromParams<String>>,
 }
 
 impl Model {
@@ -56,6 +57,7 @@ impl Model {
             parameters: Arc::default(),
             build: Arc::new(move |params| Blueprint::new(build(params)?)),
             defaults: Arc::new(|_| Ok(Experiment::new())),
+            revision: None,
         }
     }
 
@@ -87,6 +89,21 @@ impl Model {
     ) -> Model {
         self.defaults = Arc::new(experiment);
         self
+    }
+
+    /// Names the version of the model's code and data, as in `with_revision(|_| "2".into())`.
+    /// Saved results are not reused once it changes.
+    pub fn with_revision(
+        mut self,
+        revision: impl Fn(&Params) -> String + Send + Sync + 'static,
+    ) -> Model {
+        self.revision = Some(Arc::new(move |params| Ok(revision(params))));
+        self
+    }
+
+    /// The revision under these settings, if the model names one and the settings are valid.
+    pub fn revision(&self, overrides: &Experiment) -> Option<String> {
+        self.guarded(self.revision.as_ref()?, &self.resolve(overrides).ok()?.0).ok()
     }
 
     /// The model's name.

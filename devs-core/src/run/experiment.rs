@@ -198,6 +198,11 @@ impl Experiment {
         self
     }
 
+    /// The inputs that have been added: each one's time, port and value.
+    pub fn inputs(&self) -> impl Iterator<Item = (Time, &str, &serde_json::Value)> {
+        self.inputs.iter().map(|(time, port, value)| (*time, port.as_str(), value))
+    }
+
     /// Changes the initial state of the atomic model at `path`, before its `init`.
     pub fn with_state<M: Atomic>(
         mut self,

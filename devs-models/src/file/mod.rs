@@ -31,9 +31,9 @@ use std::path::Path;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use devs_core::{Experiment, Formalism, Model};
+use devs_core::{Experiment, Formalism, Model, Params};
 
-use crate::reader::{FileError, Item, Table, read_experiment};
+use crate::reader::{Digest, FileError, Item, Table, read_experiment};
 pub use blocks::{BlockKey, BlockType};
 use folder::Folder;
 use hierarchy::Hierarchy;
@@ -88,6 +88,7 @@ struct Contents {
     experiment: Option<Table>,
     hierarchy: Hierarchy,
     folder: Folder,
+    whole: Table,
 }
 
 impl ModelFile {
@@ -125,6 +126,7 @@ impl ModelFile {
             hierarchy: Hierarchy::read(&name, file, &params.names())?,
             params,
             folder: Folder::of(path),
+            whole: file.clone(),
         };
         let layouts = Layouts::of_every_type(&contents, contents.params.bind(None)?)?;
         build::check(&layouts)?;
@@ -152,11 +154,12 @@ impl ModelFile {
     /// [`Job`]: crate::Job
     /// [`Datum`]: crate::Datum
     pub fn model(&self) -> Model {
-        let (file, same) = (self.0.clone(), self.0.clone());
+        let [file, same, again] = [(); 3].map(|()| self.0.clone());
         let model = Model::new(&self.0.name, move |params| {
             Ok(build::assemble(&Layouts::of_root(&file, file.params.bind(Some(params))?)?)?)
         })
         .with_experiment_from(move |params| Ok(same.experiment(&same.params.bind(Some(params))?)?))
+        .with_revision(move |params| again.revision(params))
         .with_description(&self.0.description);
         let declarations = self.0.params.0.values().map(|param| param.declaration.clone());
         declarations.fold(model, Model::with_parameter)
@@ -175,6 +178,15 @@ impl ModelFile {
 }
 
 impl Contents {
+    fn revision(&self, params: &Params) -> String {
+        let folder = self.folder.join("");
+        let mut digest = Digest::new(&folder);
+        digest.table(&self.whole, &["format", "description", "experiment.replications"]);
+        let texts = params.iter().filter_map(|(_, value)| value.as_str());
+        texts.filter(|text| text.contains('.')).for_each(|name| digest.file(name));
+        digest.finish()
+    }
+
     fn experiment<'a>(&'a self, params: &Rc<Bindings<'a>>) -> Result<Experiment, FileError> {
         // A fault in the components is reported when they are built.
         let jobs = Layouts::of_root(self, params.clone()).map_or(0, |all| all.root().size.jobs);

@@ -1,5 +1,6 @@
 //! Reads users' files: decodes the text, parses TOML, and says where a fault is.
 
+mod digest;
 mod experiment;
 mod place;
 mod syntax;
@@ -7,6 +8,7 @@ mod table;
 mod text;
 mod written;
 
+pub(crate) use digest::Digest;
 pub use experiment::read_experiment;
 pub use place::{FileError, Place};
 pub use table::{Item, Table};

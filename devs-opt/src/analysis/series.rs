@@ -10,10 +10,24 @@ use super::interval::chi_squared_quantile;
 pub(super) const ROUNDING: f64 = 1e-9;
 
 /// A stretch of a series: a sum, and the observations or the time that it is a sum over.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+#[serde(into = "[u64; 2]", from = "[u64; 2]")]
 pub(super) struct Cell {
     pub(super) sum: f64,
     pub(super) weight: f64,
+}
+
+// A journal holds a cell's bits, since JSON has no word for a number that is not finite.
+impl From<Cell> for [u64; 2] {
+    fn from(cell: Cell) -> [u64; 2] {
+        [cell.sum, cell.weight].map(f64::to_bits)
+    }
+}
+
+impl From<[u64; 2]> for Cell {
+    fn from([sum, weight]: [u64; 2]) -> Cell {
+        Cell { sum: f64::from_bits(sum), weight: f64::from_bits(weight) }
+    }
 }
 
 impl Cell {

@@ -4,6 +4,7 @@
 //! of the run.
 
 use devs_core::{End, Error, MeasureKind, Outcome, Prepared, Replication, RootCoordinator, Time};
+use serde::{Deserialize, Serialize};
 
 use super::series::Cell;
 
@@ -15,10 +16,10 @@ pub(super) const FEWEST_SLICES: usize = 20;
 pub(crate) struct Slicing {
     /// How many times the experiment's length to run for.
     pub(crate) stretch: u64,
-    pub(super) count: usize,
+    pub(crate) count: usize,
 }
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Slices {
     pub(super) from: f64,
     pub(super) width: f64,
@@ -29,7 +30,7 @@ pub(crate) struct Slices {
 }
 
 /// A measure that has a long-run mean.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(super) struct Track {
     /// Its place among all the measures.
     pub(super) index: usize,
@@ -154,6 +155,12 @@ impl Slices {
         let totals = &self.tracks[track].totals;
         let at = |time: f64| totals[((time / self.width).round() as usize).min(self.count)];
         at(to).since(at(from))
+    }
+
+    /// Whether slices that were read from a file agree with themselves, and with so many measures.
+    pub(crate) fn fit(&self, measures: usize) -> bool {
+        let fits = |track: &Track| track.index < measures && track.totals.len() - 1 == self.count;
+        self.width >= 0.0 && self.tracks.iter().all(|track| !track.totals.is_empty() && fits(track))
     }
 
     pub(super) fn span(&self) -> f64 {

@@ -14,7 +14,7 @@ use self::pool::{Batch, Interrupts, Pool};
 use self::progress::Reporter;
 pub use self::progress::{Phase, Progress};
 use crate::analysis::RunPlan;
-use crate::{Error, Objective, Observation, Point, Stop, Summary, Trial};
+use crate::{Error, Identity, Journal, Objective, Observation, Point, Stop, Summary, Trial};
 
 /// The cache is emptied when it has grown to about this size.
 const CACHE_BYTES: usize = 128 << 20;
@@ -44,6 +44,9 @@ pub struct Driver {
     cached_bytes: usize,
     interrupts: Interrupts,
     time_limit: Option<Duration>,
+    /// Until it is opened and given to the pool.
+    journal: Option<Journal>,
+    identity: Identity,
     replications: u64,
     /// The wall time spent on replications that searches and batches asked for.
     pub(crate) simulating: Duration,
@@ -65,6 +68,8 @@ impl Driver {
             cached_bytes: 0,
             interrupts: Interrupts::default(),
             time_limit: None,
+            journal: None,
+            identity: Identity::new(),
             replications: 0,
             simulating: Duration::ZERO,
             reporter: Reporter::default(),
@@ -142,6 +147,19 @@ impl Driver {
         self
     }
 
+    /// Appends each replication to a journal as it finishes, and takes from there those that an
+    /// earlier run finished.
+    #[must_use]
+    pub fn with_journal(self, journal: Journal) -> Driver {
+        Driver { journal: Some(journal), ..self }
+    }
+
+    /// Adds to the [objective's](Objective::identity) facts that a journal checks.
+    #[must_use]
+    pub fn with_identity(self, more: Identity) -> Driver {
+        Driver { identity: self.identity.and(&more), ..self }
+    }
+
     /// Calls `listener` as each phase begins and ends, and up to 20 times a second between.
     #[must_use]
     pub fn with_progress(mut self, listener: impl FnMut(&Progress) + Send + 'static) -> Driver {
@@ -202,7 +220,7 @@ impl Driver {
         mut deliver: impl FnMut(Observation) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let cost = first.slicing.map_or(1, |slicing| slicing.stretch);
-        let (allowed, interrupts) = (count.min(self.remaining() / cost), self.interrupts());
+        let (allowed, interrupts) = (count.min(self.remaining() / cost), self.begin()?);
         let batch = match in_pairs {
             true => Batch::Pairs(first, allowed - allowed % 2),
             false => Batch::Series(first, allowed),
@@ -223,7 +241,7 @@ impl Driver {
         trials: &[Trial],
         mut deliver: impl FnMut(usize, &Observation) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let interrupts = self.interrupts();
+        let interrupts = self.begin()?;
         interrupts.check()?;
         if self.cached_bytes > CACHE_BYTES {
             self.forget();
@@ -259,7 +277,7 @@ impl Driver {
         count: u64,
         mut deliver: impl FnMut(&Trial, &Observation) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let interrupts = Interrupts { deadline: None, ..self.interrupts.clone() };
+        let interrupts = Interrupts { deadline: None, ..self.begin()? };
         self.reporter.begin(Phase::Confirming, count);
         let result = self.pool.run(Batch::Series(first, count), interrupts, |trial, seen| {
             self.reporter.advance();
@@ -292,12 +310,17 @@ impl Driver {
         crate::analysis::check_confidence(self.confidence)
     }
 
-    /// The interrupts, with the clock started on the first call.
-    fn interrupts(&mut self) -> Interrupts {
+    /// The interrupts for a batch. The first call opens the journal and starts the clock.
+    fn begin(&mut self) -> Result<Interrupts, Error> {
+        if let Some(journal) = &self.journal {
+            let identity = self.pool.objective().identity().and(&self.identity);
+            self.pool.journal = Some(journal.open(identity, self.seed)?);
+            self.journal = None;
+        }
         if let Some(limit) = self.time_limit.take() {
             self.interrupts.deadline = Instant::now().checked_add(limit);
         }
-        self.interrupts.clone()
+        Ok(self.interrupts.clone())
     }
 }
 

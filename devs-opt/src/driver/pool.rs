@@ -11,6 +11,7 @@ use std::time::Instant;
 use crossbeam::channel::{self, Receiver, Sender};
 use devs_core::Replication;
 
+use crate::journal::Store;
 use crate::{Error, Evaluator, Failure, Objective, Observation, Stop, Trial};
 
 /// A chunk of trials aims to last this long, which dwarfs the cost of handing it over.
@@ -77,6 +78,7 @@ impl Interrupts {
 struct Job {
     batch: Batch,
     interrupts: Interrupts,
+    journal: Option<Arc<Store>>,
     threads: u64,
     span: tracing::Span,
     /// The first trial that no worker has claimed.
@@ -133,6 +135,15 @@ impl Worker {
     }
 
     fn observe(&mut self, trial: &Trial, job: &Job, index: u64) -> Result<Observation, Error> {
+        let Some(journal) = &job.journal else { return self.simulate(trial, job, index) };
+        if let Some(known) = journal.recall(trial)? {
+            return Ok(known);
+        }
+        let observation = self.simulate(trial, job, index)?;
+        journal.record(trial, &observation).map(|()| observation)
+    }
+
+    fn simulate(&mut self, trial: &Trial, job: &Job, index: u64) -> Result<Observation, Error> {
         let (number, parent) = (trial.replication.number(), &job.span);
         let is_unwanted = || index >= job.end.load(Relaxed) || job.interrupts.check().is_err();
         let _span =
@@ -164,6 +175,7 @@ type Invitation = (Arc<Job>, Sender<Chunk>);
 /// The calling thread, and helper threads that start when first needed and live until the drop.
 pub(super) struct Pool {
     pub(super) threads: usize,
+    pub(super) journal: Option<Arc<Store>>,
     caller: Worker,
     helpers: Vec<JoinHandle<()>>,
     invitations: (Sender<Invitation>, Receiver<Invitation>),
@@ -173,10 +185,15 @@ impl Pool {
     pub(super) fn new(objective: Arc<dyn Objective>) -> Pool {
         Pool {
             threads: thread::available_parallelism().map_or(1, usize::from),
+            journal: None,
             caller: Worker::new(objective),
             helpers: Vec::new(),
             invitations: channel::unbounded(),
         }
+    }
+
+    pub(super) fn objective(&self) -> &dyn Objective {
+        &*self.caller.objective
     }
 
     /// Gives `deliver` the observations in the batch's order, up to the first error.
@@ -190,7 +207,8 @@ impl Pool {
         let is_long = length.saturating_mul(self.caller.nanos) >= SHARED_NANOS;
         let threads = if is_long { length.clamp(1, self.threads as u64) } else { 1 };
         let (next, end, span) = (0.into(), length.into(), tracing::Span::current());
-        let job = Arc::new(Job { batch, interrupts, threads, span, next, end });
+        let journal = self.journal.clone();
+        let job = Arc::new(Job { batch, interrupts, journal, threads, span, next, end });
         let finished = self.invite(&job);
         let (mut delivered, mut early, mut scratch) = (0, BTreeMap::new(), None);
         let result = (|| {

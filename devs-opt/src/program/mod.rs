@@ -13,8 +13,12 @@ use serde_json::json;
 
 use self::session::Session;
 use crate::objective::uninterrupted;
-use crate::{Cause, Error, Evaluator, Objective, Observation, Point, Trial};
+use crate::{Cause, Error, Evaluator, Identity, Objective, Observation, Point, Trial};
 
+/// Arguments with these endings are part of the program. Any other file may be one that it writes.
+const SOURCES: &[&str] = &[
+    "py", "r", "jl", "m", "js", "mjs", "ts", "rb", "pl", "lua", "sh", "ps1", "bat", "jar", "toml",
+];
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(300);
 
 /// An outside program as an objective.
@@ -156,6 +160,24 @@ impl Program {
 impl Objective for Program {
     fn evaluator(&self) -> Box<dyn Evaluator> {
         Box::new(Caller { program: self.clone(), session: None })
+    }
+
+    fn identity(&self) -> Identity {
+        let words = || [&self.name].into_iter().chain(&self.arguments);
+        let command: Vec<_> = words().map(|word| word.to_string_lossy()).collect();
+        let is_source = |word: &&OsString| {
+            let extension = Path::new(word).extension().map(OsStr::to_ascii_lowercase);
+            extension.is_some_and(|found| SOURCES.iter().any(|source| found == *source))
+        };
+        // An interpreter is left out, so that updating it loses nothing.
+        let is_own = !self.arguments.iter().any(|word| is_source(&word));
+        let files = words().filter(is_source).chain(is_own.then_some(&self.name));
+        let identity = Identity::new()
+            .with("the command", command.join(" "))
+            .with("what is set", format_args!("{{{}}}", self.fixed));
+        files.fold(identity, |all, file| {
+            all.with_file(format!("`{}`", file.display()), self.folder.join(file))
+        })
     }
 }
 
