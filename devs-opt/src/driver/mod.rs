@@ -1,7 +1,9 @@
 //! The one place through which every replication passes.
 
+mod job;
 mod pool;
 mod progress;
+mod worker;
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
@@ -10,7 +12,8 @@ use std::time::{Duration, Instant};
 
 use devs_core::Replication;
 
-use self::pool::{Batch, Interrupts, Pool};
+use self::job::{Batch, Interrupts};
+use self::pool::Pool;
 use self::progress::Reporter;
 pub use self::progress::{Phase, Progress};
 use crate::analysis::RunPlan;

@@ -1,0 +1,89 @@
+//! One thread's share of a job.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::thread::{self, JoinHandle};
+use std::time::Instant;
+
+use super::job::{Chunk, Job};
+use crate::{Error, Evaluator, Failure, Objective, Observation, Stop, Trial};
+
+/// A chunk of trials aims to last this long, which dwarfs the cost of handing it over.
+const CHUNK_NANOS: u64 = 500_000;
+const STACK_BYTES: usize = 16 << 20;
+
+pub(super) struct Worker {
+    pub(super) objective: Arc<dyn Objective>,
+    evaluator: Option<Box<dyn Evaluator>>,
+    /// What a replication has lately cost.
+    pub(super) nanos: u64,
+}
+
+impl Worker {
+    pub(super) fn new(objective: Arc<dyn Objective>) -> Worker {
+        Worker { objective, evaluator: None, nanos: CHUNK_NANOS }
+    }
+
+    /// Starts a thread with a worker of its own, for the same objective.
+    pub(super) fn spawn(
+        &self,
+        work: impl FnOnce(Worker) + Send + 'static,
+    ) -> std::io::Result<JoinHandle<()>> {
+        let worker = Worker::new(self.objective.clone());
+        let dispatch = tracing::dispatcher::get_default(Clone::clone);
+        thread::Builder::new().name("devs-worker".into()).stack_size(STACK_BYTES).spawn(move || {
+            let _subscriber = tracing::dispatcher::set_default(&dispatch);
+            work(worker);
+        })
+    }
+
+    /// Claims the next few trials and runs them.
+    pub(super) fn run_chunk(&mut self, job: &Job) -> Option<Chunk> {
+        let claimed = job.claim(CHUNK_NANOS / self.nanos)?;
+        let (began, count) = (Instant::now(), claimed.end - claimed.start);
+        let (mut chunk, mut scratch) = (Chunk::at(claimed.start), None);
+        chunk.results.reserve(count as usize);
+        for index in claimed.take_while(|&index| job.wants(index)) {
+            let trial = job.batch.trial(index, &mut scratch);
+            let outcome = job.interrupts.check().and_then(|()| self.observe(trial, job, index));
+            job.add(&mut chunk, outcome);
+        }
+        self.nanos = (began.elapsed().as_nanos() as u64 / count).max(self.nanos / 4).max(1);
+        (chunk.error.is_some() || !chunk.results.is_empty()).then_some(chunk)
+    }
+
+    fn observe(&mut self, trial: &Trial, job: &Job, index: u64) -> Result<Observation, Error> {
+        let Some(journal) = &job.journal else { return self.simulate(trial, job, index) };
+        if let Some(known) = journal.recall(trial)? {
+            return Ok(known);
+        }
+        let observation = self.simulate(trial, job, index)?;
+        journal.record(trial, &observation).map(|()| observation)
+    }
+
+    fn simulate(&mut self, trial: &Trial, job: &Job, index: u64) -> Result<Observation, Error> {
+        let (number, parent) = (trial.replication.number(), &job.span);
+        let is_unwanted = || !job.wants(index) || job.interrupts.check().is_err();
+        let _span =
+            tracing::debug_span!(parent: parent, "replication", number, point = %trial.point)
+                .entered();
+        let result = catch_unwind(AssertUnwindSafe(|| {
+            self.evaluator
+                .get_or_insert_with(|| self.objective.evaluator())
+                .evaluate_unless(trial, &is_unwanted)
+        }));
+        let result = result.unwrap_or_else(|panic| {
+            self.evaluator = None;
+            let text = panic.downcast_ref::<String>().map(String::as_str);
+            let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+            Err(format!("the objective panicked: {text}").into())
+        });
+        let Some(observation) = result.map_err(|cause| Failure::new(trial, cause))? else {
+            return job.interrupts.check().and(Err(Error::Stopped(Stop::Cancelled)));
+        };
+        let unusable = observation.iter().find_map(|(name, value)| {
+            value.filter(|value| !value.is_finite()).map(|value| format!("`{name}` is {value}"))
+        });
+        unusable.map_or(Ok(observation), |message| Err(Failure::new(trial, message).into()))
+    }
+}
