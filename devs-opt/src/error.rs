@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::Trial;
 
@@ -36,6 +36,9 @@ pub enum Error {
     /// An outside program gave more answers than it had requests.
     #[error("{0}")]
     OutOfStep(String),
+    /// A rank of the cluster left before the work was done.
+    #[error("{0}")]
+    Cluster(String),
 }
 
 impl Error {
@@ -45,6 +48,7 @@ impl Error {
             Error::Invalid(_) | Error::Infeasible(_) => true,
             Error::Failed(failure) => failure.is_input(),
             Error::Journal(_)
+            | Error::Cluster(_)
             | Error::Stopped(_)
             | Error::NeverObserved(_)
             | Error::OutOfStep(_) => false,
@@ -67,6 +71,21 @@ impl Failure {
     /// Whether the model refused the point or the experiment, in which case no run began.
     fn is_input(&self) -> bool {
         self.cause.downcast_ref().is_some_and(devs_core::Error::is_input)
+            || self.cause.downcast_ref().is_some_and(|cause: &Relayed| cause.is_input)
+    }
+
+    /// Whether the cause is a model's own error, which gives the replication and the seed.
+    fn is_models(&self) -> bool {
+        self.cause.is::<devs_core::Error>()
+            || self.cause.downcast_ref().is_some_and(|cause: &Relayed| cause.is_models)
+    }
+
+    pub(crate) fn relayed(&self) -> Relayed {
+        Relayed {
+            text: self.cause.to_string(),
+            is_input: self.is_input(),
+            is_models: self.is_models(),
+        }
     }
 
     /// The point, the replication and the seed.
@@ -74,7 +93,8 @@ impl Failure {
         &self.trial
     }
 
-    /// What went wrong. A model's error downcasts to [`devs_core::Error`].
+    /// What went wrong. A model's error downcasts to [`devs_core::Error`], unless it came from
+    /// another rank of a [`Cluster`](crate::Cluster), which sends only its text.
     pub fn cause(&self) -> &(dyn std::error::Error + Send + Sync + 'static) {
         &*self.cause
     }
@@ -83,8 +103,7 @@ impl Failure {
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Trial { point, replication, seed, .. } = &self.trial;
-        // A model's own error already gives the replication and the seed.
-        let is_complete = self.is_input() || self.cause.is::<devs_core::Error>();
+        let is_complete = self.is_input() || self.is_models();
         match (is_complete, point.numbers()) {
             (true, []) => return self.cause.fmt(f),
             (true, _) => return write!(f, "at {point}: {}", self.cause),
@@ -103,6 +122,15 @@ impl fmt::Display for Failure {
 }
 
 impl std::error::Error for Failure {}
+
+/// The cause of a failure on another rank.
+#[derive(Debug, thiserror::Error, Serialize, Deserialize)]
+#[error("{text}")]
+pub(crate) struct Relayed {
+    text: String,
+    is_input: bool,
+    is_models: bool,
+}
 
 /// Why work ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]

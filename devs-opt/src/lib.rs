@@ -53,7 +53,7 @@ pub use design::{
     Design, DesignKind, DesignPoint, Effect, Factor, Fraction, LackOfFit, Metamodel, Stationary,
     StationaryKind, Sweep,
 };
-pub use driver::{Driver, Phase, Progress};
+pub use driver::{Cluster, Driver, Phase, Progress};
 pub use error::{Cause, Error, Failure, Stop, Warning, WarningKind};
 pub use estimate::Estimate;
 pub use journal::{Identity, Journal};

@@ -1,5 +1,6 @@
 //! What the driver evaluates: a point and a replication go in, and measures come out.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use devs_core::{Replication, Stream};
@@ -11,7 +12,7 @@ use crate::{Cause, Identity, Point};
 ///
 /// [`Simulation`](crate::Simulation) does so for a model, and [`Function`] for a closure. The
 /// measures must depend on the [`Trial`] alone, or results will vary with the number of threads.
-pub trait Objective: Send + Sync + 'static {
+pub trait Objective: Any + Send + Sync {
     /// The state of one worker. It is made when the worker gets its first trial.
     fn evaluator(&self) -> Box<dyn Evaluator>;
 

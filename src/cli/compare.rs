@@ -19,7 +19,7 @@ use crate::report::{Report, compare as wording};
 #[derive(Args)]
 pub(super) struct Compare {
     /// A study file with scenarios
-    study: PathBuf,
+    pub(super) study: PathBuf,
     /// Compare each scenario with this one [default: all pairs]
     #[arg(long, value_name = "NAME")]
     standard: Option<String>,
@@ -30,7 +30,7 @@ pub(super) struct Compare {
     #[arg(long, value_name = "N", value_parser = positive_count)]
     budget: Option<u64>,
     #[command(flatten)]
-    run: StudyRun,
+    pub(super) run: StudyRun,
 }
 
 pub(super) fn compare(

@@ -19,7 +19,7 @@ use crate::report::{Report, contest as wording};
 #[derive(Args)]
 pub(super) struct CompareSolvers {
     /// A study file with variables
-    study: PathBuf,
+    pub(super) study: PathBuf,
     /// Solvers from `list`, with commas between [default: all that take the problem]
     #[arg(long, alias = "solver", value_name = "NAMES", value_delimiter = ',')]
     solvers: Vec<String>,
@@ -39,7 +39,7 @@ pub(super) struct CompareSolvers {
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
     #[command(flatten)]
-    run: StudyRun,
+    pub(super) run: StudyRun,
 }
 
 pub(super) fn compare_solvers(

@@ -32,6 +32,10 @@ impl Failure {
         Failure { message: Some(message.to_string()), status }
     }
 
+    pub(super) fn into_message(self) -> String {
+        self.message.unwrap_or_default()
+    }
+
     pub(super) fn report(self) -> ExitCode {
         if let Some(message) = self.message {
             _ = writeln!(io::stderr(), "error: {message}");

@@ -13,6 +13,7 @@ mod analyze;
 mod arguments;
 mod catalogue;
 mod check;
+mod cluster;
 mod compare;
 mod contest;
 mod data;
@@ -38,8 +39,10 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches};
 use devs_core::Model;
+use devs_opt::Cluster;
 
 use self::arguments::{Arguments, Command};
+use self::cluster::Work;
 use self::failure::Failure;
 use self::subject::Models;
 
@@ -47,29 +50,43 @@ use self::subject::Models;
 ///
 /// The exit status is 0 for success, 1 for a run that failed and 2 for wrong input.
 pub fn main() -> ExitCode {
-    start(&Models { own: None })
+    start(None)
 }
 
 /// As [`main`], with your own model. Every command uses it unless it is given another, and
 /// `--set` reaches its parameters.
 pub fn main_with(model: Model) -> ExitCode {
-    start(&Models { own: Some(model) })
+    start(Some(model))
 }
 
-fn start(models: &Models) -> ExitCode {
+fn start(own: Option<Model>) -> ExitCode {
     devs_core::quiet_model_panics();
     let mut command = Arguments::command();
-    if let Some(model) = models.own.as_ref().filter(|model| !model.description().is_empty()) {
+    if let Some(model) = own.as_ref().filter(|model| !model.description().is_empty()) {
         command = command.about(model.description().to_owned());
     }
-    let result =
-        match command.try_get_matches().and_then(|found| Arguments::from_arg_matches(&found)) {
-            Ok(arguments) => execute(arguments.command, models),
-            Err(error) => {
-                _ = error.print();
-                return ExitCode::from(if error.use_stderr() { Failure::WRONG_INPUT } else { 0 });
-            }
-        };
+    let arguments = command.try_get_matches().and_then(|found| Arguments::from_arg_matches(&found));
+    let work = arguments.as_ref().ok().and_then(|arguments| Work::of(&arguments.command));
+    let cluster = work.as_ref().map(|_| Cluster::join()).transpose();
+    let mut models = Models { own, cluster: None };
+    if !Cluster::is_lead() {
+        if let (Some(work), Ok(Some(cluster))) = (work, cluster) {
+            work.serve(&cluster, &models);
+        }
+        // Any other status would have the launcher end rank 0 before it has said what is wrong.
+        return ExitCode::SUCCESS;
+    }
+    let result = match (arguments, cluster) {
+        (Ok(arguments), Ok(cluster)) => {
+            models.cluster = cluster.filter(|cluster| cluster.size() > 1);
+            execute(arguments.command, &models)
+        }
+        (_, Err(error)) => Err(error.into()),
+        (Err(error), _) => {
+            _ = error.print();
+            return ExitCode::from(if error.use_stderr() { Failure::WRONG_INPUT } else { 0 });
+        }
+    };
     result.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }
 

@@ -72,6 +72,8 @@ pub(super) fn estimates<'a>(
 /// Writes warnings to standard error, after the results that they are about.
 pub(super) fn warnings(out: &mut dyn Write, warnings: &[impl fmt::Display]) -> io::Result<()> {
     out.flush()?;
-    warnings.iter().for_each(|warning| _ = writeln!(io::stderr(), "warning: {warning}"));
+    if devs_opt::Cluster::is_lead() {
+        warnings.iter().for_each(|warning| _ = writeln!(io::stderr(), "warning: {warning}"));
+    }
     Ok(())
 }

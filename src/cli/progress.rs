@@ -9,8 +9,7 @@ use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use devs_core::{Experiment, Model};
-use devs_opt::{Driver, Identity, Journal, Phase, Progress};
+use devs_opt::{Cluster, Driver, Identity, Journal, Phase, Progress};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::arguments::ManyRuns;
@@ -25,8 +24,8 @@ pub(super) struct Meter {
     bar: ProgressBar,
     animator: Option<(Sender<()>, JoinHandle<()>)>,
     journal: OnceCell<Journal>,
-    /// Whether the program has a model of its own that names no revision.
     is_own_code: bool,
+    cluster: Option<Cluster>,
 }
 
 impl Meter {
@@ -48,15 +47,17 @@ impl Meter {
             };
             (done, thread::spawn(animate))
         });
-        let is_unnamed = |own: &Model| own.revision(&Experiment::new()).is_none();
-        let is_own_code = models.own.as_ref().is_some_and(is_unnamed);
-        Meter { bar, animator, journal: OnceCell::new(), is_own_code }
+        let (is_own_code, cluster) = (models.is_own_code(), models.cluster.clone());
+        Meter { bar, animator, journal: OnceCell::new(), is_own_code, cluster }
     }
 
     /// Applies the flags to a driver, and has it report here.
     pub(super) fn attach(&self, driver: Driver, flags: &ManyRuns) -> Driver {
-        let driver = driver.with_threads(flags.threads.unwrap_or(0).into());
-        let driver = driver.with_cancel(super::signals::cancel_flag());
+        let is_checked = flags.journal.is_some() || self.cluster.is_some();
+        let driver = prepare(driver, flags, self.is_own_code && is_checked);
+        let driver = self.cluster.iter().fold(driver, |driver, cluster| {
+            cluster.share(driver).expect("only rank 0 runs a command")
+        });
         let driver = flags.journal.iter().fold(driver, |driver, path| self.keep(driver, path));
         let bar = self.bar.clone();
         flags
@@ -67,13 +68,19 @@ impl Meter {
     }
 
     fn keep(&self, driver: Driver, path: &Path) -> Driver {
-        let program = env::current_exe().ok().filter(|_| self.is_own_code);
-        let identity =
-            program.iter().fold(Identity::new(), |none, file| none.with_file("the program", file));
-        driver
-            .with_identity(identity)
-            .with_journal(self.journal.get_or_init(|| Journal::new(path)).clone())
+        driver.with_journal(self.journal.get_or_init(|| Journal::new(path)).clone())
     }
+}
+
+/// Gives a driver what it needs on every rank. `names_program` adds this program to its identity.
+pub(super) fn prepare(driver: Driver, flags: &ManyRuns, names_program: bool) -> Driver {
+    let program = env::current_exe().ok().filter(|_| names_program);
+    let identity =
+        program.iter().fold(Identity::new(), |none, file| none.with_file("the program", file));
+    driver
+        .with_threads(flags.threads.unwrap_or(0).into())
+        .with_cancel(super::signals::cancel_flag())
+        .with_identity(identity)
 }
 
 fn show(bar: &ProgressBar, progress: &Progress) {

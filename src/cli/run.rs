@@ -45,9 +45,9 @@ pub(super) struct Run {
     #[command(flatten)]
     files: Files,
     #[command(flatten)]
-    many: ManyRuns,
+    pub(super) many: ManyRuns,
     #[command(flatten)]
-    model: ModelRun,
+    pub(super) model: ModelRun,
 }
 
 fn target(text: &str) -> Result<(String, HalfWidth), String> {

@@ -23,7 +23,7 @@ const MOST_ROWS: usize = 40;
 #[derive(Args)]
 pub(super) struct Select {
     /// A study file with scenarios
-    study: PathBuf,
+    pub(super) study: PathBuf,
     /// A procedure from `list` [default: kn with a delta, and ocba without]
     #[arg(long, value_name = "NAME")]
     procedure: Option<String>,
@@ -49,7 +49,7 @@ pub(super) struct Select {
     #[arg(long, value_name = "N", value_parser = count)]
     confirm: Option<u64>,
     #[command(flatten)]
-    run: StudyRun,
+    pub(super) run: StudyRun,
 }
 
 fn size(text: &str) -> Result<usize, &'static str> {

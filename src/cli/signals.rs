@@ -50,6 +50,9 @@ fn watch(cancel: &AtomicBool, is_overdue: &AtomicBool, must_end: &AtomicBool) {
     if must_end.load(Relaxed) {
         _ = low_level::emulate_default_handler(SIGTERM);
     }
+    if !devs_opt::Cluster::is_lead() {
+        return;
+    }
     _ = writeln!(
         io::stderr(),
         "\nwaiting for the replications under way; Ctrl-C again quits at once"

@@ -20,7 +20,7 @@ pub(super) struct StudyRun {
     #[command(flatten)]
     pub(super) many: ManyRuns,
     #[command(flatten)]
-    settings: Settings,
+    pub(super) settings: Settings,
 }
 
 impl StudyRun {

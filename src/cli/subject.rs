@@ -5,6 +5,7 @@ use std::path::Path;
 
 use devs_core::{Experiment, Model, Replication};
 use devs_models::ModelFile;
+use devs_opt::Cluster;
 
 use super::arguments::{ModelRun, Settings};
 use super::failure::Failure;
@@ -14,9 +15,16 @@ use crate::study::Study;
 /// The models that have names: the built-ins, and the program's own if it has one.
 pub(super) struct Models {
     pub(super) own: Option<Model>,
+    /// The ranks that hold the same models, if there are several and the command replicates.
+    pub(super) cluster: Option<Cluster>,
 }
 
 impl Models {
+    /// Whether the program has a model of its own that names no revision.
+    pub(super) fn is_own_code(&self) -> bool {
+        self.own.as_ref().is_some_and(|own| own.revision(&Experiment::new()).is_none())
+    }
+
     pub(super) fn all(&self) -> impl Iterator<Item = Model> {
         let is_hidden =
             |model: &Model| self.own.as_ref().is_some_and(|own| own.name() == model.name());

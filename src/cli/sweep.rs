@@ -23,7 +23,7 @@ const MOST_ROWS: usize = 32;
 #[derive(Args)]
 pub(super) struct Sweep {
     /// A study file
-    study: PathBuf,
+    pub(super) study: PathBuf,
     /// Replications of each point [default: the experiment's or 10, as far as the budget allows]
     #[arg(long, value_name = "N", value_parser = positive_count)]
     replications: Option<u64>,
@@ -34,7 +34,7 @@ pub(super) struct Sweep {
     #[arg(long, requires = "csv")]
     per_replication: bool,
     #[command(flatten)]
-    run: StudyRun,
+    pub(super) run: StudyRun,
     #[command(flatten)]
     design: Options,
 }

@@ -8,7 +8,7 @@ use devs::{Replication, Stream};
 
 use super::{DEVS, Folder, command};
 
-const SHOP: &str = r#"
+pub(crate) const SHOP: &str = r#"
 format = 1
 couplings = ["door.out -> desk.in", "desk.out -> exit.in"]
 params = { tellers = 2, speed = 1.0 }
@@ -30,11 +30,11 @@ scenarios.three = { tellers = 3 }
 scenarios.four = { tellers = 4 }
 "#;
 
-fn shop() -> Folder {
+pub(crate) fn shop() -> Folder {
     Folder::with(&[("shop.toml", SHOP), ("study.toml", STUDY)])
 }
 
-fn size(folder: &Folder) -> u64 {
+pub(crate) fn size(folder: &Folder) -> u64 {
     fs::metadata(folder.0.path().join("j")).map_or(0, |found| found.len())
 }
 

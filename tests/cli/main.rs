@@ -2,6 +2,8 @@
 
 mod analyze;
 mod catalogue;
+#[cfg(all(unix, feature = "mpi"))]
+mod cluster;
 mod compare;
 mod contest;
 mod examples;

@@ -9,9 +9,10 @@ use serde_json::{Value, json};
 use crate::examples::built;
 use crate::{CHECKOUT, DEVS, Folder, command, finish};
 
-const SEARCH: &str = "minimize = 'cost'\nvariables.n = { min = 0, max = 20, integer = true }";
+pub(crate) const SEARCH: &str =
+    "minimize = 'cost'\nvariables.n = { min = 0, max = 20, integer = true }";
 
-fn study(mode: &str, rest: &str) -> Folder {
+pub(crate) fn study(mode: &str, rest: &str) -> Folder {
     let text = format!("command = {}\n{rest}", json!([built("outside-child"), mode]));
     Folder::with(&[("study.toml", &text)])
 }
@@ -22,7 +23,7 @@ fn requests(folder: &Folder) -> Vec<Value> {
 
 /// The child's own sleep is longer than this patience.
 #[track_caller]
-fn eventually(mut holds: impl FnMut() -> bool) {
+pub(crate) fn eventually(mut holds: impl FnMut() -> bool) {
     let began = Instant::now();
     while !holds() {
         assert!(began.elapsed() < Duration::from_secs(30));
@@ -31,7 +32,7 @@ fn eventually(mut holds: impl FnMut() -> bool) {
 }
 
 #[track_caller]
-fn assert_none_left(folder: &Folder) {
+pub(crate) fn assert_none_left(folder: &Folder) {
     let alive = File::open(folder.0.path().join("alive")).unwrap();
     eventually(|| alive.try_lock().is_ok());
 }

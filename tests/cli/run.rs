@@ -100,3 +100,16 @@ fn wrong_input_exits_with_2_and_a_suggestion() {
         folder.devs(line).fails(2, &[part]);
     }
 }
+
+#[test]
+#[cfg(not(feature = "mpi"))]
+fn one_of_several_ranks_says_that_it_was_built_without_mpi() {
+    let as_rank = |rank, cluster| {
+        let mut devs = crate::command(crate::DEVS, crate::CHECKOUT, "run bank --replications 2");
+        devs.envs([("PMI_RANK", rank), ("PMI_SIZE", "4"), ("DEVS_CLUSTER", cluster)]);
+        crate::finish(devs)
+    };
+    as_rank("0", "").fails(2, &["4 ranks", "--features mpi"]);
+    assert_eq!(as_rank("1", "").ok(), "");
+    assert!(as_rank("1", "off").ok().contains("2 replications"));
+}

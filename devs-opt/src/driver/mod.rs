@@ -1,5 +1,6 @@
 //! The one place through which every replication passes.
 
+mod cluster;
 mod job;
 mod pool;
 mod progress;
@@ -12,6 +13,7 @@ use std::time::{Duration, Instant};
 
 use devs_core::Replication;
 
+pub use self::cluster::Cluster;
 use self::job::{Batch, Interrupts};
 use self::pool::Pool;
 use self::progress::Reporter;
@@ -93,7 +95,7 @@ impl Driver {
     #[must_use]
     pub fn with_threads(mut self, threads: usize) -> Driver {
         if threads > 0 {
-            self.pool.threads = threads.min(MOST_THREADS);
+            self.pool.threads = Some(threads.min(MOST_THREADS));
         }
         self
     }

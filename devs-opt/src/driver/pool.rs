@@ -6,6 +6,7 @@ use std::thread::{self, JoinHandle};
 
 use crossbeam::channel::{self, Receiver, Sender};
 
+use super::cluster::Crew;
 use super::job::{Batch, Chunk, Interrupts, Job};
 use super::worker::Worker;
 use crate::journal::Store;
@@ -13,16 +14,21 @@ use crate::{Error, Objective, Observation, Trial};
 
 /// A batch shorter than this is done before another thread has woken.
 const SHARED_NANOS: u64 = 60_000;
+/// And one shorter than this, on each thread, before another rank has answered.
+const REMOTE_NANOS: u64 = 500_000;
 
-type Invitation = (Arc<Job>, Sender<Chunk>);
+pub(super) type Invitation = (Arc<Job>, Sender<Chunk>);
 
 /// The calling thread, and helper threads that start when first needed and live until the drop.
 pub(super) struct Pool {
-    pub(super) threads: usize,
+    /// `None` is one for each core.
+    pub(super) threads: Option<usize>,
+    /// The other ranks of a cluster.
+    pub(super) crew: Option<Crew>,
     pub(super) journal: Option<Arc<Store>>,
     /// Whether the trials after one that fails are left unrun.
     pub(super) ends_at_failure: bool,
-    caller: Worker,
+    pub(super) caller: Worker,
     helpers: Vec<JoinHandle<()>>,
     invitations: (Sender<Invitation>, Receiver<Invitation>),
 }
@@ -30,7 +36,8 @@ pub(super) struct Pool {
 impl Pool {
     pub(super) fn new(objective: Arc<dyn Objective>) -> Pool {
         Pool {
-            threads: thread::available_parallelism().map_or(1, usize::from),
+            threads: None,
+            crew: None,
             journal: None,
             ends_at_failure: true,
             caller: Worker::new(objective),
@@ -51,13 +58,15 @@ impl Pool {
         mut deliver: impl FnMut(&Trial, Observation) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let length = batch.len();
-        let is_long = length.saturating_mul(self.caller.nanos) >= SHARED_NANOS;
-        let threads = if is_long { length.clamp(1, self.threads as u64) } else { 1 };
+        self.crew.iter().try_for_each(Crew::check)?;
+        tracing::debug!(trials = length, "batch");
+        let (local, remote) = self.threads_for(length);
+        let threads = local + remote;
         let mut job = Job::new(batch, interrupts);
         (job.journal, job.threads) = (self.journal.clone(), threads);
         job.ends_at_failure = self.ends_at_failure;
         let job = Arc::new(job);
-        let finished = self.invite(&job);
+        let finished = self.invite(&job, local as usize - 1);
         let (mut delivered, mut early, mut scratch) = (0, BTreeMap::new(), None);
         let result = (|| {
             while delivered < length {
@@ -80,10 +89,20 @@ impl Pool {
         result
     }
 
+    /// How many threads a batch is worth, here and on other ranks.
+    fn threads_for(&mut self, length: u64) -> (u64, u64) {
+        let cores = || thread::available_parallelism().map_or(1, usize::from);
+        let own = *self.threads.get_or_insert_with(cores) as u64;
+        let nanos = length.saturating_mul(self.caller.nanos);
+        let local = if nanos >= SHARED_NANOS { length.clamp(1, own) } else { 1 };
+        let crew = self.crew.as_ref().filter(|_| nanos / own >= REMOTE_NANOS);
+        (local, crew.map_or(0, |crew| length.saturating_sub(local).min(crew.threads as u64)))
+    }
+
     /// Asks helpers to join in, and returns the channel on which their chunks come.
-    fn invite(&mut self, job: &Arc<Job>) -> Receiver<Chunk> {
-        let wanted = job.threads as usize - 1;
-        if wanted == 0 {
+    fn invite(&mut self, job: &Arc<Job>, wanted: usize) -> Receiver<Chunk> {
+        let others = job.threads as usize - 1;
+        if others == 0 {
             return channel::never();
         }
         // If the system refuses a thread, those that exist do the work.
@@ -93,7 +112,10 @@ impl Pool {
             self.helpers.push(helper);
         }
         // The bound keeps fast helpers from piling up observations.
-        let (sender, finished) = channel::bounded(64 * wanted);
+        let (sender, finished) = channel::bounded(64 * others);
+        if let Some(crew) = self.crew.as_ref().filter(|_| others > wanted) {
+            crew.invite((job.clone(), sender.clone()));
+        }
         for _ in 0..wanted.min(self.helpers.len()) {
             // The pool holds a receiver, so this cannot fail.
             let _ = self.invitations.0.send((job.clone(), sender.clone()));
@@ -115,6 +137,7 @@ impl Drop for Pool {
     fn drop(&mut self) {
         // Closing the channel ends the helpers, and joining them drops their evaluators.
         self.invitations = channel::unbounded();
+        self.crew = None;
         for helper in self.helpers.drain(..) {
             let _ = helper.join();
         }

@@ -17,11 +17,13 @@ pub(super) struct Worker {
     evaluator: Option<Box<dyn Evaluator>>,
     /// What a replication has lately cost.
     pub(super) nanos: u64,
+    /// Of the present chunk. Those that a journal holds say nothing of the cost.
+    simulated: u64,
 }
 
 impl Worker {
     pub(super) fn new(objective: Arc<dyn Objective>) -> Worker {
-        Worker { objective, evaluator: None, nanos: CHUNK_NANOS }
+        Worker { objective, evaluator: None, nanos: CHUNK_NANOS, simulated: 0 }
     }
 
     /// Starts a thread with a worker of its own, for the same objective.
@@ -48,7 +50,10 @@ impl Worker {
             let outcome = job.interrupts.check().and_then(|()| self.observe(trial, job, index));
             job.add(&mut chunk, outcome);
         }
-        self.nanos = (began.elapsed().as_nanos() as u64 / count).max(self.nanos / 4).max(1);
+        let elapsed = began.elapsed().as_nanos() as u64;
+        if let Some(nanos) = elapsed.checked_div(std::mem::take(&mut self.simulated)) {
+            self.nanos = nanos.max(self.nanos / 4).max(1);
+        }
         (chunk.error.is_some() || !chunk.results.is_empty()).then_some(chunk)
     }
 
@@ -62,6 +67,7 @@ impl Worker {
     }
 
     fn simulate(&mut self, trial: &Trial, job: &Job, index: u64) -> Result<Observation, Error> {
+        self.simulated += 1;
         let (number, parent) = (trial.replication.number(), &job.span);
         let is_unwanted = || !job.wants(index) || job.interrupts.check().is_err();
         let _span =

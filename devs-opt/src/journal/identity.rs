@@ -26,7 +26,7 @@ const LONGEST_SHOWN: usize = 60;
 /// ```
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[must_use]
-pub struct Identity(pub(super) BTreeMap<String, String>);
+pub struct Identity(pub(crate) BTreeMap<String, String>);
 
 impl Identity {
     /// No facts.
@@ -60,7 +60,7 @@ impl Identity {
     }
 
     /// How the facts have changed since `then`, in words, if they have.
-    pub(super) fn changes(&self, then: &Identity) -> Option<String> {
+    pub(crate) fn changes(&self, then: &Identity) -> Option<String> {
         let names: BTreeSet<&String> = then.0.keys().chain(self.0.keys()).collect();
         let change = |name: &String| match (then.0.get(name), self.0.get(name)) {
             (then, now) if then == now => None,

@@ -144,6 +144,11 @@ impl Program {
         self.surplus.get().map_or(Ok(()), |message| Err(Error::OutOfStep(message.clone())))
     }
 
+    /// Where an objective that is a program keeps the complaint that `check_ending` gives.
+    pub(crate) fn surplus(objective: &dyn Objective) -> Option<&OnceLock<String>> {
+        Some(&(objective as &dyn std::any::Any).downcast_ref::<Program>()?.surplus)
+    }
+
     fn absolute_folder(&self) -> PathBuf {
         std::path::absolute(Path::new(".").join(&self.folder)).unwrap_or(self.folder.clone())
     }

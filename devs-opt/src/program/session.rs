@@ -44,6 +44,8 @@ impl Session {
         command.args(&program.arguments).current_dir(program.absolute_folder());
         // Python would otherwise hold its answers back until a buffer is full.
         command.env("PYTHONUNBUFFERED", "1");
+        // It inherits the launcher's variables, but is no rank, even if it is built on this crate.
+        command.env("DEVS_CLUSTER", "off");
         let process = Process::spawn(command).map_err(|error| {
             format!("the program `{}` cannot start: {error}", Path::new(&program.name).display())
         })?;

@@ -1,0 +1,39 @@
+//! Measures what it costs a batch to send work to another rank and have the result back.
+//!
+//! `mpirun -n 2 target/release/examples/round_trip`, built with `--features mpi`.
+
+use std::thread::sleep;
+use std::time::{Duration, Instant};
+
+use devs_opt::{Cluster, Driver, Error, Function, Point};
+
+const BATCHES: usize = 101;
+
+/// The median time of a batch of this many replications.
+fn median(driver: &mut Driver, size: usize) -> Result<Duration, Error> {
+    let mut times = Vec::new();
+    for _ in 0..BATCHES {
+        let began = Instant::now();
+        driver.replicate(&Point::default(), size as u64)?;
+        times.push(began.elapsed());
+    }
+    times.sort();
+    Ok(times[BATCHES / 2])
+}
+
+fn main() -> Result<(), Error> {
+    let cluster = Cluster::join()?;
+    for length in [1, 10, 100].map(Duration::from_millis) {
+        // Sleeping needs no core, so what a batch of one for each rank adds is the messages.
+        let nap = Function::new(move |_| {
+            sleep(length);
+            0.0
+        });
+        if let Some(mut driver) = cluster.share(Driver::new(nap).with_threads(1)) {
+            let (alone, spread) = (median(&mut driver, 1)?, median(&mut driver, cluster.size())?);
+            let added = spread.saturating_sub(alone);
+            println!("replications of {length:?}: messages add {added:.2?} to a batch");
+        }
+    }
+    Ok(())
+}
