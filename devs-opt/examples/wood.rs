@@ -42,7 +42,7 @@ fn main() -> Result<(), Error> {
     let (sigma, budget, runs) = (argument(1, 1.0), argument(2, 20_000.0), argument(3, 100.0));
     println!("| Solver | Region | b | Lower quartile | Median | Upper quartile | Beyond 1 |");
     println!("|---|---|---|---|---|---|---|");
-    for solver in SolverType::all() {
+    for solver in [SolverType::find("auto")?, SolverType::find("nelder-mead")?] {
         for (region, rows, bounds) in [
             ("obtuse", OBTUSE, [3.0, 5.0]),
             ("acute", ACUTE, [3.0, 3.0]),

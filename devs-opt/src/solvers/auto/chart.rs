@@ -5,7 +5,6 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::Variable;
 use crate::problem::geometry::{Basis, Row, axis, dot};
 use crate::problem::region::Region;
 
@@ -17,6 +16,7 @@ const LOG_UNIT: f64 = 2.5;
 
 pub(super) struct Axis {
     pub(super) variable: usize,
+    limits: (f64, f64),
     anchor: f64,
     /// Where a logarithmic axis turns linear.
     knee: Option<f64>,
@@ -27,9 +27,12 @@ pub(super) struct Axis {
 }
 
 impl Axis {
-    fn new(index: usize, variable: &Variable, start: f64, is_in_row: bool) -> Axis {
-        let (min, max) = (variable.min(), variable.max());
-        let size = |x: f64| if x == 0.0 { 1.0 } else { x.abs().max(x.abs().sqrt()) };
+    fn new(region: &Region, index: usize, start: f64, is_in_row: bool) -> Axis {
+        let (variable, (min, max)) = (&region.variables[index], limits(region, index));
+        // A strict inequality moves a start or a bound of 0 by a hair, which is no guide to size.
+        let is_zero =
+            |x: f64| x == 0.0 || (x.abs() < 1e-8 && variable.origin() != x && variable.min() != x);
+        let size = |x: f64| if is_zero(x) { 1.0 } else { x.abs().max(x.abs().sqrt()) };
         let gap = |bound: f64| match (start - bound).abs() {
             gap if gap > 1e-9 * size(bound) => gap,
             _ => size(bound),
@@ -48,8 +51,16 @@ impl Axis {
         };
         let is_integer = variable.is_integer();
         let knee = knee.map(|knee| if is_integer { knee.max(2.0) } else { knee });
-        let mut axis =
-            Axis { variable: index, anchor, knee, unit: 1.0, is_integer, low: 0.0, high: 0.0 };
+        let mut axis = Axis {
+            variable: index,
+            limits: (min, max),
+            anchor,
+            knee,
+            unit: 1.0,
+            is_integer,
+            low: 0.0,
+            high: 0.0,
+        };
         axis.unit = match (axis.u(max) - axis.u(min), knee) {
             (span, None)
                 if span < 1e6 * size(start) || variable.start().is_none() && span < 1e100 =>
@@ -63,13 +74,22 @@ impl Axis {
         Axis { low: axis.u(min), high: axis.u(max), ..axis }
     }
 
-    pub(super) fn u(&self, x: f64) -> f64 {
-        self.knee.map_or(x - self.anchor, |knee| ((x - self.anchor) / knee).asinh()) / self.unit
+    /// The value at u. Within rounding of an end, it is that end exactly.
+    fn x(&self, u: f64) -> f64 {
+        match (u - self.low, self.high - u) {
+            (-1e-14..=1e-14, _) => self.limits.0,
+            (_, -1e-14..=1e-14) => self.limits.1,
+            _ => {
+                self.anchor
+                    + self
+                        .knee
+                        .map_or(u * self.unit, |knee| knee * (u * self.unit).min(200.0).sinh())
+            }
+        }
     }
 
-    fn x(&self, u: f64) -> f64 {
-        self.anchor
-            + self.knee.map_or(u * self.unit, |knee| knee * (u * self.unit).min(200.0).sinh())
+    pub(super) fn u(&self, x: f64) -> f64 {
+        self.knee.map_or(x - self.anchor, |knee| ((x - self.anchor) / knee).asinh()) / self.unit
     }
 
     /// dx/du.
@@ -84,6 +104,22 @@ impl Axis {
     pub(super) fn is_bounded(&self) -> bool {
         self.high - self.low < 1.5
     }
+}
+
+/// Whether a constraint ties several variables together, and is not just a bound.
+fn is_joint(row: &Row) -> bool {
+    row.normal.iter().filter(|&&entry| entry != 0.0).count() > 1
+}
+
+/// A variable's bounds, narrowed by the constraints on it alone.
+fn limits(region: &Region, index: usize) -> (f64, f64) {
+    let variable = &region.variables[index];
+    let own = region.linear().iter().filter(|row| row.normal[index] != 0.0 && !is_joint(row));
+    let origin = vec![0.0; region.dimension()];
+    own.fold((variable.min(), variable.max()), |(min, max), row| {
+        let edge = -row.slack(&origin) / row.normal[index] * region.scales[index];
+        if row.normal[index] > 0.0 { (min.max(edge), max) } else { (min, max.min(edge)) }
+    })
 }
 
 /// A position, and a value's index for each categorical variable.
@@ -116,11 +152,12 @@ impl<'a> Chart<'a> {
         let (mut axes, mut categories) = (Vec::new(), Vec::new());
         let linear = region.linear();
         for (index, variable) in region.variables.iter().enumerate() {
-            let is_in_row = linear.iter().any(|row| row.normal[index] != 0.0);
+            let rows = || linear.iter().filter(|row| row.normal[index] != 0.0);
+            let (min, max) = limits(region, index);
             match variable.unordered() {
-                _ if variable.min() == variable.max() => {}
-                Some(count) if !is_in_row => categories.push((index, count)),
-                _ => axes.push(Axis::new(index, variable, start[index], is_in_row)),
+                _ if min >= max => {}
+                Some(count) if rows().next().is_none() => categories.push((index, count)),
+                _ => axes.push(Axis::new(region, index, start[index], rows().any(is_joint))),
             }
         }
         let z = region.scaled(start);

@@ -6,7 +6,6 @@
 use nalgebra::DVector;
 
 use super::Run;
-use super::chart::Spot;
 use super::frame::Frame;
 use super::ledger::{Entry, distance};
 use super::step::Local;
@@ -15,7 +14,6 @@ use super::surface::{self, MOST_FITTED};
 use crate::solvers::compare::Score;
 use crate::{Candidate, Error};
 
-const FIRST_SPREAD: f64 = 0.2;
 const TOLERANCE: f64 = 1e-7;
 
 /// Where a population came to rest.
@@ -25,7 +23,13 @@ pub(super) struct End {
     /// The best point if there is no noise, and else the centre.
     pub(super) candidate: Candidate,
     pub(super) score: Score,
-    pub(super) has_converged: bool,
+}
+
+impl End {
+    /// A point from which no population has run.
+    pub(super) fn at(frame: Frame, candidate: Candidate) -> End {
+        End { frame, candidate, score: Score::WORST }
+    }
 }
 
 /// How well the replications of a generation agree on its ranks, and so how many it needs.
@@ -33,6 +37,8 @@ struct Clarity {
     agreement: f64,
     replications: usize,
     most: usize,
+    /// The agreement below which it needs more.
+    least: f64,
 }
 
 impl Clarity {
@@ -47,7 +53,7 @@ impl Clarity {
         self.agreement += weight * (correlation - self.agreement);
         if self.agreement > 0.85 {
             self.replications = (self.replications / 2).max(1);
-        } else if self.agreement < super::tune(6, 0.5) {
+        } else if self.agreement < self.least {
             if self.replications >= self.most {
                 return true;
             }
@@ -71,23 +77,30 @@ impl Run<'_, '_> {
     /// is `known`, or has taken the search to `limit` replications.
     pub(super) fn evolve(
         &mut self,
-        start: Spot,
+        mut frame: Frame,
         growth: usize,
         limit: u64,
         known: &[End],
     ) -> Result<Option<End>, Error> {
         let k = self.chart.dimension();
-        let mut frame = Frame::new(start, super::tune(7, FIRST_SPREAD));
         let mut strategy = Strategy::new(&self.chart, &frame.centre, growth);
         let size = strategy.size as u64;
-        let most = (self.budget / (size * super::tune(8, 300.0) as u64)).clamp(2, 8) as usize;
-        let mut clarity = Clarity { agreement: 0.8, replications: 1, most };
+        let most = (self.budget / (size * 300)).clamp(2, 8) as usize;
+        let mut clarity = Clarity {
+            agreement: 0.8,
+            replications: 1,
+            most,
+            least: if self.is_stretched() { 0.1 } else { 0.5 },
+        };
         let mut best: Option<(Candidate, Score)> = None;
         let (mut stale, mut flat, mut next_guess, mut wait) = (0, 0, 0, 0);
-        let mut has_converged = false;
 
         for generation in 0.. {
-            let period = if self.ledger.is_noisy { 3 } else { 16 };
+            let period = match self.ledger.is_noisy {
+                true if self.is_stretched() => 6,
+                true => 3,
+                false => 16,
+            };
             let is_check = generation % period == if self.ledger.is_noisy { 0 } else { period - 1 };
             let count = clarity.replications.max(1 + usize::from(is_check));
             let limit = if self.ledger.is_noisy { limit } else { self.budget };
@@ -112,6 +125,12 @@ impl Run<'_, '_> {
                 (best, stale) = (Some((leader.candidate, leader.score())), 0);
             }
             flat = if leader.score() == last { flat + 1 } else { 0 };
+            // Common random numbers can rank differences that no user could ever see.
+            let (noise, median) = (&leader.noise[0], ranked[ranked.len() / 2].score());
+            let is_slight = count > 1
+                && self.ledger.is_noisy
+                && median.violation == 0.0
+                && median.cost - leader.score().cost < 0.03 * (noise.shared() + noise.own()).sqrt();
             let is_lost = count > 1 && self.ledger.is_noisy && clarity.is_lost(entries);
             let winner = guess.filter(|guess| {
                 guess.candidate == leader.candidate
@@ -156,7 +175,7 @@ impl Run<'_, '_> {
                         && distance(&end.frame.centre, &frame.centre) < 0.02
                         && (self.ledger.is_noisy || end.score <= score))
             };
-            has_converged = flat > 5
+            let has_converged = flat > 5
                 || (!self.ledger.is_noisy && stale > 20 + 60 * k / strategy.size)
                 || (self.chart.axes.iter().enumerate().all(is_settled) && (stale > 4 || k > 0))
                 || self.search.runs_off(candidate)
@@ -170,7 +189,7 @@ impl Run<'_, '_> {
             } else if self.ledger.is_noisy && known.is_empty() {
                 self.recommend(&frame.centre);
             }
-            if has_converged || is_lost {
+            if has_converged || is_lost || is_slight {
                 break;
             }
         }
@@ -179,7 +198,7 @@ impl Run<'_, '_> {
         if self.ledger.is_noisy {
             candidate = self.candidate(&frame.centre).unwrap_or(candidate);
         }
-        Ok(Some(End { frame, candidate, score, has_converged }))
+        Ok(Some(End { frame, candidate, score }))
     }
 
     /// The least point of a quadratic through the latest entries.
@@ -187,14 +206,14 @@ impl Run<'_, '_> {
         let k = Some(self.chart.dimension()).filter(|k| (1..=MOST_FITTED).contains(k))?;
         let terms = surface::terms(k);
         let surfaces = surface::fit(&self.ledger, frame, terms + terms / 2, 20 + 4 * terms)?;
-        let radius = super::tune(9, 2.5) * (k as f64).sqrt();
+        let radius = 2.5 * (k as f64).sqrt();
         let local = Local { chart: &self.chart, frame, surfaces: &surfaces, radius, caution: 1.0 };
         let step = local.step()?;
         let candidate = self.search.candidate(&local.destination(&step)?)?;
         let cost = &surfaces[0];
         let signal = cost.gradient.norm_squared() + cost.hessian.norm_squared() / 2.0;
-        let is_trusted = cost.residual < super::tune(10, 0.1) * signal;
-        let scale = (step.y.norm() / (k as f64).sqrt()).clamp(super::tune(11, 0.5), 1.3);
+        let is_trusted = cost.residual < 0.1 * signal;
+        let scale = (step.y.norm() / (k as f64).sqrt()).clamp(0.5, 1.3);
         let shape = super::refine::evened(&step.hessian)? * (scale * scale);
         Some(Guess { candidate, is_trusted, shape })
     }

@@ -62,7 +62,9 @@ impl Frame {
             };
             let wanted = variance.min(most * most).max(least * least);
             if length < 1e-12 {
-            } else if wanted < variance {
+                continue;
+            }
+            if wanted < variance {
                 covariance.ger((wanted - variance) / (variance * variance), &along, &along, 1.0);
             } else if wanted > variance {
                 covariance.ger(

@@ -84,7 +84,7 @@ impl Run<'_, '_> {
             }
             field.insert(0, here);
             let (winner, is_sure) = match guide.filter(|guide| guide.surfaces.len() == 1) {
-                Some(_) => self.challenge(&field, room * 2 / 3, 1.0 - super::tune(26, 0.1))?,
+                Some(_) => self.challenge(&field, room * 2 / 3, 0.9)?,
                 None => self.contest(&field, room / 2)?,
             };
             if winner == here && (is_sure || room < 48 || round > 8) {
@@ -122,7 +122,7 @@ impl Run<'_, '_> {
     ) -> Result<(Candidate, bool), Error> {
         if self.ledger.is_noisy {
             let level = (allowance as usize / (field.len() * (2 + field.len().ilog2() as usize)))
-                .clamp(2, super::tune(32, 24.0) as usize);
+                .clamp(2, 24);
             return self.search.race(field, level, allowance);
         }
         let first = self.observe(&[field.to_vec()], 1)?;

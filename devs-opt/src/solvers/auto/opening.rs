@@ -11,7 +11,7 @@ impl Run<'_, '_> {
     /// Good places to begin, the best first and no two close together.
     pub(super) fn open(&mut self) -> Result<Vec<Spot>, Error> {
         let size = self.chart.dimension() + self.chart.categories.len();
-        let affordable = (self.budget as f64 * super::tune(4, 0.04)) as usize;
+        let affordable = (self.budget as f64 * 0.04) as usize;
         let wanted = affordable.clamp(4, 15 * size + 15);
         let mut field = self.search.suggestions();
         let spots =
@@ -42,7 +42,7 @@ impl Run<'_, '_> {
             ranked.iter().take(1 + wanted / 4).map(|one| one.candidate).collect();
         if self.ledger.is_noisy {
             leaders.push(self.search.start());
-            leaders = vec![self.contest(&leaders, self.share(super::tune(5, 0.03)))?.0];
+            leaders = vec![self.contest(&leaders, self.share(0.03))?.0];
             starts.insert(0, self.spot(leaders[0]));
         }
         self.search.recommend(leaders[0]);
@@ -50,7 +50,7 @@ impl Run<'_, '_> {
     }
 
     /// A place on an axis, for a share from 0 to 1. An open end lies up to `reach` from the start.
-    fn along(&self, axis: usize, share: f64, reach: f64) -> f64 {
+    pub(super) fn along(&self, axis: usize, share: f64, reach: f64) -> f64 {
         let start = self.chart.u(&DVector::zeros(self.chart.dimension()))[axis];
         let axis = &self.chart.axes[axis];
         let (low, high) = match axis.is_bounded() {

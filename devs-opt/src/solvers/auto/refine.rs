@@ -12,7 +12,6 @@ use super::frame::{Frame, Spectrum};
 use super::step::{Local, Step};
 use super::strategy::orthonormal;
 use super::surface::{self, MOST_FITTED, Surface};
-use super::tune;
 use crate::{Candidate, Error};
 
 /// The standard errors by which the answer meets a constraint on a mean.
@@ -40,7 +39,7 @@ impl Run<'_, '_> {
             return Ok(None);
         }
         let terms = surface::terms(k);
-        let points = (tune(13, 400.0) as usize).max(6 * terms).max(40 * (k + 2));
+        let points = (6 * terms).max(400).max(40 * (k + 2));
         let count = allowance.div_ceil(points).max(if allowance < 30 * (k + 2) { 1 } else { 2 });
         let blocks = allowance / (count * (k + 2));
         let rounds =
@@ -60,8 +59,7 @@ impl Run<'_, '_> {
                     _ => simplex.iter().map(|y: &DVector<f64>| -y).collect(),
                 };
                 // The centre shows the curvature, but adds nothing to the slopes.
-                let has_centre =
-                    room > k + 1 && (made < blocks / 4 || made % tune(14, 3.0) as usize == 0);
+                let has_centre = room > k + 1 && (made < blocks / 4 || made % 3 == 0);
                 let spots =
                     simplex.iter().map(|y| Spot { v: frame.position(y), ..frame.centre.clone() });
                 let spots: Vec<Spot> =
@@ -81,7 +79,7 @@ impl Run<'_, '_> {
             let Some(surfaces) = surface::fit(&self.ledger, &frame, k + 2, 4 * points) else {
                 continue;
             };
-            let radius = tune(15, 1.0) * (k as f64).sqrt();
+            let radius = (k as f64).sqrt();
             let local = Local {
                 chart: &self.chart,
                 frame: &frame,
@@ -90,13 +88,12 @@ impl Run<'_, '_> {
                 caution: CAUTION,
             };
             let Some(step) = local.step() else { continue };
-            let destination = |local: &Local, step: &Step| local.destination(step);
             let careful = Local { caution: 3.0 * CAUTION, ..local };
             let safer =
-                (surfaces.len() > 1).then(|| destination(&careful, &careful.step()?)).flatten();
+                (surfaces.len() > 1).then(|| careful.destination(&careful.step()?)).flatten();
             let safer = safer.and_then(|x| self.search.candidate(&x));
-            let candidate = destination(&local, &step).and_then(|x| self.search.candidate(&x));
-            let pooled = surfaces[0].evidence + tune(45, 0.1) * allowance as f64;
+            let candidate = local.destination(&step).and_then(|x| self.search.candidate(&x));
+            let pooled = surfaces[0].evidence + 0.1 * allowance as f64;
             let shape = self.shape(&surfaces, &step, pooled, count);
             let fitted_in = frame.clone();
             let is_coarse = |(i, axis): (usize, &super::chart::Axis)| {
@@ -121,9 +118,8 @@ impl Run<'_, '_> {
 
     /// The least spread of an integer. With many of them, each point changes only a few.
     fn least(&self) -> f64 {
-        (tune(42, 1.5)
-            / (self.chart.axes.iter().filter(|axis| axis.is_integer).count() as f64).sqrt())
-        .clamp(0.35, 0.75)
+        (1.5 / (self.chart.axes.iter().filter(|axis| axis.is_integer).count() as f64).sqrt())
+            .clamp(0.35, 0.75)
     }
 
     /// A regular simplex about the origin, turned at random, with unit variance each way.
@@ -154,26 +150,19 @@ impl Run<'_, '_> {
         let residual = weighed(&|column| surfaces[column].residual);
         let noise = weighed(&|column| surfaces[column].noise);
         // Bias and variance balance where the curvature falls as the cube root of the sample.
-        let visible = tune(16, 3.0) * noise.sqrt() / pooled.cbrt() / k.powf(tune(17, 0.25));
+        let visible = 3.0 * noise.sqrt() / pooled.cbrt() / k.powf(0.25);
         // While there is far to go, the frame stays as wide as the steps.
-        let wanted = visible.max(tune(18, 0.5) * -surfaces[0].change(&step.y) / k).max(1e-300);
+        let wanted = visible.max(0.5 * -surfaces[0].change(&step.y) / k).max(1e-300);
         let mut hessian = step.hessian.clone();
         for (slack, price) in surfaces[1..].iter().zip(&step.multipliers) {
-            hessian.ger(
-                tune(19, 0.1) * price * price / wanted,
-                &slack.gradient,
-                &slack.gradient,
-                1.0,
-            );
+            hessian.ger(0.1 * price * price / wanted, &slack.gradient, &slack.gradient, 1.0);
         }
-        let misfit = (residual - tune(20, 2.0) * noise) / count as f64;
-        let is_wrong = misfit > tune(21, 0.3) * surfaces[0].gradient.norm_squared() && misfit > 0.0;
-        let most: f64 = if is_wrong { 0.7 } else { tune(22, 1.4) };
+        let misfit = (residual - 2.0 * noise) / count as f64;
+        let is_wrong = misfit > 0.3 * surfaces[0].gradient.norm_squared() && misfit > 0.0;
+        let most: f64 = if is_wrong { 0.7 } else { 1.4 };
         let spectrum = Spectrum::of(hessian)?;
         Some(spectrum.mapped(|curvature| {
-            (wanted / curvature.abs().max(1e-3 * wanted))
-                .powf(tune(23, 0.4))
-                .clamp(tune(24, 0.5), most)
+            (wanted / curvature.abs().max(1e-3 * wanted)).powf(0.4).clamp(0.5, most)
         }))
     }
 }
@@ -183,7 +172,8 @@ pub(super) fn evened(hessian: &DMatrix<f64>) -> Option<DMatrix<f64>> {
     let spectrum = Spectrum::of(hessian.clone())?;
     let floor = (spectrum.values.amax() * 1e-3).max(1e-300);
     let typical = spectrum.values.map(|curvature| curvature.abs().max(floor).ln()).mean().exp();
-    Some(spectrum.mapped(|curvature| {
-        (typical / curvature.abs().max(floor)).powf(tune(25, 0.4)).clamp(0.4, 2.5)
-    }))
+    Some(
+        spectrum
+            .mapped(|curvature| (typical / curvature.abs().max(floor)).powf(0.4).clamp(0.4, 2.5)),
+    )
 }

@@ -9,8 +9,6 @@ use crate::problem::geometry::{Row, project};
 
 pub(super) struct Step {
     pub(super) y: DVector<f64>,
-    /// Whether the trust region cut it short.
-    pub(super) is_cut: bool,
     /// The Lagrange multiplier of each constraint on a mean.
     pub(super) multipliers: Vec<f64>,
     /// The Lagrangian's curvature.
@@ -69,12 +67,12 @@ impl Local<'_> {
         let moves: Vec<(usize, f64, DVector<f64>)> = moves.collect();
         let bends: Vec<DVector<f64>> = moves.iter().map(|one| &cost.hessian * &one.2).collect();
         let mut y = frame.local(&chart.spot(&x).v);
-        for _ in 0..super::tune(46, 3.0) as usize {
+        for _ in 0..3 {
             let slope = &cost.gradient + &cost.hessian * &y;
             let change = |a: usize| {
                 slope.dot(&moves[a].2)
                     + bends[a].dot(&moves[a].2) / 2.0
-                    + super::tune(47, 0.5) * cost.slope_error * moves[a].2.norm()
+                    + 0.5 * cost.slope_error * moves[a].2.norm()
             };
             let singles: Vec<f64> = (0..moves.len()).map(change).collect();
             let pairs = (0..moves.len()).flat_map(|a| (0..a - a % 2).map(move |b| (a, b)));
@@ -126,8 +124,8 @@ impl Local<'_> {
         let spectrum = Spectrum::of(hessian.clone())?;
         // Damping keeps slopes that are only noise from carrying the centre about.
         let size = spectrum.values.amax().max(cost.gradient.amax()).max(1e-300);
-        let mut damping = (super::tune(3, 2.0) * cost.slope_error).max(1e-9 * size);
-        let (mut is_cut, mut demand) = (false, 1.0);
+        let mut damping = (2.0 * cost.slope_error).max(1e-9 * size);
+        let mut demand = 1.0;
         for _ in 0..60 {
             // A broken constraint is mended only as far as the trust region allows.
             let means = slacks.iter().map(|slack| {
@@ -150,10 +148,10 @@ impl Local<'_> {
                     let pull =
                         spectrum.mapped(|curvature| curvature.max(0.0)) * &y + &cost.gradient;
                     let multipliers = multipliers(&all, slacks.len(), &y, &pull);
-                    return Some(Step { y, is_cut, multipliers, hessian: hessian.clone() });
+                    return Some(Step { y, multipliers, hessian: hessian.clone() });
                 }
                 Some(y) if damping < 1e3 * size / self.radius => {
-                    (is_cut, damping) = (true, damping * (y.norm() / self.radius).max(1.5));
+                    damping *= (y.norm() / self.radius).max(1.5);
                 }
                 _ if demand == 0.0 || slacks.is_empty() => return None,
                 _ => demand = if demand < 0.1 { 0.0 } else { demand / 2.0 },

@@ -115,7 +115,7 @@ impl Strategy {
                 * if is_flat { 1.4 } else { 1.0 };
 
         // A diagonal has fewer entries to learn, and so learns faster.
-        let haste = if k > MOST_COUPLED { (n + 2.0) / 3.0 } else { super::tune(12, 1.5) };
+        let haste = if k > MOST_COUPLED { (n + 2.0) / 3.0 } else { 1.5 };
         let path_rate = (haste * 2.0 / ((n + 1.3).powi(2) + mass)).min(0.3);
         let rank_rate =
             (haste * 2.0 * (mass - 1.75 + 1.0 / mass) / ((n + 2.0).powi(2) + mass)).min(0.6);
@@ -126,6 +126,12 @@ impl Strategy {
             let length = if weight < 0.0 { n / steps[i].norm_squared().max(1e-9) } else { 1.0 };
             change.ger(rank_rate * weight * length, &steps[i], &steps[i], 1.0);
         }
+        // Where a few variables matter far more than the rest, only their axes should shrink.
+        let boost = (0.3 * n).min(0.5 / rank_rate);
+        if k <= MOST_COUPLED && boost > 1.0 {
+            change.set_diagonal(&change.diagonal().map(|own| (boost * own).exp_m1()));
+        }
+        let growth = growth.max(growth.sqrt());
         frame.centre.v = frame.position(&shift);
         if let Some(change) = Spectrum::of(change) {
             frame.reshape(

@@ -14,6 +14,9 @@ use super::ledger::{Entry, Ledger, Noise};
 /// Beyond this many dimensions a fit costs more than it saves.
 pub(super) const MOST_FITTED: usize = 120;
 
+/// The degrees of freedom that the estimate of noise borrows from the residual.
+const BORROWED: f64 = 5.0;
+
 /// level + gradient · y + y · hessian · y / 2, in a frame's coordinates.
 pub(super) struct Surface {
     pub(super) level: f64,
@@ -68,7 +71,7 @@ pub(super) fn fit(
     let remoteness = |near: &Near| near.y.norm_squared() / dimension as f64;
     let mut sorted: Vec<f64> = near.iter().map(remoteness).collect();
     sorted.sort_by(f64::total_cmp);
-    let reach = sorted.get(least.min(sorted.len().saturating_sub(1)))?.max(super::tune(0, 2.5));
+    let reach = sorted.get(least.min(sorted.len().saturating_sub(1)))?.max(2.5);
     near.iter_mut().for_each(|near| near.trust = 1.0 / (1.0 + (remoteness(near) / reach).powi(4)));
     let mut noises = vec![Noise::default(); ledger.columns];
     for block in near.chunk_by(|a, b| Rc::ptr_eq(&a.entry.noise, &b.entry.noise)) {
@@ -76,7 +79,7 @@ pub(super) fn fit(
         let trust = block.iter().map(|near| near.trust).fold(1.0, f64::min).powi(2);
         noises.iter_mut().zip(&*block[0].entry.noise).for_each(|(all, own)| all.add(own, trust));
     }
-    near.retain(|near| near.trust > super::tune(43, 1e-3));
+    near.retain(|near| near.trust > 1e-3);
     if near.len() < dimension + 2 {
         return None;
     }
@@ -85,7 +88,7 @@ pub(super) fn fit(
 }
 
 /// The terms at y, each with about unit variance: a constant, the common curvature, and then the
-/// slopes, the curvatures and the interactions.
+/// slopes, the curvatures, the interactions, and cubes that keep lopsidedness out of the slopes.
 fn features(y: &DVector<f64>) -> impl Iterator<Item = f64> {
     let common = y.norm_squared() / (2.0 * y.len() as f64).sqrt();
     let squares = y.iter().map(|y| y * y / 2f64.sqrt());
@@ -94,10 +97,7 @@ fn features(y: &DVector<f64>) -> impl Iterator<Item = f64> {
         .chain(y.iter().copied())
         .chain(squares)
         .chain(pairs(y.len()).map(|(i, j)| y[i] * y[j]))
-        .chain(
-            y.iter()
-                .map(|y| super::tune(38, 1.0) * (y * y - super::tune(41, 0.0)) * y / 6f64.sqrt()),
-        )
+        .chain(y.iter().map(|y| y.powi(3) / 6f64.sqrt()))
 }
 
 fn regress(near: &[Near], column: usize, noise: &Noise) -> Option<Surface> {
@@ -162,20 +162,15 @@ fn regress(near: &[Near], column: usize, noise: &Noise) -> Option<Surface> {
         let misses = (table.rows(0, p).tr_mul(&beta) - table.row(p).transpose()).norm_squared();
         residual =
             ((misses + belief * own) / ((observed - known.sum()).max(0.5) + belief)).max(1e-24);
-        let floor = super::tune(1, 0.3) * residual / weight;
+        let floor = 0.3 * residual / weight;
         for (group, terms) in
             groups.iter().cloned().enumerate().filter(|(_, terms)| !terms.is_empty())
         {
             let (beta, known) = (beta.rows_range(terms.clone()), known.rows_range(terms.clone()));
-            let pooled = (beta.norm_squared() / known.sum()).max(if group == 4 {
-                super::tune(39, 0.1) * floor
-            } else if group == 3 {
-                0.1 * floor
-            } else {
-                floor
-            });
+            let floor = if group >= 3 { 0.1 * floor } else { floor };
+            let pooled = (beta.norm_squared() / known.sum()).max(floor);
             // A term leans towards its own size, which screens out variables that do not matter.
-            let lean = if group == 3 { super::tune(40, 0.0) } else { super::tune(2, 0.5) };
+            let lean = if group == 3 { 0.0 } else { 0.5 };
             for (i, term) in terms.enumerate() {
                 prior[term] = (1.0 - lean) * pooled + lean * (beta[i] * beta[i] + variances[term]);
             }
@@ -195,8 +190,8 @@ fn regress(near: &[Near], column: usize, noise: &Noise) -> Option<Surface> {
         level_error: scale * variances[0].sqrt(),
         slope_error: scale * variances.rows(2, k).mean().sqrt(),
         residual: residual * scale * scale,
-        noise: (noise.own() * noise.freedom() + super::tune(44, 5.0) * residual * scale * scale)
-            / (noise.freedom() + super::tune(44, 5.0)),
+        noise: (noise.own() * noise.freedom() + BORROWED * residual * scale * scale)
+            / (noise.freedom() + BORROWED),
         evidence: near
             .iter()
             .map(|near| {
