@@ -81,6 +81,7 @@
 pub mod cli;
 pub mod debug;
 pub mod diagram;
+mod replay;
 pub mod report;
 pub mod study;
 pub mod view;

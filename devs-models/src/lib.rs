@@ -64,6 +64,8 @@ pub mod syntax {
     pub use crate::expression::{
         Binding, Expression, ExpressionError, Formula, Linear, Relation, Slots,
     };
-    pub use crate::reader::{Item, Place, Table, Written, decode, read_experiment, read_text};
+    pub use crate::reader::{
+        Item, Place, Table, Written, composed, decode, locate, read_experiment, read_text,
+    };
     pub use crate::sheet::typed_input;
 }

@@ -22,6 +22,9 @@ pub enum Error {
     /// A replication gave an error, panicked, or measured NaN or infinity.
     #[error(transparent)]
     Failed(#[from] Failure),
+    /// The driver [went on](crate::OnFailure) after failures, but no replication succeeded.
+    #[error("every replication failed, {} in all. The first was:\n{}", .0.count(), .0.first()[0])]
+    AllFailed(crate::Failures),
     /// The journal could not be written. One that is refused is [`Invalid`](Error::Invalid).
     #[error("{0}")]
     Journal(String),
@@ -47,7 +50,8 @@ impl Error {
         match self {
             Error::Invalid(_) | Error::Infeasible(_) => true,
             Error::Failed(failure) => failure.is_input(),
-            Error::Journal(_)
+            Error::AllFailed(_)
+            | Error::Journal(_)
             | Error::Cluster(_)
             | Error::Stopped(_)
             | Error::NeverObserved(_)
@@ -61,15 +65,16 @@ impl Error {
 pub struct Failure {
     trial: Trial,
     cause: Cause,
+    pub(crate) replay: Option<Box<str>>,
 }
 
 impl Failure {
     pub(crate) fn new(trial: &Trial, cause: impl Into<Cause>) -> Failure {
-        Failure { trial: trial.clone(), cause: cause.into() }
+        Failure { trial: trial.clone(), cause: cause.into(), replay: None }
     }
 
     /// Whether the model refused the point or the experiment, in which case no run began.
-    fn is_input(&self) -> bool {
+    pub(crate) fn is_input(&self) -> bool {
         self.cause.downcast_ref().is_some_and(devs_core::Error::is_input)
             || self.cause.downcast_ref().is_some_and(|cause: &Relayed| cause.is_input)
     }
@@ -98,14 +103,17 @@ impl Failure {
     pub fn cause(&self) -> &(dyn std::error::Error + Send + Sync + 'static) {
         &*self.cause
     }
-}
 
-impl fmt::Display for Failure {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    /// The command that replays it, if the driver [knows one](crate::Driver::with_replay).
+    pub fn replay(&self) -> Option<&str> {
+        self.replay.as_deref()
+    }
+
+    fn explain(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Trial { point, replication, seed, .. } = &self.trial;
         let is_complete = self.is_input() || self.is_models();
         match (is_complete, point.numbers()) {
-            (true, []) => return self.cause.fmt(f),
+            (true, []) => return write!(f, "{}", self.cause),
             (true, _) => return write!(f, "at {point}: {}", self.cause),
             (false, _) => {}
         }
@@ -119,6 +127,17 @@ impl fmt::Display for Failure {
         }
         write!(f, ": {}", self.cause)
     }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.explain(f)?;
+        write_replay(f, self.replay())
+    }
+}
+
+pub(crate) fn write_replay(f: &mut fmt::Formatter<'_>, command: Option<&str>) -> fmt::Result {
+    command.map_or(Ok(()), |command| write!(f, "\n  replay: {command}"))
 }
 
 impl std::error::Error for Failure {}
@@ -192,6 +211,8 @@ pub enum WarningKind {
     Constraint,
     /// The objective seems to improve without limit.
     Unbounded,
+    /// Replications failed, and the work went on without them.
+    Failed,
 }
 
 impl Warning {

@@ -34,6 +34,7 @@ mod design;
 mod driver;
 mod error;
 mod estimate;
+mod failures;
 mod journal;
 mod objective;
 mod point;
@@ -56,6 +57,7 @@ pub use design::{
 pub use driver::{Cluster, Driver, Phase, Progress};
 pub use error::{Cause, Error, Failure, Stop, Warning, WarningKind};
 pub use estimate::Estimate;
+pub use failures::{FailedReplication, Failures, OnFailure};
 pub use journal::{Identity, Journal};
 pub use objective::{Evaluator, Function, Objective, Observation, Trial};
 pub use point::Point;

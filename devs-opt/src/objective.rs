@@ -92,6 +92,11 @@ impl Trial {
         self.seed
     }
 
+    /// How many times the experiment's length it runs for: 1, except in a steady-state run.
+    pub fn stretch(&self) -> u64 {
+        self.slicing.map_or(1, |slicing| slicing.stretch)
+    }
+
     /// This replication's stream for a purpose. It is the same at every point.
     pub fn stream(&self, purpose: &str) -> Stream {
         Stream::new(self.seed, self.replication, "", purpose)
@@ -107,6 +112,7 @@ pub struct Observation {
     pub(crate) quarters: Vec<Option<[f64; 4]>>,
     pub(crate) slices: Option<Box<Slices>>,
     pub(crate) transitions: u64,
+    pub(crate) failure: Option<Arc<str>>,
 }
 
 impl Observation {
@@ -114,7 +120,24 @@ impl Observation {
     /// order. `None` is a missing value, and so is any that `values` leaves out.
     pub fn new(names: Arc<[String]>, values: impl IntoIterator<Item = Option<f64>>) -> Observation {
         let values = values.into_iter().chain(std::iter::repeat(None)).take(names.len()).collect();
-        Observation { names, values, quarters: Vec::new(), slices: None, transitions: 0 }
+        Observation {
+            names,
+            values,
+            quarters: Vec::new(),
+            slices: None,
+            transitions: 0,
+            failure: None,
+        }
+    }
+
+    /// What stands for a replication that failed: it has no measures.
+    pub(crate) fn failed(message: &str) -> Observation {
+        Observation { failure: Some(message.into()), ..Observation::new(Arc::default(), []) }
+    }
+
+    /// Why there are no measures, if the replication failed and the driver [went on](crate::OnFailure).
+    pub fn failure(&self) -> Option<&str> {
+        self.failure.as_deref()
     }
 
     /// The value of a measure, unless it is missing or unknown.

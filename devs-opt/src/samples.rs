@@ -56,6 +56,11 @@ impl<'a> Samples<'a> {
         &self.values[index]
     }
 
+    pub(crate) fn has_failed(&self, index: usize) -> bool {
+        let failures = self.driver.failures();
+        failures.count() > 0 && failures.count_at(&self.points[index]) > 0
+    }
+
     /// The replications that the budget still allows.
     pub(crate) fn remaining(&self) -> u64 {
         self.driver.remaining()

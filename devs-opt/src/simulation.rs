@@ -13,7 +13,7 @@ use crate::{Cause, Evaluator, Identity, Objective, Observation, Point, Trial};
 const KEPT_POINTS: usize = 4096;
 const KEPT_COMPONENTS: usize = 30_000;
 /// A long run looks this often whether it is still wanted.
-const STEPS_BETWEEN_LOOKS: u64 = 1 << 14;
+pub(crate) const STEPS_BETWEEN_LOOKS: u64 = 1 << 14;
 
 /// A model under an experiment, as an objective. A point sets the model's parameters.
 ///
@@ -64,6 +64,8 @@ impl Objective for Simulation {
         let inputs = full.inputs().map(|(time, port, value)| format!("{time} {port} {value}; "));
         let identity = Identity::new()
             .with("the model", model.revision(experiment).unwrap_or(model.name().into()))
+            .with_limit("steps", full.step_limit())
+            .with_limit("steps at an instant", full.instant_limit().unwrap_or(0))
             .with("the formalism", full.formalism())
             .with("the start time", full.start())
             .with("the end time", full.until())
@@ -132,8 +134,14 @@ impl Evaluator for Runner {
     ) -> Result<Option<Observation>, Cause> {
         let ready = self.ready(trial)?;
         let (outcome, slices) = match trial.slicing {
-            Some(slicing) => Slices::record(&ready.prepared, trial.replication, slicing)
-                .map(|(outcome, slices)| (outcome, Some(Box::new(slices))))?,
+            Some(slicing) => {
+                let (outcome, slices) =
+                    Slices::record(&ready.prepared, trial.replication, slicing, is_unwanted)?;
+                if is_unwanted() {
+                    return Ok(None);
+                }
+                (outcome, Some(Box::new(slices)))
+            }
             None => {
                 let mut root = ready.prepared.start(trial.replication)?;
                 while root.run_steps(STEPS_BETWEEN_LOOKS)? == End::Paused {
@@ -149,6 +157,7 @@ impl Evaluator for Runner {
             values: outcome.measures().map(Measure::value).collect(),
             quarters: outcome.measures().map(quarters).collect(),
             slices,
+            failure: None,
             transitions: outcome.transitions(),
         }))
     }

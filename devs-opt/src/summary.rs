@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Serialize, Serializer};
 
 use crate::estimate::{Moments, short, t_quantile};
-use crate::{Estimate, Observation, Warning, WarningKind};
+use crate::{Estimate, Failures, Observation, Warning, WarningKind};
 
 /// Each measure's estimate over the replications of one point.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -18,10 +18,11 @@ pub struct Summary {
     #[serde(serialize_with = "as_map")]
     pub(crate) measures: Vec<(String, Estimate)>,
     pub(crate) warnings: Vec<Warning>,
+    pub(crate) failures: Failures,
 }
 
 impl Summary {
-    /// How many replications ran.
+    /// How many replications ran, with any that failed.
     pub fn replications(&self) -> u64 {
         self.replications
     }
@@ -55,6 +56,11 @@ impl Summary {
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
+
+    /// The replications that failed, if the driver [went on](crate::OnFailure).
+    pub fn failures(&self) -> &Failures {
+        &self.failures
+    }
 }
 
 pub(crate) fn as_map<S: Serializer>(
@@ -70,6 +76,7 @@ pub(crate) fn as_map<S: Serializer>(
 pub(crate) struct Totals {
     keeps_values: bool,
     pub(crate) replications: u64,
+    pub(crate) failed: u64,
     transitions: u64,
     measures: Vec<Measure>,
     columns: HashMap<String, usize>,
@@ -109,6 +116,7 @@ impl Totals {
 
     pub(crate) fn add(&mut self, observation: &Observation) {
         self.replications += 1;
+        self.failed += u64::from(observation.failure.is_some());
         self.transitions += observation.transitions;
         if !Arc::ptr_eq(&self.layout.0, &observation.names) {
             if self.layout.0 != observation.names {
@@ -141,7 +149,7 @@ impl Totals {
     }
 
     pub(crate) fn finish(self, seed: u64, confidence: f64) -> Summary {
-        let Totals { replications, transitions, measures, .. } = self;
+        let Totals { replications, failed, transitions, measures, .. } = self;
         let watched = measures.iter().filter(|measure| measure.trend.rise.n > 0).count();
         let unsettled = measures.iter().filter(|measure| measure.trend.keeps_growing(watched));
         let mut warnings = warn(
@@ -157,9 +165,9 @@ impl Totals {
                 )
             },
         );
-        let missing = measures.iter().filter(|measure| measure.values.n < replications);
+        let missing = measures.iter().filter(|measure| measure.values.n < replications - failed);
         warnings.extend(warn(WarningKind::Missing, missing, |measure| {
-            missing_message(&measure.name, measure.values.n, replications)
+            missing_message(&measure.name, measure.values.n, replications - failed)
         }));
         let mut quantiles = HashMap::new();
         let mut quantile = |freedom| {
@@ -167,7 +175,15 @@ impl Totals {
         };
         let measures = measures.into_iter().map(|m| (m.name, m.values.estimate(&mut quantile)));
         let measures = measures.collect();
-        Summary { replications, transitions, seed, confidence, measures, warnings }
+        Summary {
+            replications,
+            transitions,
+            seed,
+            confidence,
+            measures,
+            warnings,
+            failures: Failures::default(),
+        }
     }
 }
 

@@ -84,7 +84,7 @@ struct Named<'a> {
 }
 
 pub(super) fn analyze(arguments: &Analyze, out: &mut dyn Write) -> Result<(), Failure> {
-    let files = arguments.files.open(&[arguments.data.path()])?;
+    let files = arguments.files.open(&[arguments.data.path().into()])?;
     let column = arguments.data.read()?;
     print::warnings(out, column.warnings())?;
     let findings = arguments.analysis().of(column.values())?;

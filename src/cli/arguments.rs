@@ -4,8 +4,9 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
-use devs_core::{Engine, Experiment, Formalism, Time, Value};
-use devs_opt::Point;
+use devs_core::{Engine, Experiment, Formalism, Replication, Time, Value};
+use devs_models::syntax::composed;
+use devs_opt::{OnFailure, Point};
 
 /// Simulate, trace and optimise DEVS models
 #[derive(Parser)]
@@ -101,11 +102,7 @@ pub(super) struct Optimize {
     #[arg(long, value_name = "N", value_parser = count)]
     pub(super) confirm: Option<u64>,
     #[command(flatten)]
-    pub(super) files: super::output::Files,
-    #[command(flatten)]
-    pub(super) many: ManyRuns,
-    #[command(flatten)]
-    pub(super) settings: Settings,
+    pub(super) run: super::study_run::StudyRun,
 }
 
 #[derive(Args)]
@@ -119,23 +116,43 @@ pub(super) struct ManyRuns {
     /// Keep each finished replication in this file; the same command then resumes from it
     #[arg(long, value_name = "FILE")]
     pub(super) journal: Option<PathBuf>,
+    /// When a replication fails: stop, or continue and report it [default: stop]
+    #[arg(long, value_name = "stop|continue")]
+    pub(super) on_failure: Option<OnFailure>,
+    /// Fail a replication that is still running after this long, such as 90, 90s, 5m or 2h
+    #[arg(long, value_name = "SECONDS", value_parser = duration)]
+    pub(super) replication_timeout: Option<Duration>,
     #[command(flatten)]
     pub(super) json: Json,
 }
 
 /// A model, and how to run it.
-#[derive(Args)]
+#[derive(Args, Default)]
 pub(super) struct ModelRun {
     /// A model file, or a built-in model's name
     pub(super) model: Option<PathBuf>,
     /// Run this replication alone, counted from 0
     #[arg(long, value_name = "N", value_parser = count)]
     pub(super) replication: Option<u64>,
+    /// The family of random streams, which a failure's report names [default: 0]
+    #[arg(long, value_name = "N")]
+    pub(super) family: Option<u64>,
+    /// Mirror the random numbers; for `run` without --replication, run mirrored pairs
+    #[arg(long)]
+    pub(super) antithetic: bool,
     /// A table of time, port and value for the root's inputs
     #[arg(long, value_name = "FILE")]
     pub(super) inputs: Option<PathBuf>,
     #[command(flatten)]
     pub(super) settings: Settings,
+}
+
+impl ModelRun {
+    /// The random numbers of a single run.
+    pub(super) fn key(&self) -> Replication {
+        let key = Replication::new(self.replication.unwrap_or(0));
+        key.with_family(self.family.unwrap_or(0)).with_antithetic(self.antithetic)
+    }
 }
 
 #[derive(Args, Default, PartialEq)]
@@ -144,6 +161,9 @@ pub(super) struct Settings {
     /// Set a parameter; repeat it for several
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     pub(super) set: Vec<(String, Value)>,
+    /// The time at which the clock starts
+    #[arg(long, value_name = "T", allow_negative_numbers = true)]
+    start_time: Option<Time>,
     /// The end time
     #[arg(long, value_name = "T", allow_negative_numbers = true)]
     until: Option<Time>,
@@ -180,6 +200,7 @@ impl Settings {
         for (name, value) in &self.set {
             all = all.with_parameter(name, value.clone());
         }
+        all = apply(all, self.start_time, Experiment::with_start);
         all = apply(all, self.until, Experiment::with_until);
         all = apply(all, self.warmup, Experiment::with_warmup);
         all = apply(all, self.seed, Experiment::with_seed);
@@ -193,10 +214,15 @@ impl Settings {
 fn assignment(text: &str) -> Result<(String, Value), &'static str> {
     match text.split_once('=') {
         Some((name, value)) if !name.trim().is_empty() && !value.trim().is_empty() => {
-            Ok((name.trim().to_owned(), Value::parse(value)))
+            Ok((composed(name.trim()), Value::parse(&composed(value))))
         }
         _ => Err("write it as NAME=VALUE, such as tellers=3"),
     }
+}
+
+/// A name, spelt as it is once read from a file.
+pub(super) fn name(text: &str) -> Result<String, std::convert::Infallible> {
+    Ok(composed(text))
 }
 
 fn point(text: &str) -> Result<Point, &'static str> {

@@ -24,7 +24,7 @@ impl<'a> Work<'a> {
         let study = |path, run: &'a StudyRun| Work(Source::Study(path, &run.settings), &run.many);
         Some(match command {
             Command::Run(it) => Work(Source::Model(&it.model), &it.many),
-            Command::Optimize(it) => Work(Source::Study(&it.study, &it.settings), &it.many),
+            Command::Optimize(it) => study(&it.study, &it.run),
             Command::Select(it) => study(&it.study, &it.run),
             Command::Sweep(it) => study(&it.study, &it.run),
             Command::Compare(it) => study(&it.study, &it.run),

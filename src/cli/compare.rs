@@ -1,5 +1,6 @@
 //! `devs compare`.
 
+use std::collections::HashSet;
 use std::io::{self, Write};
 use std::iter::once;
 use std::path::PathBuf;
@@ -9,7 +10,7 @@ use devs_opt::{ComparePlan, Comparison, Driver};
 
 use super::arguments::positive_count;
 use super::failure::Failure;
-use super::output::{Cell, Table};
+use super::output::{Cell, FailedColumn, Table};
 use super::print::{self, counted};
 use super::progress::Meter;
 use super::study_run::StudyRun;
@@ -21,7 +22,7 @@ pub(super) struct Compare {
     /// A study file with scenarios
     pub(super) study: PathBuf,
     /// Compare each scenario with this one [default: all pairs]
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", value_parser = super::arguments::name)]
     standard: Option<String>,
     /// Replications of each scenario [default: the experiment's, or 30]
     #[arg(long, value_name = "N", value_parser = positive_count)]
@@ -49,10 +50,10 @@ pub(super) fn compare(
         )
     })?;
     drop(meter);
-    files.csv(|table| write_replications(&comparison, table))?;
-    files.report(|| Report::from(&comparison))?;
-    arguments.run.print(&study, &comparison, explain, out)?;
-    Ok(print::warnings(out, comparison.warnings())?)
+    let saved = files
+        .csv(|table| write_replications(&comparison, table))
+        .and(files.report(|| Report::from(&comparison)));
+    saved.and(arguments.run.print(&study, (&comparison, comparison.warnings()), explain, out))
 }
 
 fn explain(
@@ -61,7 +62,8 @@ fn explain(
     out: &mut dyn Write,
 ) -> io::Result<()> {
     writeln!(out, "{}\n", comparison.conclusion().replace(char::is_control, " "))?;
-    let spent = counted(comparison.replications(), "replication");
+    let spent = counted(comparison.replications(), "replication")
+        + &print::failed(comparison.failures().count());
     let facts = [
         ["Objective".to_owned(), wording::objective(comparison)],
         ["Method".to_owned(), wording::method(comparison)],
@@ -86,10 +88,15 @@ fn explain(
 /// A column for each scenario, so that a row holds the values that are paired.
 fn write_replications(comparison: &Comparison, table: &mut Table) -> io::Result<()> {
     let names = || comparison.scenarios().map(|(name, _)| name);
-    table.row(once("replication").chain(names()))?;
+    let column = FailedColumn::of(comparison.failures());
+    let failed: Vec<(_, HashSet<_>)> =
+        names().map(|name| (name, comparison.failed(name).collect())).collect();
+    table.row(once("replication").chain(names()).chain(column.head()))?;
     let columns: Vec<_> = names().filter_map(|name| comparison.values(name)).collect();
     (0..columns.iter().map(|column| column.len()).max().unwrap_or(0)).try_for_each(|number| {
         let values = columns.iter().map(|column| Cell::from(column.get(number).copied().flatten()));
-        table.row(once(Cell::from(number as u64)).chain(values))
+        let failing = failed.iter().filter(|(_, numbers)| numbers.contains(&(number as u64)));
+        let failing = failing.map(|(name, _)| *name).collect::<Vec<_>>().join("; ");
+        table.row(once(Cell::from(number as u64)).chain(values).chain(column.cell(&*failing)))
     })
 }

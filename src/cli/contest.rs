@@ -8,8 +8,9 @@ use clap::Args;
 use devs_opt::{Contest, ContestPlan, Driver};
 
 use super::arguments::positive_count;
+use super::draft::Draft;
 use super::failure::Failure;
-use super::output::{Cell, Draft, Table};
+use super::output::{Cell, FailedColumn, Table};
 use super::print;
 use super::progress::Meter;
 use super::study_run::StudyRun;
@@ -55,23 +56,21 @@ pub(super) fn compare_solvers(
         return Err(Failure::input("--plot names another output's file: give each its own"));
     }
     let (study, files) = arguments.run.open(models, &arguments.study)?;
-    let plot = arguments.plot.as_deref().map(|path| Draft::create(path, &[&arguments.study]));
-    let plot = plot.transpose()?;
+    let inputs = arguments.run.input_files(&arguments.study);
+    let plot = arguments.plot.as_deref().map(|path| Draft::create(path, &inputs)).transpose()?;
     let meter = Meter::start(models);
     let contest = study.compare_solvers(&names, &plan, |driver| {
         let driver = arguments.budget.into_iter().fold(driver, Driver::with_budget);
         meter.attach(arguments.confirm.into_iter().fold(driver, Driver::with_confirm), many)
     })?;
     drop(meter);
-    files.csv(|table| write_runs(&contest, table))?;
-    files.report(|| Report::from(&contest))?;
-    if let Some(mut draft) = plot {
-        let svg = Report::from(&contest).svg().ok_or(io::Error::other("there is nothing to draw"));
-        let written = svg.and_then(|svg| draft.write_all(svg.as_bytes()));
-        draft.finish(written)?;
-    }
-    arguments.run.print(&study, &contest, explain, out)?;
-    Ok(print::warnings(out, contest.warnings())?)
+    let saved =
+        files.csv(|table| write_runs(&contest, table)).and(files.report(|| Report::from(&contest)));
+    let saved = saved.and(plot.map_or(Ok(()), |draft| match Report::from(&contest).svg() {
+        Some(svg) => draft.save(svg.as_bytes()),
+        None => draft.finish(Err(io::Error::other("there is nothing to draw"))),
+    }));
+    saved.and(arguments.run.print(&study, (&contest, contest.warnings()), explain, out))
 }
 
 fn explain(contest: &Contest, time_unit: Option<String>, out: &mut dyn Write) -> io::Result<()> {
@@ -90,7 +89,13 @@ fn write_runs(contest: &Contest, table: &mut Table) -> io::Result<()> {
     let variables = runs().take(1).flat_map(|(_, run)| run.x().iter().map(|(name, _)| name));
     let marks: Vec<_> = contest.checkpoints().iter().map(|at| format!("after_{at}")).collect();
     let head = ["solver", "seed", "replications", "objective", "half_width", "feasible"];
-    table.row(head.into_iter().chain(variables).chain(marks.iter().map(String::as_str)))?;
+    let column = FailedColumn::of(contest.failures());
+    table.row(
+        head.into_iter()
+            .chain(variables)
+            .chain(marks.iter().map(String::as_str))
+            .chain(column.head()),
+    )?;
     runs().try_for_each(|(entrant, run)| {
         let figures: [Cell; 6] = [
             entrant.solver().into(),
@@ -101,6 +106,12 @@ fn write_runs(contest: &Contest, table: &mut Table) -> io::Result<()> {
             u64::from(!run.breaks_constraint()).into(),
         ];
         let values = run.x().iter().map(|(_, value)| value.into());
-        table.row(figures.into_iter().chain(values).chain(run.progress().iter().map(|&y| y.into())))
+        table.row(
+            figures
+                .into_iter()
+                .chain(values)
+                .chain(run.progress().iter().map(|&y| y.into()))
+                .chain(column.cell(run.failed())),
+        )
     })
 }

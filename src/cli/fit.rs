@@ -97,7 +97,7 @@ struct Read<'a, T> {
 
 pub(super) fn fit(arguments: &Fit, out: &mut dyn Write) -> Result<(), Failure> {
     let Some(data) = &arguments.data else { return guess(arguments, out) };
-    let files = arguments.files.open(&[data.path()])?;
+    let files = arguments.files.open(&[data.path().into()])?;
     let column = data.read()?;
     match arguments.why_stamps(&column) {
         Some(reason) => arrivals(arguments, &column, reason, &files, out),

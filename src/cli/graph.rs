@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use super::arguments::{ModelRun, Settings};
+use super::draft::Draft;
 use super::failure::Failure;
 use super::print;
 use super::subject::Models;
@@ -48,7 +49,7 @@ pub(super) fn graph(models: &Models, arguments: Graph, out: &mut dyn Write) -> R
             ))
         })?,
     };
-    let run = ModelRun { model, replication: None, inputs: None, settings };
+    let run = ModelRun { model, settings, ..ModelRun::default() };
     let (model, experiment) = models.open_run(&run)?;
     let diagram = Diagram::new(model.prepare(&experiment)?.structure());
     let diagram = depth.into_iter().fold(diagram, Diagram::with_depth);
@@ -57,7 +58,7 @@ pub(super) fn graph(models: &Models, arguments: Graph, out: &mut dyn Write) -> R
         Format::Dot => diagram.to_dot(),
     };
     match &output {
-        Some(path) => super::trace::create(path, &run)?.write_all(text.as_bytes())?,
+        Some(path) => Draft::create(path, &run.input_files())?.save(text.as_bytes())?,
         None => out.write_all(text.as_bytes())?,
     }
     let warning = (diagram.hidden() > 0).then(|| {

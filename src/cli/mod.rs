@@ -17,9 +17,11 @@ mod cluster;
 mod compare;
 mod contest;
 mod data;
+mod draft;
 mod failure;
 mod fit;
 mod graph;
+mod inputs;
 mod optimize;
 mod output;
 mod print;
@@ -61,6 +63,7 @@ pub fn main_with(model: Model) -> ExitCode {
 
 fn start(own: Option<Model>) -> ExitCode {
     devs_core::quiet_model_panics();
+    signals::survive_size_limit();
     let mut command = Arguments::command();
     if let Some(model) = own.as_ref().filter(|model| !model.description().is_empty()) {
         command = command.about(model.description().to_owned());

@@ -7,7 +7,7 @@ use devs_opt::{Answer, Driver, WarningKind};
 
 use super::arguments::Optimize;
 use super::failure::Failure;
-use super::output::{Cell, Table};
+use super::output::{Cell, FailedColumn, Table};
 use super::print::{self, counted};
 use super::progress::Meter;
 use super::subject::Models;
@@ -19,30 +19,22 @@ pub(super) fn optimize(
     arguments: &Optimize,
     out: &mut dyn Write,
 ) -> Result<(), Failure> {
-    let study = models.open_study(&arguments.study, &arguments.settings)?;
+    let (study, files) = arguments.run.open(models, &arguments.study)?;
     let study = arguments.solver.iter().fold(study, Study::with_solver);
     let study = (arguments.option.iter().cloned())
         .fold(study, |study, (name, value)| study.with_solver_option(name, value));
     let study = arguments.start.iter().cloned().fold(study, Study::with_suggestion);
-    let inputs = [&*arguments.study].into_iter().chain(arguments.many.journal.as_deref());
-    let files = arguments.files.open(&inputs.collect::<Vec<_>>())?;
     let meter = Meter::start(models);
     let answer = study.optimize_with(|driver| {
         let driver = arguments.budget.into_iter().fold(driver, Driver::with_budget);
         let driver = arguments.confirm.into_iter().fold(driver, Driver::with_confirm);
         let driver = arguments.time_limit.into_iter().fold(driver, Driver::with_time_limit);
-        meter.attach(driver, &arguments.many)
+        meter.attach(driver, &arguments.run.many)
     })?;
     drop(meter);
-    let time_unit = study.time_unit();
-    if arguments.many.json.json {
-        print::json(out, &print::WithUnit { result: &answer, time_unit: time_unit.as_deref() })?;
-    } else {
-        explain(&answer, time_unit, out)?;
-    }
-    files.csv(|table| history(&answer, table))?;
-    files.report(|| Report::from(&answer))?;
-    Ok(print::warnings(out, answer.warnings())?)
+    let saved =
+        files.csv(|table| history(&answer, table)).and(files.report(|| Report::from(&answer)));
+    saved.and(arguments.run.print(&study, (&answer, answer.warnings()), explain, out))
 }
 
 fn explain(answer: &Answer, time_unit: Option<String>, out: &mut dyn Write) -> io::Result<()> {
@@ -72,6 +64,7 @@ fn explain(answer: &Answer, time_unit: Option<String>, out: &mut dyn Write) -> i
         ("Objective", Some(objective)),
         ("Gain", gain),
         ("Search", Some(search)),
+        ("Failed", print::failure_count(answer.failures())),
         ("Stopped", Some(answer.stop().to_string())),
         ("Time unit", time_unit),
     ];
@@ -123,7 +116,9 @@ fn at_start(answer: &Answer) -> String {
 fn history(answer: &Answer, table: &mut Table) -> io::Result<()> {
     let variables = answer.x().iter().map(|(name, _)| name);
     let figures = ["objective", "half_width", "n", "feasible", "recommended_after"];
-    table.row(["reached_after"].into_iter().chain(variables).chain(figures))?;
+    let column = FailedColumn::of(answer.failures());
+    table
+        .row(["reached_after"].into_iter().chain(variables).chain(figures).chain(column.head()))?;
     let recommended: HashMap<_, _> = answer.trail().map(|(at, visit)| (visit.x(), at)).collect();
     answer.history().iter().try_for_each(|visit| {
         let objective = visit.objective();
@@ -135,6 +130,9 @@ fn history(answer: &Answer, table: &mut Table) -> io::Result<()> {
             recommended.get(visit.x()).map(|&at| at as f64).into(),
         ];
         let values = visit.x().iter().map(|(_, value)| value.into());
-        table.row([visit.reached_after().into()].into_iter().chain(values).chain(figures))
+        let failed = column.cell(answer.failures().at(visit.x()).count() as u64);
+        table.row(
+            [visit.reached_after().into()].into_iter().chain(values).chain(figures).chain(failed),
+        )
     })
 }

@@ -77,3 +77,12 @@ pub(super) fn warnings(out: &mut dyn Write, warnings: &[impl fmt::Display]) -> i
     }
     Ok(())
 }
+
+/// What follows a count of replications, if some of them failed.
+pub(super) fn failed(count: u64) -> String {
+    if count == 0 { String::new() } else { format!(" ({} failed)", crate::report::grouped(count)) }
+}
+
+pub(super) fn failure_count(failures: &devs_opt::Failures) -> Option<String> {
+    (failures.count() > 0).then(|| counted(failures.count(), "replication"))
+}

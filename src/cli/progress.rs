@@ -77,6 +77,9 @@ pub(super) fn prepare(driver: Driver, flags: &ManyRuns, names_program: bool) -> 
     let program = env::current_exe().ok().filter(|_| names_program);
     let identity =
         program.iter().fold(Identity::new(), |none, file| none.with_file("the program", file));
+    let driver = flags.on_failure.into_iter().fold(driver, Driver::with_on_failure);
+    let driver =
+        flags.replication_timeout.into_iter().fold(driver, Driver::with_replication_timeout);
     driver
         .with_threads(flags.threads.unwrap_or(0).into())
         .with_cancel(super::signals::cancel_flag())
@@ -106,6 +109,13 @@ impl Drop for Meter {
         if let Some(journal) = self.journal.get().filter(|journal| journal.reused() > 0) {
             let reused = counted(journal.reused(), "replication");
             _ = writeln!(io::stderr(), "resumed: {reused} came from {}", journal.path().display());
+        }
+        if super::signals::is_cancelled() {
+            let advice = match self.journal.get().map(|journal| journal.path().display()) {
+                Some(path) => format!("Run the same command to go on from {path}"),
+                None => "With `--journal FILE`, such work can go on where it stopped".to_owned(),
+            };
+            _ = writeln!(io::stderr(), "interrupted: any result is partial. {advice}");
         }
     }
 }

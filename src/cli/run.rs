@@ -1,19 +1,20 @@
 //! `devs run`.
 
+use std::collections::HashSet;
 use std::io::{self, Write};
-use std::path::Path;
 
 use clap::Args;
-use devs_core::{Experiment, Replication, Time};
+use devs_core::{Experiment, Model, Time};
 use devs_opt::analysis::{HalfWidth, RunPlan, Runs};
 use devs_opt::{Driver, Point, Simulation};
 
 use super::arguments::{ManyRuns, ModelRun, positive_count};
 use super::failure::Failure;
-use super::output::{Cell, Files, Table};
+use super::output::{Cell, FailedColumn, Files, Table, program};
 use super::print::{self, counted};
 use super::progress::Meter;
 use super::subject::Models;
+use crate::replay::Replay;
 use crate::report::{Report, run};
 
 /// The pilot of a run to a precision, unless the model or a flag asks for another.
@@ -36,9 +37,6 @@ pub(super) struct Run {
     /// batch means if there is one replication
     #[arg(long)]
     steady_state: bool,
-    /// Run pairs of replications on mirrored random numbers
-    #[arg(long, conflicts_with_all = ["replication", "steady_state"])]
-    antithetic: bool,
     /// Make the intervals of all measures hold together (Bonferroni)
     #[arg(long)]
     joint: bool,
@@ -53,18 +51,22 @@ pub(super) struct Run {
 fn target(text: &str) -> Result<(String, HalfWidth), String> {
     let (name, size) = (text.rsplit_once('=').filter(|(name, _)| !name.trim().is_empty()))
         .ok_or("write it as MEASURE=H, such as desk.wait=0.1 or desk.wait=5%")?;
-    Ok((name.trim().to_owned(), size.parse().map_err(|error| format!("{error}"))?))
+    Ok((
+        devs_models::syntax::composed(name.trim()),
+        size.parse().map_err(|error| format!("{error}"))?,
+    ))
 }
 
 impl Run {
     fn plan(&self, experiment: &Experiment) -> RunPlan {
         let fewest = if self.half_width.is_empty() || self.steady_state { 1 } else { PILOT };
         let usual = experiment.replications().max(fewest);
-        let usual = usual.next_multiple_of(1 + u64::from(self.antithetic));
+        let in_pairs = self.model.antithetic && self.model.replication.is_none();
+        let usual = usual.next_multiple_of(1 + u64::from(in_pairs));
         let count = self.model.replication.map(|_| 1).or(self.replications).unwrap_or(usual);
         let plan = RunPlan::new(count)
-            .with_first(Replication::new(self.model.replication.unwrap_or(0)))
-            .with_antithetic(self.antithetic)
+            .with_first(self.model.key().with_antithetic(self.model.antithetic && !in_pairs))
+            .with_antithetic(in_pairs)
             .with_joint(self.joint)
             .with_steady_state(self.steady_state)
             .with_automatic_warmup(self.model.settings.warmup.is_none())
@@ -76,37 +78,52 @@ impl Run {
 pub(super) fn run(models: &Models, arguments: &Run, out: &mut dyn Write) -> Result<(), Failure> {
     let (model, overrides) = models.open_run(&arguments.model)?;
     let experiment = model.experiment(&overrides)?;
-    let inputs = [&arguments.model.model, &arguments.model.inputs, &arguments.many.journal];
-    let inputs: Vec<&Path> = inputs.into_iter().filter_map(Option::as_deref).collect();
+    let mut inputs = arguments.model.input_files();
+    inputs.extend(arguments.many.journal.clone());
     let files = arguments.files.open(&inputs)?;
     let meter = Meter::start(models);
-    let driver = Driver::new(Simulation::new(model.clone(), overrides));
+    let driver = Driver::new(Simulation::new(model.clone(), overrides.clone()));
+    let ModelRun { model: name, inputs, .. } = &arguments.model;
+    let (name, inputs) = (name.clone(), inputs.clone());
+    let driver =
+        Replay { program: program(), name, model: model.clone(), overrides, inputs }.attach(driver);
     let driver = arguments.budget.into_iter().fold(driver, Driver::with_budget);
     let plan = arguments.plan(&experiment);
     let runs = meter.attach(driver, &arguments.many).run(&Point::default(), &plan)?;
     drop(meter);
-    files.csv(|table| rows(table, &runs))?;
-    files.report(|| {
+    let saved = files.csv(|table| rows(table, &runs)).and(files.report(|| {
         let report = Report::from(&runs).fact("Model", model.name());
         experiment.time_unit().into_iter().fold(report, |report, unit| report.fact("Time in", unit))
-    })?;
+    }));
+    saved.and(explain(arguments, &model, &experiment, &runs, out).map_err(Failure::from))
+}
 
+fn explain(
+    arguments: &Run,
+    model: &Model,
+    experiment: &Experiment,
+    runs: &Runs,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let summary = runs.summary();
     if arguments.many.json.json {
-        print::json(out, &print::WithUnit { result: &runs, time_unit: experiment.time_unit() })?;
+        print::json(out, &print::WithUnit { result: runs, time_unit: experiment.time_unit() })?;
     } else {
         let which = match arguments.model.replication {
             Some(number) => format!("replication {number}"),
-            None => counted(summary.replications(), "replication"),
+            None => {
+                counted(summary.replications(), "replication")
+                    + &print::failed(summary.failures().count())
+            }
         };
         let transitions = counted(summary.transitions(), "transition");
-        let (name, seed, horizon) = (model.name(), summary.seed(), horizon(&experiment, &runs));
+        let (name, seed, horizon) = (model.name(), summary.seed(), horizon(experiment, runs));
         writeln!(out, "{name}: {which}{horizon}, seed {seed}, {transitions}\n")?;
         if summary.measures().len() == 0 {
             writeln!(out, "The model has no measures. The `trace` command shows what it does.")?;
         } else {
-            print::table(out, "", run::table(&runs))?;
-            let mut notes = [run::verdicts(&runs), run::notes(&runs)].concat();
+            print::table(out, "", run::table(runs))?;
+            let mut notes = [run::verdicts(runs), run::notes(runs)].concat();
             let is_single = summary.replications() == 1 && !arguments.steady_state;
             if is_single && arguments.model.replication.is_none() {
                 notes.push("One replication gives no interval: try --replications 30.".to_owned());
@@ -116,17 +133,27 @@ pub(super) fn run(models: &Models, arguments: &Run, out: &mut dyn Write) -> Resu
             }
         }
     }
-    Ok(print::warnings(out, summary.warnings())?)
+    print::warnings(out, summary.warnings())
 }
 
 fn rows(table: &mut Table, runs: &Runs) -> io::Result<()> {
     let keys = 1 + usize::from(runs.is_antithetic());
     let names = runs.values().map(|(name, _)| name);
-    table.row(["replication", "antithetic"].into_iter().take(keys).chain(names))?;
+    let failed: HashSet<_> = runs.summary().failures().at(&Point::default()).collect();
+    let column = FailedColumn::of(runs.summary().failures());
+    table.row(
+        ["replication", "antithetic"].into_iter().take(keys).chain(names).chain(column.head()),
+    )?;
     runs.replications().enumerate().try_for_each(|(row, key)| {
-        let key = [key.number(), key.is_antithetic().into()].map(Cell::from);
+        let cells = [key.number(), key.is_antithetic().into()].map(Cell::from);
         let values = runs.values().map(|(_, values)| Cell::from(values[row]));
-        table.row(key.into_iter().take(keys).chain(values))
+        table.row(
+            cells
+                .into_iter()
+                .take(keys)
+                .chain(values)
+                .chain(column.cell(u64::from(failed.contains(&key)))),
+        )
     })
 }
 

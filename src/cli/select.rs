@@ -9,7 +9,7 @@ use serde_json::json;
 
 use super::arguments::{Json, count, positive_count};
 use super::failure::Failure;
-use super::output::{Cell, Table};
+use super::output::{Cell, FailedColumn, Table};
 use super::print::{self, counted};
 use super::progress::Meter;
 use super::study_run::StudyRun;
@@ -58,7 +58,9 @@ fn size(text: &str) -> Result<usize, &'static str> {
 
 fn first_stage(text: &str) -> Result<(Option<String>, usize), &'static str> {
     match text.rsplit_once('=') {
-        Some((scenario, number)) => Ok((Some(scenario.to_owned()), size(number)?)),
+        Some((scenario, number)) => {
+            Ok((Some(devs_models::syntax::composed(scenario)), size(number)?))
+        }
         None => Ok((None, size(text)?)),
     }
 }
@@ -87,10 +89,10 @@ pub(super) fn select(models: &Models, flags: &Select, out: &mut dyn Write) -> Re
         meter.attach(flags.confirm.into_iter().fold(capped, Driver::with_confirm), &flags.run.many)
     })?;
     drop(meter);
-    files.csv(|table| tabulate(&selection, table))?;
-    files.report(|| Report::from(&selection))?;
-    flags.run.print(&study, &selection, explain, out)?;
-    Ok(print::warnings(out, selection.warnings())?)
+    let saved = files
+        .csv(|table| tabulate(&selection, table))
+        .and(files.report(|| Report::from(&selection)));
+    saved.and(flags.run.print(&study, (&selection, selection.warnings()), explain, out))
 }
 
 fn explain(selection: &Selection, unit: Option<String>, out: &mut dyn Write) -> io::Result<()> {
@@ -106,6 +108,7 @@ fn explain(selection: &Selection, unit: Option<String>, out: &mut dyn Write) -> 
         ("Subset", subset(selection)),
         ("Objective", fresh_estimate(selection)),
         ("Procedure", Some(work)),
+        ("Failed", print::failure_count(selection.failures())),
         ("Streams", Some(streams(selection))),
         ("Time unit", unit),
     ];
@@ -120,19 +123,12 @@ fn explain(selection: &Selection, unit: Option<String>, out: &mut dyn Write) -> 
 }
 
 fn tabulate(selection: &Selection, table: &mut Table) -> io::Result<()> {
-    table.row([
-        "scenario",
-        "kept",
-        "replications",
-        "n",
-        "mean",
-        "half_width",
-        "sd",
-        "dropped_at",
-    ])?;
+    let column = FailedColumn::of(selection.failures());
+    let head = ["scenario", "kept", "replications", "n", "mean", "half_width", "sd", "dropped_at"];
+    table.row(head.into_iter().chain(column.head()))?;
     selection.scenarios().iter().enumerate().try_for_each(|(place, standing)| {
         let estimate = standing.estimate();
-        table.row([
+        let cells = [
             Cell::from(standing.name()),
             u64::from(place < selection.subset().len()).into(),
             standing.replications().into(),
@@ -141,7 +137,9 @@ fn tabulate(selection: &Selection, table: &mut Table) -> io::Result<()> {
             estimate.half_width().into(),
             estimate.sd().into(),
             standing.dropped_at().map_or("".into(), Cell::from),
-        ])
+        ];
+        let failed = selection.failures().at(standing.x()).count() as u64;
+        table.row(cells.into_iter().chain(column.cell(failed)))
     })
 }
 

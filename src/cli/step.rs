@@ -5,7 +5,7 @@ use std::io::{self, BufRead, IsTerminal, Read, Write};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use devs_models::syntax::decode;
+use devs_models::syntax::{composed, decode};
 use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
 use rustyline::history::MemHistory;
@@ -43,7 +43,7 @@ fn execute(
     place: &str,
     out: &mut dyn Write,
 ) -> io::Result<bool> {
-    let result = debugger.execute(line, out);
+    let result = debugger.execute(&composed(line), out);
     out.flush()?;
     match result {
         Err(DebugError::Write(error)) => return Err(error),

@@ -1,13 +1,15 @@
 //! What the commands on a study share: their flags, and the way that they print a result.
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
+use devs_opt::Warning;
 use serde::Serialize;
 
 use super::arguments::{ManyRuns, Settings};
 use super::failure::Failure;
+use super::inputs::named_by;
 use super::output::{Files, OpenFiles};
 use super::print;
 use super::subject::Models;
@@ -25,22 +27,26 @@ pub(super) struct StudyRun {
 
 impl StudyRun {
     pub(super) fn open(&self, models: &Models, path: &Path) -> Result<(Study, OpenFiles), Failure> {
-        let inputs: Vec<&Path> = [path].into_iter().chain(self.many.journal.as_deref()).collect();
-        Ok((models.open_study(path, &self.settings)?, self.files.open(&inputs)?))
+        Ok((models.open_study(path, &self.settings)?, self.files.open(&self.input_files(path))?))
+    }
+
+    pub(super) fn input_files(&self, study: &Path) -> Vec<PathBuf> {
+        named_by(study, &self.settings).into_iter().chain(self.many.journal.clone()).collect()
     }
 
     /// Prints a result as JSON, or has `explain` print it with the study's unit of time.
     pub(super) fn print<T: Serialize>(
         &self,
         study: &Study,
-        result: &T,
+        (result, warnings): (&T, &[Warning]),
         explain: fn(&T, Option<String>, &mut dyn Write) -> io::Result<()>,
         out: &mut dyn Write,
-    ) -> io::Result<()> {
+    ) -> Result<(), Failure> {
         let unit = study.time_unit();
         match self.many.json.json {
-            true => print::json(out, &print::WithUnit { result, time_unit: unit.as_deref() }),
-            false => explain(result, unit, out),
+            true => print::json(out, &print::WithUnit { result, time_unit: unit.as_deref() })?,
+            false => explain(result, unit, out)?,
         }
+        Ok(print::warnings(out, warnings)?)
     }
 }

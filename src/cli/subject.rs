@@ -51,8 +51,8 @@ impl Models {
     pub(super) fn open_run(&self, run: &ModelRun) -> Result<(Model, Experiment), Failure> {
         let model = self.open(run.model.as_deref())?;
         let mut experiment = run.settings.experiment();
-        if let Some(number) = run.replication {
-            experiment = experiment.with_replication(Replication::new(number));
+        if run.key() != Replication::new(0) || run.replication.is_some() {
+            experiment = experiment.with_replication(run.key());
         }
         if let Some(path) = &run.inputs {
             experiment =
@@ -76,7 +76,8 @@ impl Models {
                  `minimize` or `maximize`, and `[variables]`"
             )));
         }
-        let study = Study::open(path)?.with_experiment(settings.experiment());
+        let mut study = Study::open(path)?.with_experiment(settings.experiment());
+        study.program_name = super::output::program();
         Ok(self.own.iter().cloned().fold(study, Study::with_model))
     }
 }

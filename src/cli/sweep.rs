@@ -9,7 +9,7 @@ use devs_opt::{Design, DesignKind, DesignPoint, Driver, Estimate};
 
 use super::arguments::positive_count;
 use super::failure::Failure;
-use super::output::{Cell, Table};
+use super::output::{Cell, FailedColumn, Table};
 use super::print::{self, counted};
 use super::progress::Meter;
 use super::study_run::StudyRun;
@@ -111,10 +111,10 @@ pub(super) fn sweep(
         )
     })?;
     drop(meter);
-    files.csv(|table| tabulate(&sweep, arguments.per_replication, table))?;
-    files.report(|| Report::from(&sweep))?;
-    arguments.run.print(&study, &sweep, explain, out)?;
-    Ok(print::warnings(out, sweep.warnings())?)
+    let saved = files
+        .csv(|table| tabulate(&sweep, arguments.per_replication, table))
+        .and(files.report(|| Report::from(&sweep)));
+    saved.and(arguments.run.print(&study, (&sweep, sweep.warnings()), explain, out))
 }
 
 fn explain(
@@ -167,7 +167,11 @@ fn explain(
     let is_cut = points.len() < sweep.points().len();
     let row = |point: &&DesignPoint| {
         let note = if point.is_feasible() { "" } else { "breaks a constraint" };
-        [point.x().to_string(), point.response().to_string(), note.to_owned()]
+        [
+            point.x().to_string(),
+            point.response().to_string() + &print::failed(point.failed()),
+            note.to_owned(),
+        ]
     };
     print::section(out, if is_cut { "Best points" } else { "Points" }, points.iter().map(row))?;
     more(out, sweep.points().len() - points.len(), "more point", "--csv")
@@ -191,7 +195,10 @@ fn tabulate(sweep: &devs_opt::Sweep, per_replication: bool, table: &mut Table) -
         &["response", "half_width", "n"]
     };
     let variables = sweep.best().x().iter().map(|(name, _)| name);
-    table.row(variables.chain(own.iter().copied()).chain(measures.iter().copied()))?;
+    let column = FailedColumn::of(sweep.failures());
+    table.row(
+        variables.chain(own.iter().copied()).chain(measures.iter().copied()).chain(column.head()),
+    )?;
     for point in sweep.points() {
         let x = || point.x().iter().map(|(_, value)| Cell::from(value));
         if per_replication {
@@ -199,7 +206,9 @@ fn tabulate(sweep: &devs_opt::Sweep, per_replication: bool, table: &mut Table) -
                 (0u64..).zip(point.values().iter().zip(point.observations()))
             {
                 let measures = measures.iter().map(|name| seen.get(name).into());
-                table.row(x().chain([number.into(), value.into()]).chain(measures))?;
+                let failed = column.cell(u64::from(seen.failure().is_some()));
+                table
+                    .row(x().chain([number.into(), value.into()]).chain(measures).chain(failed))?;
             }
         } else {
             let response = point.response();
@@ -207,7 +216,7 @@ fn tabulate(sweep: &devs_opt::Sweep, per_replication: bool, table: &mut Table) -
             let means =
                 measures.iter().map(|name| known.get(name).and_then(|own| own.mean()).into());
             let own = [response.mean().into(), response.half_width().into(), response.n().into()];
-            table.row(x().chain(own).chain(means))?;
+            table.row(x().chain(own).chain(means).chain(column.cell(point.failed())))?;
         }
     }
     Ok(())

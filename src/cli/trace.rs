@@ -1,13 +1,13 @@
 //! `devs trace`.
 
-use std::fs::File;
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
-use devs_core::{Engine, Time, TraceFormat, Tracer};
+use devs_core::{Engine, Time, TraceError, TraceFormat, Tracer};
 
 use super::arguments::ModelRun;
+use super::draft::Draft;
 use super::failure::Failure;
 use super::subject::Models;
 
@@ -23,7 +23,7 @@ pub(super) struct Trace {
     #[arg(long)]
     protocol: bool,
     /// Show only this component and what it holds; repeat it for several
-    #[arg(long, value_name = "PATH")]
+    #[arg(long, value_name = "PATH", value_parser = super::arguments::name)]
     only: Vec<String>,
     /// Leave out the steps before this time
     #[arg(long, value_name = "T")]
@@ -64,22 +64,11 @@ pub(super) fn trace(
     let tracer = arguments.to.into_iter().fold(tracer, Tracer::with_to);
     let mut root = model.start(&experiment.with_outputs_collected(false))?;
     tracer.check(&root)?;
-    match output {
-        Some(path) => tracer.write(&mut root, create(path, &arguments.model)?)?,
-        None => tracer.write(&mut root, out)?,
-    };
-    Ok(())
-}
-
-/// Creates an output file, unless that would destroy one of the command's inputs.
-pub(super) fn create(path: &Path, run: &ModelRun) -> Result<File, Failure> {
-    let (name, real) = (path.display(), path.canonicalize().ok());
-    let mut inputs = run.model.iter().chain(&run.inputs);
-    if real.is_some() && inputs.any(|input| input.canonicalize().ok() == real) {
-        return Err(Failure::input(format_args!(
-            "`{name}` is an input of this command: write to another file"
-        )));
+    let Some(path) = output else { return Ok(tracer.write(&mut root, out).map(drop)?) };
+    let mut draft = Draft::create(path, &arguments.model.input_files())?;
+    match tracer.write(&mut root, &mut draft) {
+        Err(TraceError::Write(error)) => draft.finish(Err(error)),
+        // The trace of a run that failed is whole: it ends with the failure.
+        ran => draft.finish(Ok(())).and(ran.map(drop).map_err(Failure::from)),
     }
-    File::create(path)
-        .map_err(|error| Failure::input(format_args!("`{name}` cannot be written: {error}")))
 }

@@ -8,6 +8,7 @@ use clap::Args;
 use devs_core::{Engine, Experiment, Time};
 
 use super::arguments::{ModelRun, positive_count};
+use super::draft::Draft;
 use super::failure::Failure;
 use super::subject::Models;
 use crate::view::{Page, Viewer};
@@ -24,7 +25,7 @@ pub(super) struct View {
     #[arg(long, value_name = "T", allow_negative_numbers = true)]
     to: Option<Time>,
     /// Keep only this component and those inside it; repeat it for several
-    #[arg(long, value_name = "PATH")]
+    #[arg(long, value_name = "PATH", value_parser = super::arguments::name)]
     only: Vec<String>,
     /// The most transitions in the page [default: 200000]
     #[arg(long, value_name = "N", value_parser = positive_count)]
@@ -58,6 +59,8 @@ pub(super) fn view(models: &Models, arguments: &View, out: &mut dyn Write) -> Re
         return Err(Failure::input("name the page to write, as in `-o run.html`"));
     }
     let saved = arguments.model.model.as_deref().filter(|path| is_trace(path));
+    let inputs = saved.map_or_else(|| arguments.model.input_files(), |path| vec![path.to_owned()]);
+    let draft = arguments.output.as_deref().map(|path| Draft::create(path, &inputs)).transpose()?;
     let page = match saved {
         Some(path) => read(path, arguments)?,
         None => {
@@ -68,8 +71,8 @@ pub(super) fn view(models: &Models, arguments: &View, out: &mut dyn Write) -> Re
         }
     };
     let html = page.html().as_bytes();
-    match &arguments.output {
-        Some(path) => super::trace::create(path, &arguments.model)?.write_all(html)?,
+    match draft {
+        Some(draft) => draft.save(html)?,
         None => out.write_all(html)?,
     }
     let warn = |text: &str| _ = writeln!(io::stderr(), "warning: {text}");
@@ -95,7 +98,8 @@ fn is_trace(path: &Path) -> bool {
 
 fn read(path: &Path, arguments: &View) -> Result<Page, Failure> {
     let (name, run) = (path.display(), &arguments.model);
-    if run.replication.is_some() || run.inputs.is_some() || run.settings != Default::default() {
+    let is_keyed = run.replication.or(run.family).is_some() || run.antithetic;
+    if is_keyed || run.inputs.is_some() || run.settings != Default::default() {
         return Err(Failure::input(format_args!(
             "`{name}` is a saved trace, so the flags that set up a run do not apply: view the \
              model instead, or choose a window with --from and --to"

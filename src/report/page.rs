@@ -30,7 +30,12 @@ impl Display for Page<'_> {
             Prose(conclusion),
         )?;
         for warning in warnings {
+            // Further lines hold a command or a listing, to be copied as they stand.
+            let (warning, listing) = warning.split_once('\n').unwrap_or((warning, ""));
             writeln!(f, "<p class=\"warning\"><b>Warning:</b> {}</p>", Prose(warning))?;
+            if !listing.is_empty() {
+                block(f, &Block::Code(listing.to_owned()))?;
+            }
         }
         definitions(f, "facts", facts.iter().map(|(name, value)| (&**name, &**value)))?;
         blocks.iter().try_for_each(|one| block(f, one))?;

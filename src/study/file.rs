@@ -6,7 +6,7 @@ use std::time::Duration;
 use devs_core::{Experiment, Value, suggest};
 use devs_models::syntax::{self, Binding, Item, Place, Table, Written, read_experiment};
 use devs_models::{Datum, FileError, ModelFile};
-use devs_opt::{Design, Point, Procedure, Program, Relation, Sense, SolverType};
+use devs_opt::{Design, OnFailure, Point, Procedure, Program, Relation, Sense, SolverType};
 
 /// The keys that only a study has, and those that a model file has too.
 const OWN_KEYS: &[&str] = &[
@@ -18,6 +18,8 @@ const OWN_KEYS: &[&str] = &[
     "design",
     "budget",
     "time_limit",
+    "on_failure",
+    "replication_timeout",
     "starts",
     "confirm",
     "sample_path",
@@ -48,6 +50,8 @@ pub(super) const OPEN_TO_CHANGE: &[&str] = &[
     "confirm",
     "confidence",
     "time_limit",
+    "on_failure",
+    "replication_timeout",
     "timeout",
     "experiment.replications",
     "design.replications",
@@ -76,6 +80,8 @@ pub(super) struct StudyFile {
     pub(super) design: Option<Design>,
     pub(super) budget: Option<u64>,
     pub(super) time_limit: Option<Duration>,
+    pub(super) on_failure: OnFailure,
+    pub(super) replication_timeout: Option<Duration>,
     pub(super) confirm: Option<u64>,
     pub(super) sample_path: Option<u64>,
     pub(super) confidence: Option<f64>,
@@ -108,7 +114,7 @@ pub(super) fn is_study(table: &Table) -> bool {
 }
 
 impl StudyFile {
-    pub(super) fn read(table: &Table) -> Result<StudyFile, FileError> {
+    pub(super) fn read(table: &Table, folder: &Path) -> Result<StudyFile, FileError> {
         if let Some(item) = MODEL_KEYS.iter().find_map(|key| table.get(key)) {
             return Err(item.key_error(
                 "this belongs in a model file: a study is a file of its own, which names that one \
@@ -141,7 +147,7 @@ impl StudyFile {
         };
         Ok(StudyFile {
             model: table.get("model").cloned(),
-            program: super::program::read(table)?,
+            program: super::program::read(table, folder)?,
             sense,
             objective: objective.expression()?,
             constraints: each(table.elements("constraints")?, comparison)?,
@@ -156,6 +162,8 @@ impl StudyFile {
             budget: table.optional("budget", count)?,
             sample_path: table.optional("sample_path", count)?,
             time_limit: table.optional("time_limit", super::program::seconds)?,
+            on_failure: table.optional("on_failure", Item::parse)?.unwrap_or_default(),
+            replication_timeout: table.optional("replication_timeout", super::program::seconds)?,
             confirm: table.optional("confirm", Item::whole)?,
             confidence: within("confidence", 1.0, "strictly between 0 and 1, such as 0.95")?,
             common_random_numbers: (table.optional("common_random_numbers", Item::boolean)?)
@@ -167,7 +175,7 @@ impl StudyFile {
 
     /// The model, if it is a file in or from this folder that can be read.
     pub(super) fn model_file(&self, folder: &Path) -> Option<ModelFile> {
-        ModelFile::read(folder.join(self.model.as_ref()?.as_text()?)).ok()
+        ModelFile::read(syntax::locate(folder, self.model.as_ref()?.as_text()?)).ok()
     }
 
     /// The names that the objective and the constraints use.

@@ -76,6 +76,8 @@ pub struct Study {
     options: Vec<(String, Value)>,
     suggestions: Vec<Point>,
     overrides: Experiment,
+    /// What a command that replays a failure begins with.
+    pub(crate) program_name: String,
 }
 
 impl Study {
@@ -91,7 +93,7 @@ impl Study {
 
     fn new(path: &Path, table: &Table) -> Result<Study, Error> {
         let folder = path.parent().unwrap_or(Path::new("")).to_owned();
-        let file = StudyFile::read(table)?;
+        let file = StudyFile::read(table, &folder)?;
         Ok(Study {
             file,
             folder,
@@ -100,6 +102,7 @@ impl Study {
             options: Vec::new(),
             suggestions: Vec::new(),
             overrides: Experiment::new(),
+            program_name: "devs".to_owned(),
         })
     }
 

@@ -1,17 +1,18 @@
 //! A study's `command`: an outside program in place of a model.
 
+use std::ffi::OsString;
 use std::path::Path;
 use std::time::Duration;
 
 use devs_core::{Experiment, Time};
 use devs_models::FileError;
-use devs_models::syntax::{Item, Table};
+use devs_models::syntax::{Item, Table, locate};
 use devs_opt::{Point, Program};
 
 use super::file::StudyFile;
 
 /// Reads `command` and `timeout`.
-pub(super) fn read(file: &Table) -> Result<Option<Program>, FileError> {
+pub(super) fn read(file: &Table, folder: &Path) -> Result<Option<Program>, FileError> {
     let Some(command) = file.get("command") else {
         let stray = |item: &Item| Err(item.key_error("`timeout` applies only to a `command`"));
         return file.get("timeout").map_or(Ok(None), stray);
@@ -28,7 +29,15 @@ pub(super) fn read(file: &Table) -> Result<Option<Program>, FileError> {
     let words: Vec<&str> = words.collect::<Result<_, _>>()?;
     let (name, arguments) =
         words.split_first().filter(|(name, _)| !name.is_empty()).ok_or_else(advice)?;
-    let program = Program::new(name).with_arguments(arguments);
+    // Reading composed the accents, which a file's name may not have.
+    let spelt = |word: &&str| {
+        let path = locate(folder, word);
+        match path == folder.join(word) {
+            true => OsString::from(word),
+            false => Path::new(".").join(path.strip_prefix(folder).unwrap_or(&path)).into(),
+        }
+    };
+    let program = Program::new(spelt(name)).with_arguments(arguments.iter().map(spelt));
     Ok(Some(file.optional("timeout", seconds)?.into_iter().fold(program, Program::with_timeout)))
 }
 

@@ -2,12 +2,13 @@
 
 use devs_core::{Experiment, Model, Parameter, Value, suggest};
 use devs_models::FileError;
-use devs_models::syntax::{Item, Place};
+use devs_models::syntax::{Item, Place, locate};
 use devs_opt::{Driver, Function, Point, Program, Simulation};
 
 use super::file::StudyFile;
 use super::scope::Scope;
 use super::{Error, Study};
+use crate::replay::Replay;
 
 pub(super) struct Subject<'a> {
     study: &'a Study,
@@ -148,7 +149,27 @@ impl<'a> Subject<'a> {
         if let Some(confidence) = self.file.confidence {
             driver = driver.with_confidence(confidence);
         }
-        driver.with_identity(self.study.identity())
+        if let Some(limit) = self.file.replication_timeout {
+            driver = driver.with_replication_timeout(limit);
+        }
+        if let Some(replay) = self.replay() {
+            driver = replay.attach(driver);
+        }
+        driver.with_on_failure(self.file.on_failure).with_identity(self.study.identity())
+    }
+
+    /// Only a model can be stepped through. A program's failure shows its request instead.
+    fn replay(&self) -> Option<Replay> {
+        let named = self.file.model.as_ref().and_then(Item::as_text);
+        let named = named.filter(|&name| self.study.model.as_ref().map(Model::name) != Some(name));
+        let file = |name| Some(locate(&self.study.folder, name)).filter(|path| path.is_file());
+        Some(Replay {
+            program: self.study.program_name.clone(),
+            name: named.map(|name| file(name).unwrap_or_else(|| name.into())),
+            model: self.model.clone()?,
+            overrides: self.experiment.clone(),
+            inputs: None,
+        })
     }
 }
 

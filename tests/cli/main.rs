@@ -6,12 +6,17 @@ mod catalogue;
 mod cluster;
 mod compare;
 mod contest;
+mod encodings;
 mod examples;
+#[cfg(unix)]
+mod failures;
 mod fit;
 mod graph;
 mod inputs;
 mod journal;
 mod optimize;
+#[cfg(target_os = "linux")]
+mod outputs;
 mod program;
 mod run;
 mod select;
@@ -118,3 +123,13 @@ components.door = { type = "source", interarrival = "gap" }
 components.desk = { type = "server", service = "service" }
 components.exit = { type = "sink" }
 "#;
+
+#[cfg(unix)]
+impl Folder {
+    /// Runs a line as a user would paste it. `$DEVS` is the program.
+    fn shell(&self, line: &str) -> Ran {
+        let mut shell = command("sh", self.0.path(), "-c");
+        shell.arg(line).env("DEVS", DEVS);
+        finish(shell)
+    }
+}

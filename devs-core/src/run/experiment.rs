@@ -122,6 +122,11 @@ impl Experiment {
         self
     }
 
+    /// What [`with_instant_limit`](Self::with_instant_limit) set, if it was called.
+    pub fn instant_limit(&self) -> Option<u64> {
+        self.instant_limit
+    }
+
     /// Fails a run that has not ended after this many steps. By default there is no limit.
     pub fn with_step_limit(mut self, steps: u64) -> Experiment {
         self.step_limit = Some(steps);

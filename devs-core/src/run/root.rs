@@ -112,6 +112,14 @@ impl RootCoordinator {
         self.run_to_time(time.into(), Watch::Nothing)
     }
 
+    /// As [`run_until`](Self::run_until), but gives [`End::Paused`] after this many steps.
+    ///
+    /// # Errors
+    /// As [`run_until`](Self::run_until).
+    pub fn run_towards(&mut self, time: impl Into<Time>, steps: u64) -> Result<End, Error> {
+        self.run_to_time(time.into(), Watch::Count(self.steps().saturating_add(steps)))
+    }
+
     pub(crate) fn run_until_observed(
         &mut self,
         time: Time,

@@ -83,7 +83,8 @@ fn names() -> impl Iterator<Item = &'static str> {
 /// # Errors
 /// The file has a fault, or there is neither a file nor a built-in.
 pub fn open(folder: impl AsRef<Path>, name: impl AsRef<Path>) -> Result<Model, Error> {
-    let (path, name) = (folder.as_ref().join(&name), name.as_ref().to_string_lossy());
+    let (path, name) =
+        (crate::reader::locate(folder.as_ref(), &name), name.as_ref().to_string_lossy());
     let is_builtin = names().any(|known| known == name);
     if is_builtin && !path.is_file() {
         return builtin(&name);

@@ -22,7 +22,7 @@ impl Folder {
     }
 
     pub(super) fn join(&self, relative: &str) -> PathBuf {
-        self.path.join(relative)
+        crate::reader::locate(&self.path, relative)
     }
 
     /// What was skipped in the tables read so far.

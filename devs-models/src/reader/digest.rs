@@ -86,7 +86,7 @@ impl<'a> Digest<'a> {
 
     /// Takes in the file of this name, if there is one.
     pub(crate) fn file(&mut self, name: &str) {
-        let path = self.folder.join(name);
+        let path = super::locate(self.folder, name);
         if path.is_file() {
             _ = File::open(path).and_then(|mut file| io::copy(&mut file, self));
         }

@@ -1,5 +1,6 @@
 //! Reads users' files: decodes the text, parses TOML, and says where a fault is.
 
+mod accents;
 mod digest;
 mod experiment;
 mod place;
@@ -8,6 +9,7 @@ mod table;
 mod text;
 mod written;
 
+pub use accents::{composed, locate};
 pub(crate) use digest::Digest;
 pub use experiment::read_experiment;
 pub use place::{FileError, Place};

@@ -62,7 +62,7 @@ impl Table {
 
     /// The top table of a text that errors call `file`. It checks `format`, which is 1 if absent.
     pub fn parse(file: &str, text: &str) -> Result<Table, FileError> {
-        let text = text::unix_lines(text.trim_start_matches('\u{feff}'));
+        let text = super::composed(text::unix_lines(text.trim_start_matches('\u{feff}')));
         if text.bytes().filter(|byte| b",.=[".contains(byte)).count() > MOST_SEPARATORS {
             let message = format!(
                 "the file holds too many values: it may have {MOST_SEPARATORS} commas, dots, equals \
@@ -174,7 +174,8 @@ impl Item {
         inner.unwrap_or_default().iter().flat_map(Item::texts).chain(self.as_text()).collect()
     }
 
-    pub(crate) fn as_table(&self) -> Option<&Table> {
+    /// The table, if this is one.
+    pub fn as_table(&self) -> Option<&Table> {
         if let Content::Table(table) = &self.content { Some(table) } else { None }
     }
 

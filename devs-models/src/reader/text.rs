@@ -67,7 +67,7 @@ pub(crate) fn decode_as(
     if text.contains('\0') {
         return Err("this is not a text file in a known encoding".into());
     }
-    Ok(unix_lines(text))
+    Ok(super::composed(unix_lines(text)))
 }
 
 /// Rewrites the line ends in place, since a table can take much of the memory.

@@ -139,10 +139,12 @@ impl Driver {
         plan.check(self.remaining())?;
         let _span =
             tracing::info_span!("study", seed = self.seed, replications = plan.count).entered();
-        if plan.is_steady {
-            steady::run(self, point, plan)
-        } else {
-            sequential::run(self, point, plan)
-        }
+        self.watch([]);
+        let run = if plan.is_steady { steady::run } else { sequential::run };
+        let mut runs = run(self, point, plan)?;
+        self.failures().check()?;
+        runs.summary.warnings.extend(self.failures().warnings());
+        runs.summary.failures = self.failures().clone();
+        Ok(runs)
     }
 }

@@ -64,7 +64,7 @@ struct Tally<'a> {
 
 impl Tally<'_> {
     fn add(&mut self, seen: Observation) -> Result<(), Error> {
-        if self.singles.replications == 0 {
+        if self.singles.replications == self.singles.failed && seen.failure.is_none() {
             self.plan.check_names(&seen)?;
         }
         self.singles.add(&seen);
@@ -164,6 +164,9 @@ fn thin_message(Measure { name, values, changes, .. }: &Measure) -> String {
 
 /// Where one of the two has no value, the other stands for the pair.
 fn pair_mean(mut first: Observation, second: &Observation) -> Observation {
+    if first.failure.is_some() {
+        return second.clone();
+    }
     let is_aligned = first.names == second.names;
     for (index, value) in first.values.iter_mut().enumerate() {
         let other = if is_aligned { second.values[index] } else { second.get(&first.names[index]) };

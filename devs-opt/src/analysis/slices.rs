@@ -7,6 +7,7 @@ use devs_core::{End, Error, MeasureKind, Outcome, Prepared, Replication, RootCoo
 use serde::{Deserialize, Serialize};
 
 use super::series::Cell;
+use crate::simulation::STEPS_BETWEEN_LOOKS;
 
 /// The slices of all measures together stay under this number, as far as they can.
 const MOST_CELLS: usize = 1 << 22;
@@ -40,10 +41,12 @@ pub(super) struct Track {
 }
 
 impl Slices {
+    /// The slices are incomplete if the run has become unwanted.
     pub(crate) fn record(
         prepared: &Prepared,
         replication: Replication,
         slicing: Slicing,
+        is_unwanted: &dyn Fn() -> bool,
     ) -> Result<(Outcome, Slices), Error> {
         let experiment = prepared.experiment();
         let from = experiment.start() + experiment.warmup();
@@ -53,7 +56,7 @@ impl Slices {
             let span = ((experiment.until() - from) * slicing.stretch).min(Time::MAX - from);
             let (mut root, mut slices) =
                 (prepared.start(replication)?, Slices::new(prepared, from));
-            slices.fill(&mut root, from, span, count)?;
+            slices.fill(&mut root, from, span, count, is_unwanted)?;
             // A model that ends early is sliced again, over the time that it really took.
             if slices.count > count / 2 {
                 slices.is_over = !root.next_time().is_finite()
@@ -63,7 +66,7 @@ impl Slices {
             }
         }
         let (mut root, mut slices) = (prepared.start(replication)?, Slices::new(prepared, from));
-        slices.fill_to_the_end(&mut root, from, count)?;
+        slices.fill_to_the_end(&mut root, from, count, is_unwanted)?;
         Ok((root.outcome(), slices))
     }
 
@@ -90,12 +93,13 @@ impl Slices {
         from: Time,
         span: Time,
         count: usize,
+        is_unwanted: &dyn Fn() -> bool,
     ) -> Result<(), Error> {
         let ticks = i128::from(span.ticks().unwrap_or(0));
         self.width = span.as_f64() / count as f64;
         for slice in 1..=count {
             let end = from + Time::from_ticks((ticks * slice as i128 / count as i128) as i64);
-            if root.run_until(end)? != End::Time {
+            if reach(root, end, is_unwanted)? != End::Time {
                 break;
             }
             self.read(root);
@@ -109,8 +113,9 @@ impl Slices {
         root: &mut RootCoordinator,
         from: Time,
         most: usize,
+        is_unwanted: &dyn Fn() -> bool,
     ) -> Result<(), Error> {
-        if root.run_until(from)? != End::Time {
+        if reach(root, from, is_unwanted)? != End::Time {
             return Ok(());
         }
         let Some(gap) = (root.next_time() - from).ticks() else { return Ok(()) };
@@ -118,7 +123,7 @@ impl Slices {
         loop {
             let end = (from + width * (self.count as u64 + 1)).min(Time::MAX);
             // The slice in which the run ends is not whole, and is left out.
-            if root.run_until(end)? != End::Time
+            if reach(root, end, is_unwanted)? != End::Time
                 || !root.next_time().is_finite()
                 || end == Time::MAX
             {
@@ -166,4 +171,19 @@ impl Slices {
     pub(super) fn span(&self) -> f64 {
         self.width * self.count as f64
     }
+}
+
+/// Runs until a time, or gives [`End::Paused`] once the run is unwanted.
+fn reach(
+    root: &mut RootCoordinator,
+    time: Time,
+    is_unwanted: &dyn Fn() -> bool,
+) -> Result<End, Error> {
+    while !is_unwanted() {
+        match root.run_towards(time, STEPS_BETWEEN_LOOKS)? {
+            End::Paused => {}
+            end => return Ok(end),
+        }
+    }
+    Ok(End::Paused)
 }

@@ -44,6 +44,10 @@ pub(super) fn run(driver: &mut Driver, point: &Point, plan: &RunPlan) -> Result<
             runs.warn_if_cut(plan.count, stop);
             break (runs, stop.to_string());
         }
+        if round.runs.is_empty() {
+            let runs = last.ok_or_else(|| Error::AllFailed(driver.failures().clone()))?;
+            break (runs, "every longer run failed".to_owned());
+        }
         left = left.saturating_sub(stretch * plan.count);
         let runs = round.analyse(driver, plan);
         let drifts = |(name, _): (&str, _)| runs.steady_state(name).is_some_and(|it| !it.settled);
@@ -91,6 +95,8 @@ struct Round {
     /// The measures that have a long-run mean.
     names: Arc<[String]>,
     runs: Vec<Slices>,
+    /// For each replication in turn, whether it failed and so has no slices.
+    failed: Vec<bool>,
 }
 
 impl Round {
@@ -100,6 +106,10 @@ impl Round {
         mut seen: Observation,
         transitions: &mut u64,
     ) -> Result<(), Error> {
+        self.failed.push(seen.failure.is_some());
+        if seen.failure.is_some() {
+            return Ok(());
+        }
         let slices = seen.slices.take().ok_or_else(|| {
             Error::Invalid(
                 "a steady state takes a model that runs through time: use a `Simulation`".into(),
@@ -127,7 +137,12 @@ impl Round {
         let series: Vec<Series> =
             (0..self.names.len()).map(|track| self.series(track, plan)).collect();
         let mut totals = Totals::new(plan.keeps_values);
-        for index in 0..self.runs.len() {
+        for &is_failed in &self.failed {
+            if is_failed {
+                totals.add(&Observation::failed(""));
+                continue;
+            }
+            let index = (totals.replications - totals.failed) as usize;
             let values =
                 series.iter().map(|series| Some(series.values[index]).filter(|x| !x.is_nan()));
             totals.add(&Observation::new(self.names.clone(), values));

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::Difference;
-use crate::{Estimate, Sense, Warning};
+use crate::{Estimate, Failures, Point, Sense, Warning};
 
 /// What [`Driver::compare`](crate::Driver::compare) found.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -20,11 +20,15 @@ pub struct Comparison {
     pub(super) scenarios: Vec<Sample>,
     pub(super) differences: Vec<Difference>,
     pub(super) warnings: Vec<Warning>,
+    pub(super) failures: Failures,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub(super) struct Sample {
     pub(super) name: String,
+    #[serde(skip)]
+    pub(super) x: Point,
+    pub(super) failed: u64,
     #[serde(flatten)]
     pub(super) estimate: Estimate,
     #[serde(skip)]
@@ -90,6 +94,12 @@ impl Comparison {
             .map(|sample| &sample.values[..])
     }
 
+    /// The numbers of a scenario's replications that failed, in no order.
+    pub fn failed(&self, scenario: &str) -> impl Iterator<Item = u64> {
+        let sample = self.scenarios.iter().find(|sample| sample.name == scenario);
+        sample.into_iter().flat_map(|sample| self.failures.at(&sample.x)).map(|key| key.number())
+    }
+
     /// The differences, in the order of the scenarios.
     pub fn differences(&self) -> &[Difference] {
         &self.differences
@@ -98,5 +108,10 @@ impl Comparison {
     /// Reasons to doubt the result.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    /// The replications that failed, if the driver [went on](crate::OnFailure).
+    pub fn failures(&self) -> &Failures {
+        &self.failures
     }
 }

@@ -134,6 +134,9 @@ impl Difference {
         let estimate = spread.estimate(scale, level);
         let verdict = match (spread.mean > 0.0) == (sense == Sense::Maximize) {
             _ if estimate.half_width().is_none() || estimate.covers(0.0) => Verdict::NotShown,
+            // It may lead only because its bad runs are the ones that failed.
+            true if first.failed > second.failed => Verdict::NotShown,
+            false if second.failed > first.failed => Verdict::NotShown,
             true => Verdict::Better,
             false => Verdict::Worse,
         };
@@ -141,7 +144,8 @@ impl Difference {
         let z = level.quantile(1e9);
         // The second term is Guenther's allowance for estimating the variance.
         let needed = ran * ((z + POWER) * spread.error / spread.mean).powi(2) + z * z / 2.0;
-        let is_known = verdict == Verdict::NotShown && needed < 1e15;
+        let is_known =
+            verdict == Verdict::NotShown && needed < 1e15 && first.failed == second.failed;
         Difference {
             scenario: first.name.clone(),
             against: second.name.clone(),

@@ -106,18 +106,25 @@ impl Driver {
         self.check_confidence()?;
         let names: Vec<&str> = scenarios.iter().map(|(name, _)| name).collect();
         let (pairs, objective) = (plan.pairs(&names)?, scenarios.response().name());
+        self.watch([scenarios.response()]);
         let (columns, mut warnings) = self.sample(scenarios, plan.replications.unwrap_or(30))?;
+        let failures = self.failures().clone();
+        failures.check()?;
+        warnings.extend(failures.warnings());
         let mut alone = Level::new(self.confidence);
-        let samples = names.iter().zip(columns).map(|(name, values)| Sample {
-            name: (*name).to_owned(),
+        let samples = scenarios.iter().zip(columns).map(|((name, x), values)| Sample {
+            name: name.to_owned(),
+            x: x.clone(),
+            failed: failures.count_at(x),
             estimate: estimate(&values, &mut alone),
             values,
         });
         let samples: Vec<Sample> = samples.collect();
         let paired = scenarios.common_random_numbers();
-        for Sample { name, estimate, values } in &samples {
-            if estimate.n() < values.len() as u64 {
-                let missing = missing_message(objective, estimate.n(), values.len() as u64);
+        for Sample { name, estimate, values, failed, .. } in &samples {
+            let sound = (values.len() as u64).saturating_sub(*failed);
+            if estimate.n() < sound {
+                let missing = missing_message(objective, estimate.n(), sound);
                 let pairs = if paired && estimate.n() > 0 {
                     ", and its differences on whole pairs"
                 } else {
@@ -147,6 +154,7 @@ impl Driver {
             differences: pairs.iter().map(between).collect(),
             scenarios: samples,
             warnings,
+            failures,
         };
         Ok(Comparison { conclusion: wording::conclusion(&comparison), ..comparison })
     }

@@ -6,13 +6,28 @@ use crate::{Estimate, Sense};
 const MOST_NAMES: usize = 5;
 
 pub(super) fn conclusion(comparison: &Comparison) -> String {
+    let failing = comparison.scenarios.iter().filter(|sample| sample.failed > 0);
+    match &failing.map(|sample| &*sample.name).collect::<Vec<_>>()[..] {
+        [] => finding(comparison),
+        names => format!(
+            "{} Replications of {} failed, and no scenario counts as better than one that failed less.",
+            finding(comparison),
+            list(names)
+        ),
+    }
+}
+
+fn finding(comparison: &Comparison) -> String {
     let level = format!("{}% confidence", (comparison.confidence * 1e10).round() / 1e8);
     let (sign, best) = match comparison.sense {
         Sense::Minimize => (1.0, "lowest"),
         Sense::Maximize => (-1.0, "highest"),
     };
-    let means = comparison.scenarios().filter_map(|(name, own)| Some((name, sign * own.mean()?)));
-    let leader = means.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(name, _)| name);
+    let means =
+        comparison.scenarios.iter().filter_map(|one| Some((one, sign * one.estimate.mean()?)));
+    let leader = means.min_by(|a, b| a.0.failed.cmp(&b.0.failed).then(a.1.total_cmp(&b.1)));
+    let leader = leader.map(|(sample, _)| &*sample.name);
+    let among = if comparison.failures.count() > 0 { " of those that failed least" } else { "" };
     let differences = comparison.differences();
     if differences.iter().all(|difference| difference.estimate().half_width().is_none()) {
         let objective = comparison.objective();
@@ -56,7 +71,9 @@ pub(super) fn conclusion(comparison: &Comparison) -> String {
     let clauses = clauses.into_iter().flatten().collect::<Vec<_>>().join("; ");
     match comparison.standard() {
         Some(_) => format!("Against `{pivot}`, with {level}: {clauses}."),
-        None => format!("`{pivot}` has the {best} mean. Against it, with {level}: {clauses}."),
+        None => {
+            format!("`{pivot}` has the {best} mean{among}. Against it, with {level}: {clauses}.")
+        }
     }
 }
 
@@ -75,7 +92,7 @@ fn of_two(difference: &Difference, objective: &str, level: &str) -> String {
     match (difference.verdict(), difference.replications_needed()) {
         (Verdict::Better, _) => shown(first, second, mean < 0.0),
         (Verdict::Worse, _) => shown(second, first, mean > 0.0),
-        _ if half_width == 0.0 => {
+        _ if half_width == 0.0 && mean == 0.0 => {
             format!("{unshown}: `{objective}` was the same in all {} replications.", estimate.n())
         }
         (_, needed) => {

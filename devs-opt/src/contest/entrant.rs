@@ -14,6 +14,7 @@ pub struct Attempt {
     pub(super) x: Point,
     pub(super) objective: Estimate,
     pub(super) breaks_constraint: bool,
+    pub(super) failed: u64,
     pub(super) replications: u64,
     pub(super) stop: Stop,
     pub(super) progress: Vec<Option<f64>>,
@@ -38,6 +39,11 @@ impl Attempt {
     /// Whether that point is shown to break a constraint on a mean.
     pub fn breaks_constraint(&self) -> bool {
         self.breaks_constraint
+    }
+
+    /// How many of the fresh replications at that point failed.
+    pub fn failed(&self) -> u64 {
+        self.failed
     }
 
     /// The replications that the search took.
@@ -125,6 +131,10 @@ impl Entrant {
     /// Each run's final objective, with NaN for a missing one.
     pub(super) fn finals(&self) -> impl Iterator<Item = f64> {
         self.runs.iter().map(|run| run.objective.mean().unwrap_or(f64::NAN))
+    }
+
+    pub(super) fn failing_runs(&self) -> usize {
+        self.runs.iter().filter(|run| run.failed > 0).count()
     }
 
     pub(super) fn broken_runs(&self) -> usize {

@@ -19,6 +19,7 @@ pub(super) struct Judge<'a> {
 struct Score {
     objective: Estimate,
     breaks_constraint: bool,
+    failed: u64,
 }
 
 impl<'a> Judge<'a> {
@@ -39,12 +40,13 @@ impl<'a> Judge<'a> {
         let progress = (checkpoints.iter())
             .map(|&mark| Ok(self.score(driver, held_at(mark))?.objective.mean()))
             .collect::<Result<_, Error>>()?;
-        let Score { objective, breaks_constraint } = self.score(driver, answer.x())?;
+        let Score { objective, breaks_constraint, failed } = self.score(driver, answer.x())?;
         Ok(Attempt {
             seed: answer.seed(),
             x: answer.x().clone(),
             objective,
             breaks_constraint,
+            failed,
             replications: answer.replications(),
             stop: answer.stop(),
             progress,
@@ -58,7 +60,9 @@ impl<'a> Judge<'a> {
         let problem = self.problem;
         let (mut values, mut slacks) = (Vec::new(), vec![Vec::new(); problem.means().count()]);
         let first = driver.trial(point, Replication::new(FIRST_FRESH));
+        let mut failed = 0;
         driver.observe_afresh(first, driver.confirm, |trial, observation| {
+            failed += u64::from(observation.failure.is_some());
             values.push(problem.response().read(trial, observation)?);
             for ((constraint, response), column) in problem.means().zip(&mut slacks) {
                 column.push(constraint.slack(response.read(trial, observation)?));
@@ -69,7 +73,8 @@ impl<'a> Judge<'a> {
             let slack = estimate(column, driver.confidence);
             slack.mean() < Some(0.0) && !slack.covers(0.0)
         });
-        let score = Score { objective: estimate(values, driver.confidence), breaks_constraint };
+        let score =
+            Score { objective: estimate(values, driver.confidence), breaks_constraint, failed };
         self.scores.insert(point.clone(), score);
         Ok(score)
     }

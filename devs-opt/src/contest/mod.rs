@@ -107,6 +107,7 @@ impl Driver {
             }
             result => result?,
         }
+        contest.warnings.extend(contest.failures.warnings());
         Ok(contest.summed_up())
     }
 
@@ -163,6 +164,7 @@ impl Driver {
                 contest.budget = answer.budget();
                 contest.checkpoints = plan.marks(answer.budget());
                 entrant.runs.push(judge.attempt(self, &answer, &contest.checkpoints)?);
+                contest.failures.absorb(self.failures().clone());
                 entrant.seconds += took.as_secs_f64();
                 entrant.own_seconds += own.as_secs_f64();
                 let runaways = answer.warnings().iter();

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::entrant::{Entrant, estimate};
 use crate::compare::list;
-use crate::{Driver, Problem, Sense, Solver, Warning, WarningKind};
+use crate::{Driver, Failures, Problem, Sense, Solver, Warning, WarningKind};
 
 /// The result of [`Driver::compare_solvers`].
 #[derive(Debug, Clone, Serialize)]
@@ -21,6 +21,7 @@ pub struct Contest {
     #[serde(rename = "solvers")]
     pub(super) entrants: Vec<Entrant>,
     pub(super) warnings: Vec<Warning>,
+    pub(super) failures: Failures,
 }
 
 impl Contest {
@@ -79,6 +80,11 @@ impl Contest {
         &self.warnings
     }
 
+    /// The replications that failed, if the driver [went on](crate::OnFailure).
+    pub fn failures(&self) -> &Failures {
+        &self.failures
+    }
+
     pub(super) fn new(
         driver: &Driver,
         problem: &Problem,
@@ -104,6 +110,7 @@ impl Contest {
             checkpoints: Vec::new(),
             entrants: solvers.iter().enumerate().map(label).map(Entrant::new).collect(),
             warnings,
+            failures: Failures::default(),
         }
     }
 
@@ -118,7 +125,8 @@ impl Contest {
         let sign = if self.sense == Sense::Maximize { -1.0 } else { 1.0 };
         let costs = (self.entrants.iter())
             .filter_map(|entrant| Some((entrant, sign * entrant.objective.mean()?)));
-        let best = costs.min_by(|a, b| a.0.is_out().cmp(&b.0.is_out()).then(a.1.total_cmp(&b.1)));
+        let standing = |one: &Entrant| (one.is_out(), one.failing_runs());
+        let best = costs.min_by(|a, b| standing(a.0).cmp(&standing(b.0)).then(a.1.total_cmp(&b.1)));
         if let Some(best) = best.map(|(best, _)| best.clone()) {
             // The data choose the best, so Bonferroni's bound must cover every pair.
             let count = self.entrants.len();
@@ -148,6 +156,11 @@ impl Contest {
         let mut text = match (best.is_out(), self.entrants.len()) {
             (true, _) => return "Most answers of every solver break a constraint.".to_owned(),
             (_, 1) => format!("`{name}` reaches {mean} on average."),
+            _ if self.entrants.iter().any(|one| one.failing_runs() > best.failing_runs()) => {
+                return format!(
+                    "`{name}` has the best mean, {mean}, of those whose answers failed least."
+                );
+            }
             _ => format!("`{name}` has the best mean, {mean}."),
         };
         let confidence = format!("{}% confidence", (self.confidence * 1e10).round() / 1e8);
@@ -168,6 +181,7 @@ fn doubts(entrant: &Entrant) -> impl Iterator<Item = Warning> {
     let (solver, runs) = (&entrant.solver, entrant.runs.len());
     let counts = [
         (WarningKind::Constraint, entrant.broken_runs(), "breaks a constraint"),
+        (WarningKind::Failed, entrant.failing_runs(), "has replications that failed"),
         (WarningKind::Missing, runs - entrant.objective.n() as usize, "has no objective"),
     ];
     counts.into_iter().filter(|&(_, count, _)| count > 0).map(move |(kind, count, fault)| {

@@ -84,10 +84,12 @@ impl Sweep {
             metamodel,
             points,
             warnings: Vec::new(),
+            failures: driver.failures().clone(),
             used,
             data,
         };
         sweep.warnings = sweep.doubts(stop, roles.contains(&Role::Centre), design);
+        sweep.warnings.extend(driver.failures().warnings());
         sweep.conclusion = conclusion::of(&sweep);
         sweep
     }
@@ -116,8 +118,9 @@ impl Sweep {
                 ),
             );
         }
-        let missing =
-            self.replications - self.points.iter().map(|point| point.response.n()).sum::<u64>();
+        let missing = self.replications.saturating_sub(
+            self.points.iter().map(|point| point.response.n() + point.failed).sum(),
+        );
         if missing > 0 {
             warn(
                 WarningKind::Missing,
@@ -179,7 +182,8 @@ fn best(points: &[DesignPoint], used: &[usize], sense: Sense) -> usize {
     let sign = if sense == Sense::Maximize { -1.0 } else { 1.0 };
     let cost = |i: usize| points[i].response.mean().map_or(f64::INFINITY, |mean| sign * mean);
     let rank = |&a: &usize, &b: &usize| {
-        points[b].feasible.cmp(&points[a].feasible).then(cost(a).total_cmp(&cost(b)))
+        let standing = |i: usize| (points[i].failed, !points[i].feasible);
+        standing(a).cmp(&standing(b)).then(cost(a).total_cmp(&cost(b)))
     };
     used.iter().copied().min_by(rank).unwrap_or(0)
 }

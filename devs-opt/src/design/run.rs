@@ -35,7 +35,8 @@ struct Record {
 
 impl Record {
     fn add(&mut self, problem: &Problem, trial: &Trial, seen: &Observation) -> Result<(), Error> {
-        if self.values.is_empty() {
+        // A replication that failed has no names.
+        if self.names.is_empty() && (self.values.is_empty() || !seen.names.is_empty()) {
             self.names = seen.names.clone();
             self.measures = vec![Moments::default(); seen.names.len()];
             self.sides = vec![Moments::default(); problem.means().count()];
@@ -83,7 +84,9 @@ impl Driver {
     pub fn sweep(&mut self, problem: &Problem, design: &Design) -> Result<Sweep, Error> {
         let plan = self.plan_sweep(problem, design)?;
         let _span = tracing::info_span!("study", seed = self.seed).entered();
+        self.watch_problem(problem);
         let (records, stop) = self.simulate_plan(problem, &plan, design.keeps_observations)?;
+        self.failures().check()?;
         if records.iter().flat_map(|record| &record.values).all(|value| value.is_nan()) {
             let never = || Error::NeverObserved(problem.response().name().to_owned());
             return Err(stop.map_or_else(never, Error::Stopped));
@@ -96,6 +99,7 @@ impl Driver {
         };
         let finish = |((x, _), record): (&(Point, _), Record)| DesignPoint {
             x: x.clone(),
+            failed: self.failures().count_at(x),
             response: estimate(&record.values.iter().copied().collect()),
             feasible: (problem.means().zip(&record.sides))
                 .all(|((limit, _), side)| side.n > 0 && limit.slack(side.mean) >= 0.0),

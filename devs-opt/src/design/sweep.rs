@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::responses::Responses;
 use super::{DesignKind, Effect, Factor, Fraction, Metamodel};
 use crate::summary::as_map;
-use crate::{Estimate, Observation, Point, Sense, Warning};
+use crate::{Estimate, Failures, Observation, Point, Sense, Warning};
 
 /// A point of a design, with what its replications gave.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -15,6 +15,7 @@ pub struct DesignPoint {
     pub(super) x: Point,
     pub(super) response: Estimate,
     pub(super) feasible: bool,
+    pub(super) failed: u64,
     #[serde(serialize_with = "as_map")]
     pub(super) measures: Vec<(String, Estimate)>,
     #[serde(skip)]
@@ -37,6 +38,11 @@ impl DesignPoint {
     /// Whether its estimates meet every constraint on a mean.
     pub fn is_feasible(&self) -> bool {
         self.feasible
+    }
+
+    /// How many of its replications failed.
+    pub fn failed(&self) -> u64 {
+        self.failed
     }
 
     /// Every measure.
@@ -79,6 +85,7 @@ pub struct Sweep {
     pub(super) best: DesignPoint,
     pub(super) points: Vec<DesignPoint>,
     pub(super) warnings: Vec<Warning>,
+    pub(super) failures: Failures,
     /// The indices of the points that have enough values to be in `data`.
     #[serde(skip)]
     pub(super) used: Vec<usize>,
@@ -180,7 +187,8 @@ impl Sweep {
         self.metamodel.as_ref()
     }
 
-    /// The point with the best mean, among those that meet the constraints on means if any do.
+    /// The point with the best mean, among those that meet the constraints on means if any do,
+    /// and among those that failed least.
     /// Picking it flatters its estimate a little.
     pub fn best(&self) -> &DesignPoint {
         &self.best
@@ -204,5 +212,10 @@ impl Sweep {
     /// Reasons to doubt the result.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    /// The replications that failed, if the driver [went on](crate::OnFailure).
+    pub fn failures(&self) -> &Failures {
+        &self.failures
     }
 }

@@ -1,35 +1,39 @@
 //! The one place through which every replication passes.
 
+mod batches;
 mod cluster;
 mod job;
+mod policy;
 mod pool;
 mod progress;
+mod timed;
 mod worker;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use devs_core::Replication;
 
 pub use self::cluster::Cluster;
-use self::job::{Batch, Interrupts};
+use self::job::Interrupts;
+use self::policy::Policy;
 use self::pool::Pool;
 use self::progress::Reporter;
 pub use self::progress::{Phase, Progress};
+pub(crate) use self::timed::untimed;
+use self::timed::{Timed, Timeout};
 use crate::analysis::RunPlan;
-use crate::{Error, Identity, Journal, Objective, Observation, Point, Stop, Summary, Trial};
+use crate::{Error, Identity, Journal, Objective, Observation, Point, Summary, Trial};
 
-/// The cache is emptied when it has grown to about this size.
-const CACHE_BYTES: usize = 128 << 20;
 const MOST_THREADS: usize = 1024;
 
 /// Runs an objective's replications, and owns the budget, the cache, the threads and the progress
 /// events.
 ///
 /// Results depend on the seed alone, never on the number of threads. Work stops at the first
-/// replication that fails, in the order asked for.
+/// replication that fails, in the order asked for, unless it is [to go on](Driver::with_on_failure).
 ///
 /// ```
 /// use devs_core::Replication;
@@ -48,6 +52,8 @@ pub struct Driver {
     cache: HashMap<Trial, Observation>,
     cached_bytes: usize,
     interrupts: Interrupts,
+    policy: Policy,
+    timeout: Timeout,
     time_limit: Option<Duration>,
     /// Until it is opened and given to the pool.
     journal: Option<Journal>,
@@ -66,9 +72,15 @@ pub struct Driver {
 impl Driver {
     /// A driver with a thread for each core, and the objective's own seed.
     pub fn new(objective: impl Objective) -> Driver {
+        let timeout = Timeout::default();
         Driver {
             seed: objective.seed(),
-            pool: Pool::new(Arc::new(objective)),
+            pool: Pool::new(Arc::new(Timed::<Box<dyn Objective>>(
+                Box::new(objective),
+                timeout.clone(),
+            ))),
+            policy: Policy::default(),
+            timeout,
             cache: HashMap::new(),
             cached_bytes: 0,
             interrupts: Interrupts::default(),
@@ -186,6 +198,7 @@ impl Driver {
     pub fn evaluate(&mut self, batch: &[(Point, Replication)]) -> Result<Vec<Observation>, Error> {
         let trials: Vec<Trial> = batch.iter().map(|(point, key)| self.trial(point, *key)).collect();
         let mut observations = Vec::with_capacity(trials.len());
+        self.policy.read_nothing();
         self.reporter.begin(Phase::Replicating, trials.len() as u64);
         let result = self.observe(&trials, |_, observation| {
             observations.push(observation.clone());
@@ -215,83 +228,6 @@ impl Driver {
         Ok(self.run(point, &RunPlan::new(count).with_first(first))?.into_summary())
     }
 
-    /// Gives `deliver` the observations of `count` replications from `first` on, or of as many as
-    /// can be had, past the cache. A stretched run is charged as that many replications.
-    pub(crate) fn stream(
-        &mut self,
-        first: Trial,
-        count: u64,
-        in_pairs: bool,
-        mut deliver: impl FnMut(Observation) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        let cost = first.slicing.map_or(1, |slicing| slicing.stretch);
-        let (allowed, interrupts) = (count.min(self.remaining() / cost), self.begin()?);
-        let batch = match in_pairs {
-            true => Batch::Pairs(first, allowed - allowed % 2),
-            false => Batch::Series(first, allowed),
-        };
-        self.reporter.begin(Phase::Replicating, allowed);
-        let result = self.pool.run(batch, interrupts, |_, observation| {
-            self.replications += cost;
-            self.reporter.advance();
-            deliver(observation)
-        });
-        self.reporter.report();
-        result.and_then(|()| within_budget(allowed, count))
-    }
-
-    /// Gives `deliver` each trial's index and observation, in order, for as many as can be had.
-    pub(crate) fn observe(
-        &mut self,
-        trials: &[Trial],
-        mut deliver: impl FnMut(usize, &Observation) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        let interrupts = self.begin()?;
-        interrupts.check()?;
-        if self.cached_bytes > CACHE_BYTES {
-            self.forget();
-        }
-        let mut seen = HashSet::new();
-        let new =
-            trials.iter().filter(|&trial| !self.cache.contains_key(trial) && seen.insert(trial));
-        let mut new: Vec<Trial> = new.cloned().collect();
-        let wanted = new.len() as u64;
-        let allowed = wanted.min(self.remaining());
-        new.truncate(allowed as usize);
-        let began = Instant::now();
-        let result = self.pool.run(Batch::List(new), interrupts, |trial, mut observation| {
-            observation.quarters = Vec::new();
-            self.cached_bytes += 256 + size_of_val(&observation.values[..]);
-            self.cache.insert(trial.clone(), observation);
-            self.replications += 1;
-            self.reporter.advance();
-            Ok(())
-        });
-        self.simulating += began.elapsed();
-        let observations = trials.iter().map_while(|trial| self.cache.get(trial));
-        observations
-            .enumerate()
-            .try_for_each(|(index, observation)| deliver(index, observation))?;
-        result.and_then(|()| within_budget(allowed, wanted))
-    }
-
-    /// Replicates an answer outside the budget, the cache and the time limit.
-    pub(crate) fn observe_afresh(
-        &mut self,
-        first: Trial,
-        count: u64,
-        mut deliver: impl FnMut(&Trial, &Observation) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        let interrupts = Interrupts { deadline: None, ..self.begin()? };
-        self.reporter.begin(Phase::Confirming, count);
-        let result = self.pool.run(Batch::Series(first, count), interrupts, |trial, seen| {
-            self.reporter.advance();
-            deliver(trial, &seen)
-        });
-        self.reporter.report();
-        result
-    }
-
     /// Empties the cache.
     pub(crate) fn forget(&mut self) {
         self.cache.clear();
@@ -314,21 +250,4 @@ impl Driver {
     pub(crate) fn check_confidence(&self) -> Result<(), Error> {
         crate::analysis::check_confidence(self.confidence)
     }
-
-    /// The interrupts for a batch. The first call opens the journal and starts the clock.
-    fn begin(&mut self) -> Result<Interrupts, Error> {
-        if let Some(journal) = &self.journal {
-            let identity = self.pool.objective().identity().and(&self.identity);
-            self.pool.journal = Some(journal.open(identity, self.seed)?);
-            self.journal = None;
-        }
-        if let Some(limit) = self.time_limit.take() {
-            self.interrupts.deadline = Instant::now().checked_add(limit);
-        }
-        Ok(self.interrupts.clone())
-    }
-}
-
-fn within_budget(allowed: u64, wanted: u64) -> Result<(), Error> {
-    if allowed < wanted { Err(Error::Stopped(Stop::Budget)) } else { Ok(()) }
 }

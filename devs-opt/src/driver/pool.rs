@@ -10,7 +10,7 @@ use super::cluster::Crew;
 use super::job::{Batch, Chunk, Interrupts, Job};
 use super::worker::Worker;
 use crate::journal::Store;
-use crate::{Error, Objective, Observation, Trial};
+use crate::{Error, Failure, Objective, Observation, Trial};
 
 /// A batch shorter than this is done before another thread has woken.
 const SHARED_NANOS: u64 = 60_000;
@@ -50,12 +50,12 @@ impl Pool {
         &*self.caller.objective
     }
 
-    /// Gives `deliver` the observations in the batch's order, up to the first error.
+    /// Gives `deliver` each trial's result in the batch's order, up to the first error.
     pub(super) fn run(
         &mut self,
         batch: Batch,
         interrupts: Interrupts,
-        mut deliver: impl FnMut(&Trial, Observation) -> Result<(), Error>,
+        mut deliver: impl FnMut(&Trial, Result<Observation, Failure>) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let length = batch.len();
         self.crew.iter().try_for_each(Crew::check)?;
@@ -78,7 +78,7 @@ impl Pool {
                     continue;
                 };
                 for result in results {
-                    deliver(job.batch.trial(delivered, &mut scratch), result?)?;
+                    deliver(job.batch.trial(delivered, &mut scratch), result)?;
                     delivered += 1;
                 }
                 error.map_or(Ok(()), Err)?;

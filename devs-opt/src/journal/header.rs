@@ -36,5 +36,5 @@ pub(super) fn read(line: &[u8]) -> Option<Identity> {
         of: BTreeMap<String, String>,
     }
     let header: Header = serde_json::from_slice(line).ok()?;
-    (header.format == FORMAT).then_some(Identity(header.of))
+    (header.format == FORMAT).then_some(Identity::of(header.of))
 }

@@ -26,12 +26,16 @@ const LONGEST_SHOWN: usize = 60;
 /// ```
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[must_use]
-pub struct Identity(pub(crate) BTreeMap<String, String>);
+pub struct Identity(pub(crate) BTreeMap<String, String>, pub(crate) String);
 
 impl Identity {
     /// No facts.
     pub fn new() -> Identity {
         Identity::default()
+    }
+
+    pub(crate) fn of(facts: BTreeMap<String, String>) -> Identity {
+        Identity(facts, String::new())
     }
 
     /// Adds a fact. Its name should fit in "… has changed". A long value is kept as a digest.
@@ -54,8 +58,15 @@ impl Identity {
         }
     }
 
+    /// Adds a setting that may change, after which the replications that failed are tried again.
+    pub(crate) fn with_limit(mut self, name: &str, value: impl Display) -> Identity {
+        self.1 += &format!("{name} {value};");
+        self
+    }
+
     pub(crate) fn and(mut self, other: &Identity) -> Identity {
         self.0.extend(other.0.clone());
+        self.1 += &other.1;
         self
     }
 

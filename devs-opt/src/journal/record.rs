@@ -78,5 +78,27 @@ pub(super) fn read(line: &[u8], lists: &[Arc<[String]>], trial: &Trial) -> Optio
         quarters: quarters.collect(),
         slices,
         transitions,
+        failure: None,
     })
+}
+
+/// A replication that failed, under the limits that were then in force.
+#[derive(Deserialize)]
+pub(super) struct Failed {
+    pub(super) failure: String,
+    pub(super) limits: String,
+}
+
+impl Failed {
+    pub(super) fn complete(&self, line: &mut Vec<u8>) {
+        field(line, "measures", &());
+        field(line, "failure", &self.failure);
+        field(line, "limits", &self.limits);
+    }
+
+    /// The failure in a line that begins with this key, if it holds one.
+    pub(super) fn read(line: &[u8], key: &[u8]) -> Option<Failed> {
+        line.strip_prefix(key)?.strip_prefix(br#","measures":null"#)?;
+        serde_json::from_slice(line).ok()
+    }
 }

@@ -25,6 +25,8 @@ pub(crate) struct Store {
     /// Of the records that were there at the start. New ones take no memory.
     places: HashMap<u64, (u64, u32)>,
     writer: Mutex<Writer>,
+    /// A failure that was recorded under other limits is not recalled.
+    limits: String,
     /// The lists of measures' names.
     lists: Mutex<Vec<Arc<[String]>>>,
     disk: Arc<Disk>,
@@ -102,6 +104,7 @@ impl Store {
         let store = Store {
             path: path.to_owned(),
             places: contents.places,
+            limits: identity.1.clone(),
             writer: Writer { file, length: contents.length, is_at_end: false }.into(),
             lists: contents.lists.into(),
             syncer: Some(keep_synced(disk.clone()).map_err(unusable)?),
@@ -134,6 +137,11 @@ impl Store {
         if is_sound && record::key_of(&line) != Some(&key) {
             return Ok(None);
         }
+        if let Some(failed) = record::Failed::read(&line, &key).filter(|_| is_sound) {
+            let stands = failed.limits == self.limits;
+            self.reused.fetch_add(stands.into(), Relaxed);
+            return Ok(stands.then(|| Observation::failed(&failed.failure)));
+        }
         let observation = is_sound.then(|| record::read(&line, &locked(&self.lists), trial));
         self.reused.fetch_add(1, Relaxed);
         observation.flatten().map(Some).ok_or_else(|| {
@@ -148,7 +156,11 @@ impl Store {
     /// Hands a finished replication to the system, where it outlives this process.
     pub(crate) fn record(&self, trial: &Trial, observation: &Observation) -> Result<(), Error> {
         let mut line = record::key(trial);
-        record::complete(&mut line, self.number_of(&observation.names)?, observation);
+        match observation.failure() {
+            Some(why) => record::Failed { failure: why.into(), limits: self.limits.clone() }
+                .complete(&mut line),
+            None => record::complete(&mut line, self.number_of(&observation.names)?, observation),
+        }
         seal(&mut line);
         self.append(&line)
     }

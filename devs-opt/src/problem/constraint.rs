@@ -46,6 +46,7 @@ impl Response {
     pub(crate) fn read(&self, trial: &Trial, observation: &Observation) -> Result<f64, Error> {
         let name = &self.name;
         let value = match &self.formula {
+            _ if observation.failure.is_some() => None,
             Some(formula) => formula(trial, observation).map_err(|why| Failure::new(trial, why))?,
             None => {
                 let column = observation.position(name).ok_or_else(|| {

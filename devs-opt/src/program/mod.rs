@@ -146,7 +146,11 @@ impl Program {
 
     /// Where an objective that is a program keeps the complaint that `check_ending` gives.
     pub(crate) fn surplus(objective: &dyn Objective) -> Option<&OnceLock<String>> {
-        Some(&(objective as &dyn std::any::Any).downcast_ref::<Program>()?.surplus)
+        Some(
+            &(crate::driver::untimed(objective) as &dyn std::any::Any)
+                .downcast_ref::<Program>()?
+                .surplus,
+        )
     }
 
     fn absolute_folder(&self) -> PathBuf {
@@ -178,6 +182,7 @@ impl Objective for Program {
         let is_own = !self.arguments.iter().any(|word| is_source(&word));
         let files = words().filter(is_source).chain(is_own.then_some(&self.name));
         let identity = Identity::new()
+            .with_limit("timeout", self.timeout.as_secs_f64())
             .with("the command", command.join(" "))
             .with("what is set", format_args!("{{{}}}", self.fixed));
         files.fold(identity, |all, file| {

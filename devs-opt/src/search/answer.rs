@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::history::{History, Visit};
 use crate::summary::as_map;
-use crate::{Constraint, Estimate, Point, Sense, Stop, Warning, WarningKind};
+use crate::{Constraint, Estimate, Failures, Point, Sense, Stop, Warning, WarningKind};
 
 /// The point that a search recommends, with estimates from replications that the search never saw.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -30,6 +30,7 @@ pub struct Answer {
     #[serde(serialize_with = "as_map")]
     pub(super) measures: Vec<(String, Estimate)>,
     pub(super) warnings: Vec<Warning>,
+    pub(super) failures: Failures,
 }
 
 impl Answer {
@@ -127,6 +128,11 @@ impl Answer {
     /// Reasons to doubt the answer.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    /// The replications that failed, if the driver [went on](crate::OnFailure).
+    pub fn failures(&self) -> &Failures {
+        &self.failures
     }
 
     pub(super) fn warn(&mut self, kind: WarningKind, message: String) {

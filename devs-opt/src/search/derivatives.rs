@@ -23,7 +23,10 @@ impl Search<'_> {
         let sign = if problem.sense() == Sense::Maximize { -1.0 } else { 1.0 };
         let mut measures = Vec::new();
         self.driver.observe(&trials, |index, observation| {
-            if measures.is_empty() {
+            if observation.failure.is_some() {
+                rows.push(vec![f64::NAN; problem.variables().len()]);
+                return Ok(());
+            } else if measures.is_empty() {
                 let each =
                     problem.variables().iter().map(|variable| measure(variable, observation));
                 measures = each.collect::<Result<_, _>>()?;
@@ -36,7 +39,7 @@ impl Search<'_> {
             return Ok(rows);
         }
         let means: Vec<f64> =
-            (0..measures.len()).map(|i| mean(rows.iter().map(|row| row[i]))).collect();
+            (0..problem.variables().len()).map(|i| mean(rows.iter().map(|row| row[i]))).collect();
         Ok(numbers.map(|_| means.clone()).collect())
     }
 }

@@ -110,7 +110,7 @@ impl Search<'_> {
         best.into_iter().for_each(|(best, _)| self.recommend(best));
     }
 
-    fn looks_feasible(&self, candidate: Candidate) -> bool {
+    pub(super) fn looks_feasible(&self, candidate: Candidate) -> bool {
         let record = &self.records[candidate.0];
         (1..record.columns.len()).all(|column| record.pooled(column).mean >= 0.0)
     }
@@ -118,7 +118,9 @@ impl Search<'_> {
     /// The points that are most surely close to the best, and that a user can tell from it.
     pub(super) fn runners_up(&self) -> Vec<Visit> {
         let best = self.recommended();
-        let others = (0..self.records.len()).map(Candidate).filter(|&one| one != best);
+        let others = (0..self.records.len())
+            .map(Candidate)
+            .filter(|&one| one != best && !self.has_failed(one));
         let gap = |one: Candidate| (one, self.gap(one, best));
         let mut gaps: Vec<_> = others.filter(|&one| self.looks_feasible(one)).map(gap).collect();
         gaps.retain(|(_, gap)| gap.n > 0);

@@ -2,6 +2,7 @@
 
 mod answer;
 mod derivatives;
+mod failing;
 mod history;
 mod path;
 mod record;

@@ -5,7 +5,7 @@ use devs_core::Replication;
 use super::{Answer, FIRST_FRESH, FIRST_SAMPLE, Record, Search, Solver};
 use crate::estimate::{Moments, t_quantile};
 use crate::summary::{Totals, missing_message};
-use crate::{Driver, Error, Phase, Problem, Sense, WarningKind};
+use crate::{Driver, Error, Failures, Phase, Problem, Sense, WarningKind};
 
 const DEFAULT_BUDGET: u64 = 1000;
 
@@ -38,12 +38,14 @@ impl Driver {
         let for_start = Some(self.confirm.min((budget / 40).max((budget / 20).min(5))));
         let for_start = for_start.filter(|&count| count > 1 && budget - count >= path).unwrap_or(0);
         self.budget = Some(end - for_start);
+        self.watch_problem(problem);
         let answer = self.search(problem, solver);
         self.budget = given;
         let (mut answer, values) = self.confirm(problem, Answer { budget, ..answer? })?;
         if answer.x != answer.start && values.len() as u64 >= for_start && for_start > 0 {
             self.measure_gain(problem, &mut answer, &values[..for_start as usize])?;
         }
+        answer.allow_for(self.failures());
         Ok(answer)
     }
 
@@ -89,6 +91,8 @@ impl Driver {
             }
             Err(error) => return Err(error),
         };
+        search.driver.failures().check()?;
+        search.shun_failures();
         let is_simulated =
             |record: &&Record| !record.columns[0].is_empty() || !record.samples.is_empty();
         let points = search.records.iter().filter(is_simulated).count();
@@ -115,6 +119,7 @@ impl Driver {
             constraints: Vec::new(),
             measures: Vec::new(),
             warnings,
+            failures: Failures::default(),
         };
         for (variable, z) in region.variables.iter().zip(region.scaled(answer.x.coordinates())) {
             let is_open = if z > 0.0 { variable.max() } else { variable.min() }.is_infinite();
@@ -164,8 +169,8 @@ impl Driver {
             }
             Ok(())
         });
+        let done = totals.replications - totals.failed;
         let summary = totals.finish(self.seed, self.confidence);
-        let done = summary.replications();
         if let Err(Error::Stopped(stop)) = result {
             let message =
                 format!("{done} of {} replications confirm the answer: {stop}", self.confirm);
@@ -173,7 +178,7 @@ impl Driver {
         } else {
             result?;
         }
-        if done == 0 {
+        if values.is_empty() {
             return Ok((answer, values));
         }
         let objective: Moments = values.iter().copied().collect();

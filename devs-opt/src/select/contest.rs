@@ -23,6 +23,11 @@ pub(crate) trait Systems {
     /// A system's value in each replication so far, with NaN for a missing one.
     fn values(&self, system: usize) -> &[f64];
 
+    /// Whether one of its replications has failed.
+    fn has_failed(&self, _system: usize) -> bool {
+        false
+    }
+
     /// Brings each system up to its number of replications, in one batch.
     fn replicate(&mut self, batch: &[(usize, usize)]) -> Result<(), Error>;
 }
@@ -98,9 +103,16 @@ impl<'a> Contest<'a> {
     }
 
     /// Every system, best first: the survivors by their means, and then the others by theirs.
+    /// Those that have failed come after those that have not.
     pub(crate) fn ranking(&self) -> Vec<usize> {
         let mut order = self.by_mean((0..self.entrants.len()).collect());
-        order.sort_by_key(|&i| (self.entrants[i].n() == 0, self.entrants[i].dropped.is_some()));
+        order.sort_by_key(|&i| {
+            (
+                self.entrants[i].n() == 0,
+                self.systems.has_failed(i),
+                self.entrants[i].dropped.is_some(),
+            )
+        });
         order
     }
 
@@ -195,7 +207,9 @@ impl<'a> Contest<'a> {
     /// cap does not allow it all, each gets the same share of what it lacks.
     pub(super) fn bring(&mut self, mut wanted: Vec<(usize, usize)>) -> Result<(), Error> {
         loop {
-            wanted.retain(|&(i, n)| self.entrants[i].n() < n);
+            let failing = self.failing();
+            self.eliminate(&failing);
+            wanted.retain(|&(i, n)| self.entrants[i].n() < n && !failing.contains(&i));
             let lost = wanted.extract_if(.., |(i, _)| self.entrants[*i].is_given_up());
             let lost: Vec<usize> = lost.map(|(i, _)| i).collect();
             self.eliminate(&lost);
@@ -216,6 +230,13 @@ impl<'a> Contest<'a> {
             self.spent += self.absorb(wanted.iter().map(|&(i, _)| i));
             result?;
         }
+    }
+
+    /// The survivors that have failed, unless all have.
+    fn failing(&self) -> Vec<usize> {
+        let failing: Vec<_> =
+            self.survivors.iter().copied().filter(|&i| self.systems.has_failed(i)).collect();
+        if failing.len() < self.survivors.len() { failing } else { Vec::new() }
     }
 
     /// Takes in the new replications of these systems, and counts them.

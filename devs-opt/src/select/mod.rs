@@ -28,7 +28,9 @@ use crate::estimate::{Moments, t_quantile};
 use crate::samples::Samples;
 use crate::search::FIRST_FRESH;
 use crate::summary::Totals;
-use crate::{Driver, Error, Estimate, Phase, Response, Scenarios, Sense, Stop, WarningKind};
+use crate::{
+    Driver, Error, Estimate, Failures, Phase, Response, Scenarios, Sense, Stop, WarningKind,
+};
 
 struct Sampled<'a> {
     samples: Samples<'a>,
@@ -52,6 +54,10 @@ impl Systems for Sampled<'_> {
 
     fn values(&self, system: usize) -> &[f64] {
         self.samples.values(system)
+    }
+
+    fn has_failed(&self, system: usize) -> bool {
+        self.samples.has_failed(system)
     }
 
     fn replicate(&mut self, batch: &[(usize, usize)]) -> Result<(), Error> {
@@ -97,6 +103,7 @@ impl Driver {
         let (response, named) = (scenarios.response(), &plan.entered);
         let points = named.iter().map(|&(_, point)| point.clone()).collect();
 
+        self.watch([response]);
         self.reporter.begin(Phase::Selecting, plan.budget);
         let samples = Samples::new(self, response, points, is_paired);
         let mut systems =
@@ -115,6 +122,7 @@ impl Driver {
         contest.record(bound);
         let ranking = contest.ranking();
         if contest.entrants[ranking[0]].n() == 0 {
+            self.failures().check()?;
             return Err(Error::NeverObserved(response.name().to_owned()));
         }
 
@@ -150,12 +158,14 @@ impl Driver {
             measures: Vec::new(),
             progress: std::mem::take(&mut contest.stages),
             warnings: plan.warnings,
+            failures: Failures::default(),
         };
         selection.judge(&contest, &ranking);
         self.reporter.report();
         if self.confirm > 0 {
             self.confirm_selection(response, &mut selection)?;
         }
+        selection.allow_for(self.failures());
         Ok(selection)
     }
 

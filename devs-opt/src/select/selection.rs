@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::ProcedureType;
 use crate::summary::as_map;
-use crate::{Estimate, Point, Sense, Stop, Warning};
+use crate::{Estimate, Failures, Point, Sense, Stop, Warning};
 
 /// The scenario that a procedure selected, what is promised of it, and how the others fared.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -30,6 +30,7 @@ pub struct Selection {
     pub(super) measures: Vec<(String, Estimate)>,
     pub(super) progress: Vec<Stage>,
     pub(super) warnings: Vec<Warning>,
+    pub(super) failures: Failures,
 }
 
 impl Selection {
@@ -133,6 +134,11 @@ impl Selection {
     /// Reasons to doubt the selection.
     pub fn warnings(&self) -> &[Warning] {
         &self.warnings
+    }
+
+    /// The replications that failed, if the driver [went on](crate::OnFailure).
+    pub fn failures(&self) -> &Failures {
+        &self.failures
     }
 }
 

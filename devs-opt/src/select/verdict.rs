@@ -3,7 +3,7 @@
 use super::contest::Contest;
 use super::{ProcedureType, Selection};
 use crate::estimate::short;
-use crate::{Stop, Warning, WarningKind};
+use crate::{Failures, Stop, Warning, WarningKind};
 
 /// A warning names this many scenarios at most.
 const MOST_NAMED: usize = 5;
@@ -76,6 +76,20 @@ impl Selection {
         if let Some(names) = tied {
             self.warn(WarningKind::Tie, format!("{names} have exactly the same mean"));
         }
+    }
+
+    /// Withdraws the guarantee if replications failed.
+    pub(super) fn allow_for(&mut self, failures: &Failures) {
+        self.failures = failures.clone();
+        let failing = self.scenarios.iter().filter(|one| failures.count_at(&one.x) > 0);
+        let Some(names) = listed(failing.map(|one| one.name()).collect()) else { return };
+        (self.guaranteed, self.bound) = (false, None);
+        let rule = match failures.count_at(&self.scenarios[0].x) {
+            0 => "Scenarios that failed rank last",
+            _ => "The selected scenario is itself among them",
+        };
+        self.statement = format!("The guarantee is void: replications of {names} failed. {rule}.");
+        self.warnings.extend(failures.warnings());
     }
 
     fn promise(&self) -> String {

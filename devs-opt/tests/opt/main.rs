@@ -10,6 +10,7 @@ mod design_layouts;
 mod design_statistics;
 mod driver;
 mod every_solver;
+mod failures;
 mod journal;
 mod plans;
 mod select;

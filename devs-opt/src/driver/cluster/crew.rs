@@ -82,7 +82,7 @@ fn greetings(link: &Link, own: &Greeting) -> Result<Vec<Greeting>, String> {
     let replies = replies.ok_or("a rank left before it began: start the same program on all")?;
     let checked = |(rank, reply)| match reply {
         Reply::Ready(theirs) => {
-            match Identity(theirs.facts.clone()).changes(&Identity(own.facts.clone())) {
+            match Identity::of(theirs.facts.clone()).changes(&Identity::of(own.facts.clone())) {
                 None => Ok(theirs),
                 Some(changes) => Err(format!(
                     "rank {rank} on `{}` holds another study than rank 0: {changes}. Give every \

@@ -173,7 +173,7 @@ pub(super) fn pack(
 ) -> Vec<Result<SentObservation, Relayed>> {
     let mut last = None;
     let pack = |result: Result<Observation, Failure>| {
-        let Observation { names, values, quarters, slices, transitions } =
+        let Observation { names, values, quarters, slices, transitions, failure: _ } =
             result.map_err(|failure| failure.relayed())?;
         let is_new = last.replace(names.clone()).is_none_or(|last| last != names);
         let names = is_new.then_some(names);
@@ -189,6 +189,6 @@ impl SentObservation {
         if let Some(names) = names.filter(|names| names != last) {
             *last = names;
         }
-        Observation { names: last.clone(), values, quarters, slices, transitions }
+        Observation { names: last.clone(), values, quarters, slices, transitions, failure: None }
     }
 }

@@ -6,7 +6,7 @@ use super::estimator::{Estimator, Probe};
 use crate::estimate::{Moments, t_quantile};
 use crate::solvers::patch::Patch;
 use crate::summary::as_map;
-use crate::{Driver, Error, Estimate, Phase, Point, Problem, Search, Sense, Variable};
+use crate::{Driver, Error, Estimate, Failures, Phase, Point, Problem, Search, Sense, Variable};
 
 /// Estimates are drawn this many at a time.
 const BATCH: u64 = 1024;
@@ -46,6 +46,7 @@ pub struct Gradient {
     #[serde(serialize_with = "as_map")]
     slopes: Vec<(String, Estimate)>,
     replications: u64,
+    failures: Failures,
 }
 
 impl Gradient {
@@ -57,6 +58,11 @@ impl Gradient {
     /// Each variable's name and slope, in the problem's order.
     pub fn slopes(&self) -> impl ExactSizeIterator<Item = (&str, &Estimate)> {
         self.slopes.iter().map(|(name, slope)| (name.as_str(), slope))
+    }
+
+    /// The replications that failed, if the driver [went on](crate::OnFailure).
+    pub fn failures(&self) -> &Failures {
+        &self.failures
     }
 
     /// The replications that it took.
@@ -110,6 +116,7 @@ impl Driver {
         let (variables, confidence) = (problem.variables(), self.confidence);
         let cost = plan.estimator.cost(variables.len()) as u64;
         self.reporter.begin(Phase::Replicating, plan.count.saturating_mul(cost));
+        self.watch_problem(problem);
         let mut search = Search::new(self, problem, &region, region.point(&x), None);
         let (at, mut probe) = (search.start(), Probe::new(plan.estimator, &search));
         let units = variables.iter().zip(&x).map(|(variable, &x)| plan.unit(variable, x));
@@ -123,7 +130,10 @@ impl Driver {
         for first in (0..plan.count).step_by(BATCH as usize) {
             let count = BATCH.min(plan.count - first) as usize;
             for estimate in probe.estimates(&mut search, at, (&patch, &stencil), count)? {
-                moving.iter().for_each(|&i| slopes[i].add(sign * estimate[i] + 0.0));
+                moving
+                    .iter()
+                    .filter(|&&i| !estimate[i].is_nan())
+                    .for_each(|&i| slopes[i].add(sign * estimate[i] + 0.0));
             }
         }
         let replications = search.spent();
@@ -131,6 +141,7 @@ impl Driver {
         let quantile = |freedom| t_quantile(0.5 + confidence / 2.0, freedom);
         let names = variables.iter().map(|variable| variable.name().to_owned());
         let slopes = names.zip(slopes.iter().map(|slope| slope.estimate(quantile))).collect();
-        Ok(Gradient { slopes, replications })
+        self.failures().check()?;
+        Ok(Gradient { slopes, replications, failures: self.failures().clone() })
     }
 }
