@@ -149,8 +149,8 @@ pub enum Error {
     /// Time stopped advancing: the model is not legitimate.
     #[error(
         "{site}: time has not advanced in {steps} steps: a zero-time loop runs through {}. Give a \
-         state in the loop a time advance above 0, or raise the limit on steps at one instant. \
-         The last transitions were:\n  {}",
+         state in the loop a time advance above 0, or raise the limit on steps at one instant with \
+         `--limit instant-steps=N`. The last transitions were:\n  {}",
         quoted(components),
         transitions.join("\n  ")
     )]
@@ -179,7 +179,7 @@ pub enum Error {
     /// The run took as many steps as the experiment allows, and had not ended.
     #[error(
         "{site}: the run has not ended after {steps} steps. Give it an end time with `until`, or \
-         raise the limit on steps"
+         raise the limit on steps with `--step-limit N`"
     )]
     #[non_exhaustive]
     StepLimit {

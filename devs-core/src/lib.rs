@@ -62,12 +62,14 @@
 //! | Unit-test one atomic model | [`Harness`] |
 //! | Give a model named parameters, and replicate it cheaply | [`Model`], [`Prepared`] |
 //! | Walk a model's components and couplings | [`Blueprint`], [`Structure`] |
+//! | Allow a larger model or study | [`Limits`] |
 //! | Make ports at run time | [`Ports`], [`Declaration`] |
 
 mod choice;
 mod engine;
 mod error;
 mod harness;
+mod limits;
 mod model;
 mod observe;
 mod parametric;
@@ -81,6 +83,7 @@ mod value;
 
 pub use error::{Error, Site};
 pub use harness::Harness;
+pub use limits::{Limit, Limits};
 pub use model::adapter::Adapter;
 pub use model::atomic::Atomic;
 pub use model::context::Context;

@@ -36,6 +36,7 @@ mod error;
 mod estimate;
 mod failures;
 mod journal;
+mod limits;
 mod objective;
 mod point;
 mod problem;

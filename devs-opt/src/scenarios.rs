@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use devs_core::Limit;
+
 use crate::{Error, Point, Response, Sense};
 
 /// Named points, and the response by whose mean they are judged.
@@ -77,6 +79,8 @@ impl Scenarios {
         if self.named.len() < 2 {
             return Err(Error::Invalid("there is nothing to choose: give two scenarios".into()));
         }
+        let fault = format_args!("{} scenarios are too many: give fewer", self.named.len());
+        Limit::Scenarios.admit(self.named.len() as u64, fault).map_err(Error::Invalid)?;
         let mut seen = HashSet::new();
         match self.iter().find(|(name, _)| !seen.insert(*name)) {
             Some((name, _)) => Err(Error::Invalid(format!("two scenarios are named `{name}`"))),

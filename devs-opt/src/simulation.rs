@@ -114,6 +114,7 @@ impl Runner {
         };
         let experiment = trial.point.iter().fold(experiment.clone().with_seed(trial.seed), set);
         let prepared = model.prepare(&experiment)?;
+        prepared.structure().admit_measure_paths()?;
         let names = || prepared.structure().measures().iter().map(|measure| measure.name());
         if !self.names.iter().eq(names()) {
             self.names = names().map(str::to_owned).collect();

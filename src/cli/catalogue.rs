@@ -36,7 +36,10 @@ pub(super) fn list(models: &Models, json: Json, out: &mut dyn Write) -> Result<(
     print::section(out, "Block types, for model files", blocks)?;
     print::section(out, "Solvers", solvers)?;
     print::section(out, "Selection procedures", procedures)?;
-    Ok(writeln!(out, "\n`describe NAME` tells more of each.")?)
+    Ok(writeln!(
+        out,
+        "\n`describe NAME` tells more of each, and `describe limits` of the limits on size."
+    )?)
 }
 
 pub(super) fn describe(
@@ -52,6 +55,7 @@ pub(super) fn describe(
         && !models.all().any(|model| model.name() == word)
     {
         return match (BlockType::find(word), SolverType::find(word)) {
+            _ if word == "limits" => Ok(super::limits::describe(arguments.json, out)?),
             (Some(block), _) if arguments.json.json => Ok(print::json(out, block)?),
             (Some(block), _) => Ok(describe_block(block, out)?),
             (_, Ok(solver)) if arguments.json.json => Ok(print::json(out, &solver)?),
@@ -61,6 +65,7 @@ pub(super) fn describe(
             }
             _ => {
                 let mut known: Vec<String> = models.all().map(|m| m.name().to_owned()).collect();
+                known.push("limits".to_owned());
                 known.extend(BlockType::all().iter().map(|block| block.name().to_owned()));
                 known.extend(SolverType::all().iter().map(|solver| solver.name().to_owned()));
                 known.extend(ProcedureType::all().iter().map(|kind| kind.name().to_owned()));
@@ -75,6 +80,7 @@ pub(super) fn describe(
     }
     let model = models.open(name)?;
     let prepared = model.prepare(&arguments.settings.experiment())?;
+    prepared.structure().admit_measure_paths()?;
     if arguments.json.json {
         Ok(print::json(out, &model_json(&model, &prepared))?)
     } else {

@@ -22,6 +22,7 @@ mod failure;
 mod fit;
 mod graph;
 mod inputs;
+mod limits;
 mod optimize;
 mod output;
 mod print;
@@ -64,11 +65,12 @@ pub fn main_with(model: Model) -> ExitCode {
 fn start(own: Option<Model>) -> ExitCode {
     devs_core::quiet_model_panics();
     signals::survive_size_limit();
-    let mut command = Arguments::command();
+    let mut command = limits::offer(Arguments::command());
     if let Some(model) = own.as_ref().filter(|model| !model.description().is_empty()) {
         command = command.about(model.description().to_owned());
     }
-    let arguments = command.try_get_matches().and_then(|found| Arguments::from_arg_matches(&found));
+    let found = command.try_get_matches().inspect(limits::install);
+    let arguments = found.and_then(|found| Arguments::from_arg_matches(&found));
     let work = arguments.as_ref().ok().and_then(|arguments| Work::of(&arguments.command));
     let cluster = work.as_ref().map(|_| Cluster::join()).transpose();
     let mut models = Models { own, cluster: None };

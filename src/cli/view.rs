@@ -5,7 +5,7 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use devs_core::{Engine, Experiment, Time};
+use devs_core::{Component, Engine, Experiment, Limit, Model, RootCoordinator, Time};
 
 use super::arguments::{ModelRun, positive_count};
 use super::draft::Draft;
@@ -65,8 +65,7 @@ pub(super) fn view(models: &Models, arguments: &View, out: &mut dyn Write) -> Re
         Some(path) => read(path, arguments)?,
         None => {
             let (model, experiment) = models.open_run(&arguments.model)?;
-            let experiment = experiment.or(&Experiment::new().with_engine(Engine::Nested));
-            let mut root = model.start(&experiment.with_outputs_collected(false))?;
+            let mut root = start(&model, &experiment.with_outputs_collected(false), arguments)?;
             arguments.viewer().run(&mut root).map_err(Failure::input)?
         }
     };
@@ -83,6 +82,34 @@ pub(super) fn view(models: &Models, arguments: &View, out: &mut dyn Write) -> Re
         ))),
         None => Ok(()),
     }
+}
+
+/// Starts on the nested engine, for its messages, unless the model is so wide or so deep that each
+/// step there would take long.
+fn start(
+    model: &Model,
+    experiment: &Experiment,
+    arguments: &View,
+) -> Result<RootCoordinator, Failure> {
+    const MOST_NESTED: usize = 5_000;
+    const DEEPEST_NESTED: usize = 100;
+    let on = |engine| model.start(&experiment.or(&Experiment::new().with_engine(engine)));
+    let root = on(Engine::Flat)?;
+    if arguments.model.settings.engine.is_some() {
+        return Ok(root);
+    }
+    let mut components = root.structure().components();
+    let is_deep = |it| {
+        std::iter::successors(Some(it), |at: &Component| at.parent()).nth(DEEPEST_NESTED).is_some()
+    };
+    if components.len() <= MOST_NESTED && !components.any(is_deep) {
+        return Ok(on(Engine::Nested)?);
+    }
+    drop(components);
+    let warning = "the model is so large or so deep that the page leaves out the coordinators' messages: \
+                   `--engine nested` adds them, slowly";
+    _ = writeln!(io::stderr(), "warning: {warning}");
+    Ok(root)
 }
 
 /// By its extension, or by its opening brace in any encoding, which no model file has.
@@ -107,5 +134,11 @@ fn read(path: &Path, arguments: &View) -> Result<Page, Failure> {
     }
     let file = File::open(path)
         .map_err(|error| Failure::input(format_args!("`{name}` cannot be read: {error}")))?;
+    let fault = format_args!(
+        "`{name}` is too large: write a shorter trace with `--from`, `--to` or `--only`"
+    );
+    Limit::TraceBytes
+        .admit(file.metadata().map_or(0, |found| found.len()), fault)
+        .map_err(Failure::input)?;
     arguments.viewer().read(file).map_err(|error| Failure::input(format_args!("{name}: {error}")))
 }

@@ -95,6 +95,7 @@ fn resolve(name: &str, root: &RootCoordinator) -> Result<Reading, String> {
     if is_field {
         return Ok(Reading::Field { component: component.index(), keys });
     }
+    root.structure().admit_measure_paths().map_err(|error| error.to_string())?;
     if root.structure().measures().iter().any(|measure| measure.name() == name) {
         return Ok(Reading::Measure(name.to_owned()));
     }

@@ -108,6 +108,9 @@ pub(super) fn measures(
     top: Component<'_>,
     out: &mut dyn Write,
 ) -> io::Result<()> {
+    if let Err(error) = root.structure().admit_measure_paths() {
+        return writeln!(out, "{error}");
+    }
     let (outcome, prefix) =
         (root.outcome(), if top.index() == 0 { String::new() } else { format!("{top}.") });
     let measures: Vec<_> =

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
-use devs_core::{Experiment, Value, suggest};
+use devs_core::{Experiment, Limit, Value, suggest};
 use devs_models::syntax::{self, Binding, Item, Place, Table, Written, read_experiment};
 use devs_models::{Datum, FileError, ModelFile};
 use devs_opt::{Design, OnFailure, Point, Procedure, Program, Relation, Sense, SolverType};
@@ -58,8 +58,6 @@ pub(super) const OPEN_TO_CHANGE: &[&str] = &[
 ];
 const SHARED_KEYS: [&str; 3] = ["format", "description", "experiment"];
 const MODEL_KEYS: [&str; 4] = ["components", "couplings", "machines", "coupled"];
-/// A simplex takes time cubic in the number of variables.
-const MOST_VARIABLES: usize = 1000;
 
 #[derive(Debug, Clone)]
 pub(super) struct StudyFile {
@@ -132,8 +130,11 @@ impl StudyFile {
             _ => (Sense::Minimize, table.require("minimize", "\"desk.wait\"")?),
         };
         let variables = table.entries("variables")?;
-        if let Some(extra) = variables.get(MOST_VARIABLES) {
-            return Err(extra.key_error(format!("a study may have {MOST_VARIABLES} variables")));
+        if let Some(extra) = variables.get(Limit::Variables.size()) {
+            return Err(extra.key_error(format!(
+                "the study has too many variables: fix some, {}",
+                Limit::Variables.advice()
+            )));
         }
         let within = |key: &str, most: f64, wanted: &str| {
             table.optional(key, |item| match item.number()? {

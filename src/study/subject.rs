@@ -110,6 +110,7 @@ impl<'a> Subject<'a> {
                 None => error.into(),
             }
         })?;
+        prepared.structure().admit_measure_paths()?;
         Ok(prepared.structure().measures().iter().map(|info| info.name().to_owned()).collect())
     }
 

@@ -4,38 +4,62 @@ use std::collections::HashMap;
 
 use super::line::Part;
 
+const MOST_COMPARED: usize = 10_000;
+
 pub(super) struct Cast {
     /// The kept components, depth first, with their indices renumbered.
     pub(super) parts: Vec<Part>,
     /// For each of those, whether the page has its transitions.
     pub(super) is_recorded: Vec<bool>,
-    /// Every path in the trace, with its index here if it was kept.
-    pub(super) by_path: HashMap<String, Option<usize>>,
+    /// Each component's index here, if it was kept.
+    renumbered: Vec<Option<usize>>,
+    tree: Tree,
     pub(super) total: usize,
 }
 
-fn is_within(path: &str, filter: &[String]) -> bool {
-    let is_under = |top: &String| {
-        let rest = path.strip_prefix(top.as_str());
-        top.is_empty() || rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
-    };
-    filter.is_empty() || filter.iter().any(is_under)
+/// The children of each coupled model in the trace, by name. Whole paths would grow with the square
+/// of the depth.
+struct Tree(HashMap<usize, HashMap<String, usize>>);
+
+impl Tree {
+    /// The component at a path. Failing that: the last one on the way, the path up to the name that
+    /// it lacks, and that name.
+    fn find<'a>(&self, path: &'a str) -> Result<usize, (usize, &'a str, &'a str)> {
+        let (mut at, mut start) = (0, 0);
+        for name in path.split('.').filter(|_| !path.is_empty()) {
+            let child = self.0.get(&at).and_then(|children| children.get(name));
+            at = *child.ok_or((at, &path[..start], name))?;
+            start += name.len() + 1;
+        }
+        Ok(at)
+    }
+
+    /// For each component, whether it is under one of these paths. With none, all are.
+    fn within(&self, parts: &[Part], filter: &[String]) -> Vec<bool> {
+        let mut is_within = vec![filter.is_empty(); parts.len()];
+        filter.iter().flat_map(|path| self.find(path)).for_each(|top| is_within[top] = true);
+        for (index, part) in parts.iter().enumerate() {
+            is_within[index] |= part.parent.is_some_and(|parent| is_within[parent]);
+        }
+        is_within
+    }
 }
 
-/// Each component's path, if the list is a tree in depth-first order with sound couplings.
-fn paths(parts: &[Part]) -> Result<Vec<String>, String> {
-    let (mut paths, mut open) = (Vec::<String>::new(), Vec::new());
+/// The tree, if the list is one in depth-first order with sound couplings.
+fn tree(parts: &[Part]) -> Result<Tree, String> {
+    let (mut tree, mut open) = (Tree(HashMap::new()), Vec::new());
     for (index, part) in parts.iter().enumerate() {
         let damaged = |what| Err(format!("the header is damaged: `{}` {what}", part.name));
         while open.last().is_some_and(|&last| Some(last) != part.parent) {
             open.pop();
         }
-        paths.push(match (index, part.parent) {
-            (0, None) if part.path.is_none() => String::new(),
-            (1.., Some(0)) => part.name.clone(),
-            (1.., Some(parent)) if !open.is_empty() => format!("{}.{}", paths[parent], part.name),
+        match (index, part.parent) {
+            (0, None) if part.path.is_none() => {}
+            (1.., Some(parent)) if !open.is_empty() => {
+                tree.0.entry(parent).or_default().insert(part.name.clone(), index);
+            }
             _ => return damaged("does not follow its parent"),
-        });
+        }
         if part.path.is_none() {
             open.push(index);
         } else if !part.last.0.is_finite() {
@@ -53,7 +77,7 @@ fn paths(parts: &[Part]) -> Result<Vec<String>, String> {
             return damaged("has a coupling to a port that is not there");
         }
     }
-    if paths.is_empty() { Err("the header has no components".to_owned()) } else { Ok(paths) }
+    if parts.is_empty() { Err("the header has no components".to_owned()) } else { Ok(tree) }
 }
 
 impl Cast {
@@ -64,8 +88,9 @@ impl Cast {
         filters: [&[String]; 2],
         limit: usize,
     ) -> Result<Cast, String> {
-        let (paths, total) = (paths(&parts)?, parts.len());
-        let is_wanted = |index: usize| filters.iter().all(|only| is_within(&paths[index], only));
+        let (tree, total) = (tree(&parts)?, parts.len());
+        let within = filters.map(|only| tree.within(&parts, only));
+        let is_wanted = |index: usize| within.iter().all(|is_within| is_within[index]);
         let mut is_kept = vec![total <= limit; total];
         is_kept[0] = true;
         let mut count = 1;
@@ -91,15 +116,16 @@ impl Cast {
             part
         });
         let parts = kept.collect();
-        Ok(Cast { parts, is_recorded, by_path: paths.into_iter().zip(new).collect(), total })
+        Ok(Cast { parts, is_recorded, renumbered: new, tree, total })
     }
 
     pub(super) fn find(&self, path: &str) -> Result<Option<usize>, String> {
-        self.by_path.get(path).copied().ok_or_else(|| {
-            let mut known: Vec<&str> = self.by_path.keys().map(String::as_str).collect();
-            known.retain(|path| !path.is_empty());
+        self.tree.find(path).map(|index| self.renumbered[index]).map_err(|(parent, above, name)| {
+            let siblings = self.tree.0.get(&parent).into_iter().flat_map(HashMap::keys);
+            let mut known: Vec<String> = siblings.cloned().collect();
             known.sort_unstable();
-            let hint = devs_core::suggest(path, known);
+            let known = known.iter().take(MOST_COMPARED).map(|name| format!("{above}{name}"));
+            let hint = devs_core::suggest(&format!("{above}{name}"), known);
             format!("the model has no component `{path}`: {hint}")
         })
     }

@@ -42,6 +42,9 @@ pub enum Error {
     /// The trace could not be read.
     #[error("the trace cannot be read: {0}")]
     Read(#[source] io::Error),
+    /// The trace passes a [`Limit`](crate::Limit).
+    #[error("{0}")]
+    TooLarge(String),
     /// The times or the components that were asked for make no sense.
     #[error("{0}")]
     Window(String),

@@ -3,6 +3,7 @@
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::ops::ControlFlow;
 
+use devs_core::Limit;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::line::Line;
@@ -29,7 +30,15 @@ impl<'a> Reader<'a> {
         let decoded =
             DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(trace);
         let mut lines = BufReader::with_capacity(1 << 16, decoded);
-        while lines.read_until(b'\n', &mut self.bytes).map_err(Error::Read)? > 0 {
+        let (mut total, longest) = (0, Limit::LineBytes.get() + 1);
+        while let length @ 1.. =
+            lines.by_ref().take(longest).read_until(b'\n', &mut self.bytes).map_err(Error::Read)?
+        {
+            total += length as u64;
+            self.admit_line()?;
+            let fault =
+                "the trace is too large: write a shorter one with `--from`, `--to` or `--only`";
+            Limit::TraceBytes.admit(total, fault).map_err(Error::TooLarge)?;
             let is_cut = self.recording.is_some() && self.is_unfinished();
             if is_cut && lines.fill_buf().map_err(Error::Read)?.is_empty() {
                 break;
@@ -37,6 +46,12 @@ impl<'a> Reader<'a> {
             _ = self.take_line()?;
         }
         Ok(())
+    }
+
+    fn admit_line(&self) -> Result<(), Error> {
+        let line = self.line + 1;
+        let fault = format_args!("line {line} of the trace is too long: view a smaller model");
+        Limit::LineBytes.admit(self.bytes.len() as u64, fault).map_err(Error::TooLarge)
     }
 
     /// Whether the line lacks both its line end and the end of its JSON.
@@ -82,7 +97,9 @@ impl Write for Reader<'_> {
                 return Err(io::Error::other("the page takes no more"));
             }
             self.bytes.extend(piece);
-            if piece.ends_with(b"\n") {
+            if let Err(error) = self.admit_line() {
+                self.verdict = Some(Err(error));
+            } else if piece.ends_with(b"\n") {
                 self.verdict = self.take_line().map(ControlFlow::break_value).transpose();
             }
         }

@@ -14,6 +14,7 @@ mod fit;
 mod graph;
 mod inputs;
 mod journal;
+mod limits;
 mod optimize;
 #[cfg(target_os = "linux")]
 mod outputs;

@@ -76,7 +76,7 @@ fn wrong_designs_and_values_are_explained() {
         ("design = { runs = 8, resolution = 3 }", "not both"),
         ("design = { generators = ['D = AZ'] }", "no two-level factor `AZ`"),
         ("design = { generators = ['D = A'] }", "a product of its own"),
-        ("design = { levels = 1000 }", "may have 100000"),
+        ("design = { levels = 1000 }", "limit of 100000"),
     ] {
         folder.write("a.toml", format!("{line}{STUDY}"));
         folder.devs("check a.toml").fails(2, &["a.toml:1", advice]);

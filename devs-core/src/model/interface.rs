@@ -4,6 +4,7 @@ use std::any::TypeId;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::marker::PhantomData;
+use std::sync::Arc;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -13,6 +14,7 @@ use super::handle::{PortKey, Purpose, Share, Tally};
 use super::message::{Message, MessageType, Parcel, short_type_name};
 use crate::Error;
 use crate::run::meter::MeasureKind;
+use crate::structure::measure_name::MeasureName;
 
 /// A type that has ports. [`ports!`](crate::ports) implements it.
 ///
@@ -142,8 +144,8 @@ impl Hash for PortInfo {
 /// A measure's name and kind.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize)]
 pub struct MeasureInfo {
-    pub(crate) name: String,
-    description: String,
+    pub(crate) name: MeasureName,
+    description: Arc<str>,
     kind: MeasureKind,
     /// Which of the model's meters it reads.
     #[serde(skip)]
@@ -157,7 +159,7 @@ impl MeasureInfo {
     /// The measure's name: its own in an [`Interface`], and its path in a
     /// [`Structure`](crate::Structure).
     pub fn name(&self) -> &str {
-        &self.name
+        self.name.as_str()
     }
 
     /// What is measured, or an empty string.
@@ -395,7 +397,7 @@ impl<M> Declaration<M> {
         match (&self.last, self.interface.measures.iter_mut().rfind(|m| !m.kind.is_derived())) {
             (Last::Input, _) => self.interface.inputs.describe_last(description),
             (Last::Output, _) => self.interface.outputs.describe_last(description),
-            (Last::Measure, Some(measure)) => description.clone_into(&mut measure.description),
+            (Last::Measure, Some(measure)) => measure.description = description.into(),
             _ => {}
         }
     }
@@ -412,10 +414,10 @@ impl<M> Declaration<M> {
 
     fn add_measure(&mut self, name: &str, kind: MeasureKind) -> usize {
         self.last = Last::Measure;
-        let (name, meter) = (name.to_owned(), self.interface.meters());
+        let (name, meter) = (MeasureName::new(name), self.interface.meters());
         self.interface.measures.push(MeasureInfo {
             name,
-            description: String::new(),
+            description: Arc::default(),
             kind,
             meter,
             percent: 0,
@@ -435,6 +437,7 @@ impl<M> Declaration<M> {
     /// Adds another reading of the latest meter.
     fn derive(&mut self, name: String, description: String, kind: MeasureKind, percent: u8) {
         let meter = self.interface.meters() - 1;
+        let (name, description) = (MeasureName::new(&name), description.into());
         self.interface.measures.push(MeasureInfo { name, description, kind, meter, percent });
     }
 }

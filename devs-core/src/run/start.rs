@@ -17,7 +17,7 @@ use crate::engine::post::Post;
 use crate::random::StreamKey;
 use crate::structure::blueprint::{Plan, Start};
 use crate::{Blueprint, End, Engine, Error, Experiment, MeasureInfo, MeasureKind, Replication};
-use crate::{RootCoordinator, Stream, Structure, Time};
+use crate::{Limit, RootCoordinator, Stream, Structure, Time};
 
 impl Blueprint {
     /// Initialises the model for an experiment.
@@ -55,7 +55,8 @@ impl Blueprint {
             start.extent.pools.iter().map(|new| new()).collect(),
             start.extent.totals[INPUTS],
         );
-        let default_limit = (1000 * u64::from(structure.len())).max(1_000_000);
+        let default_limit = (1000 * u64::from(structure.len())).max(Limit::InstantSteps.get());
+        let instant_limit = Limit::InstantSteps.changed().or(experiment.instant_limit);
         let run = Run {
             kernel: Kernel::new(&start.places, services, post, routes),
             structure,
@@ -64,7 +65,7 @@ impl Blueprint {
             time_unit: experiment.time_unit.clone(),
             replication,
             until: experiment.until(),
-            instant_limit: experiment.instant_limit.unwrap_or(default_limit).max(1),
+            instant_limit: instant_limit.unwrap_or(default_limit).max(1),
             step_limit: experiment.step_limit(),
             condition: experiment.condition.clone(),
             milestones: Milestones::new(

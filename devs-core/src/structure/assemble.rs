@@ -1,10 +1,12 @@
 //! Turns a tree of networks into one structure, with the atomic models grouped by type.
 
+use std::cell::LazyCell;
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 use petgraph::graph::NodeIndex;
 
+use super::measure_name::Owners;
 use super::{Inside, MeasureTable, Shape, Structure, TreeEntry, Wiring, validate};
 use crate::engine::group::Group;
 use crate::engine::kernel::Place;
@@ -198,6 +200,11 @@ impl Assembly {
         }
         let structure = &self.structure;
         let mut measures = MeasureTable::default();
+        let owners = LazyCell::new(|| {
+            Arc::new(Owners { tree: structure.tree.clone(), names: structure.names.clone() })
+        });
+        let count = (0..structure.len()).map(|id| structure.interface(id).measures().len()).sum();
+        measures.infos.reserve_exact(count);
         let mut has_streams = vec![false; self.places.len()];
         for (id, place) in (0..).zip(&self.places) {
             let Some(layout) = structure.layout(id) else { continue };
@@ -207,7 +214,7 @@ impl Assembly {
             measures.meters.extend(interface.measures().iter().map(|own| first + own.meter));
             measures.infos.extend(interface.measures().iter().map(|own| {
                 let mut info = own.clone();
-                info.name = structure.component(id).path_of(own.name());
+                info.name.set_owner(&owners, id);
                 info
             }));
         }

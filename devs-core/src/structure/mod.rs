@@ -3,6 +3,7 @@
 mod assemble;
 pub(crate) mod blueprint;
 pub(crate) mod component;
+pub(crate) mod measure_name;
 pub(crate) mod ranks;
 pub(crate) mod routes;
 mod validate;

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use petgraph::visit::EdgeRef;
 
 use super::Structure;
-use crate::Error;
 use crate::engine::kernel::Place;
 use crate::engine::layout::{INPUTS, OUTPUTS};
 use crate::engine::pool::Translation;
 use crate::model::network::Wire;
+use crate::{Error, Limit};
 
 /// The last stop of a route.
 #[derive(Debug, Clone, Copy)]
@@ -128,15 +128,15 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    /// Ports that fan out at every level multiply routes, so a small model can have too many.
-    const MOST_ROUTES: usize = 100_000_000;
-    const MOST_HOPS: usize = 1_000_000_000;
+    /// The couplings that may be followed for each route that is allowed.
+    const HOPS_PER_ROUTE: usize = 10;
     /// A detour takes as much memory as this many plain routes.
     const DETOUR_WEIGHT: usize = 32;
 
     fn routes_from(&mut self, id: u32, is_input: bool, port: u32) -> Result<Stop, Error> {
         let structure = self.hops.structure;
-        let start = self.stops.len();
+        // Ports that fan out at every level multiply routes, so a small model can have too many.
+        let (start, most) = (self.stops.len(), Limit::Routes.size());
         self.stack.push((self.hops.from(id, is_input, port), 0));
         while let Some((left, translated)) = self.stack.last_mut() {
             let Some(hop) = left.split_off_first() else {
@@ -159,11 +159,12 @@ impl Walk<'_> {
             }
             self.effort += 1;
             let size = self.stops.len() + self.detours.len() * Walk::DETOUR_WEIGHT;
-            if size > Walk::MOST_ROUTES || self.effort > Walk::MOST_HOPS {
+            if size > most || self.effort / Walk::HOPS_PER_ROUTE > most {
                 return Err(Error::invalid(format_args!(
                     "the couplings from `{}` multiply into too many routes: look for ports that \
-                     fan out again at every level",
-                    structure.component(id).end(is_input, port)
+                     fan out again at every level, {}",
+                    structure.component(id).end(is_input, port),
+                    Limit::Routes.advice()
                 )));
             }
         }

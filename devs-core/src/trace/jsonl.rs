@@ -123,7 +123,9 @@ fn describe(line: &mut Object, root: &RootCoordinator, component: Component<'_>)
     } else {
         let end = |end: Endpoint<'_>| json!([end.component().index(), end.port().name()]);
         let coupling = |c: Coupling<'_>| json!({"from": end(c.from()), "to": end(c.to()), "translated": c.is_translated()});
-        line.field("couplings", component.couplings().map(coupling).collect::<Vec<_>>());
+        line.key("couplings").0.push(b'[');
+        component.couplings().for_each(|each| _ = line.comma().value(coupling(each)));
+        line.0.push(b']');
         let order = component.select_order();
         line.field(
             "select",

@@ -1,6 +1,6 @@
 //! DEVStone: deep hierarchies of trivial models, which stress routing and simultaneous events.
 
-use devs_core::{Atomic, Child, Context, Coupled, Error, Inputs, Model, Outputs, Parameter};
+use devs_core::{Atomic, Child, Context, Coupled, Error, Inputs, Limit, Model, Outputs, Parameter};
 use devs_core::{Time, ports};
 use serde::Serialize;
 
@@ -25,13 +25,11 @@ pub fn devstone() -> Model {
 }
 
 fn build(kind: &str, width: usize, depth: usize) -> Result<Coupled, Error> {
-    const MOST_MODELS: f64 = 2e7;
-    let per_level = if kind == "HOmod" { (width * (width + 1) / 2) as f64 } else { width as f64 };
-    if per_level * (depth - 1) as f64 > MOST_MODELS {
-        return Err(Error::invalid(
-            "that DEVStone has over 20 million models: lower `width` or `depth`",
-        ));
-    }
+    let across = width as f64;
+    let per_level = if kind == "HOmod" { across * (across + 1.0) / 2.0 } else { across };
+    let fault = "that DEVStone has too many components: lower `width` or `depth`";
+    (Limit::Components.admit((per_level * (depth - 1) as f64) as u64, fault))
+        .map_err(Error::invalid)?;
     let shape = Level {
         inputs: if kind.starts_with("HO") { 2 } else { 1 },
         outputs: if kind == "HO" { 2 } else { 1 },

@@ -1,17 +1,20 @@
 //! A closed loop of servers: what the event queue and the memory layout cost in a large model.
 
 use devs_core::{Atomic, Context, Coupled, Experiment, Inputs, Model, Outputs, Parameter};
-use devs_core::{Time, ports};
+use devs_core::{Error, Limit, Time, ports};
 use serde::Serialize;
 
 /// A closed loop of FIFO servers with exponential service of mean 1, each starting with one job.
 pub fn ring() -> Model {
     Model::new("ring", |params| {
+        let stations = params.count("stations")?;
+        let fault = "that ring has too many components: lower `stations`";
+        Limit::Components.admit(stations as u64, fault).map_err(Error::invalid)?;
         let mut ring = Coupled::new("ring");
         let station = Station { jobs: 1, served: 0, left: Time::INFINITY };
         let first = ring.add("s0", station.clone());
         let mut last = first;
-        for number in 1..params.count("stations")? {
+        for number in 1..stations {
             let next = ring.add(format!("s{number}"), station.clone());
             ring.connect(last.port(Station::OUT), next.port(Station::IN));
             last = next;

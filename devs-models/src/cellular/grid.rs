@@ -1,8 +1,7 @@
 //! The shape of a cell space: its size, neighbourhood and border.
 
-use devs_core::Error;
+use devs_core::{Error, Limit};
 
-pub(super) const MOST_CELLS: usize = 100_000_000;
 const LONGEST_REACH: usize = 100;
 
 /// Which cells a rule reads, besides the cell itself. A rule gets them in reading order, or in the
@@ -74,13 +73,16 @@ impl Grid {
     /// where cells have neighbours only to the left and right.
     ///
     /// # Errors
-    /// It has no cell, or more than 100 million.
+    /// It has no cell, or more than [`Limit::Cells`].
     pub fn new(width: usize, height: usize) -> Result<Grid, Error> {
-        if !(1..=MOST_CELLS).contains(&width.saturating_mul(height)) {
-            return Err(Error::invalid(format_args!(
-                "a grid cannot be {width} by {height}: give it from 1 to {MOST_CELLS} cells"
-            )));
+        let cells = width.saturating_mul(height) as u64;
+        let fault = format_args!("a grid cannot be {width} by {height}");
+        if cells == 0 {
+            return Err(Error::invalid(format_args!("{fault}: give it at least one cell")));
         }
+        Limit::Cells
+            .admit(cells, format_args!("{fault}: give it fewer cells"))
+            .map_err(Error::invalid)?;
         Ok(Grid { width, height, neighbourhood: Neighbourhood::Moore(1), border: Border::Wrap })
     }
 

@@ -170,7 +170,12 @@ impl Expression {
     pub fn parse_or_text(text: &str, known: &HashSet<&str>) -> Result<Expression, ExpressionError> {
         let parsed = Expression::parse(text);
         let is_complete = |parsed: &Expression| parsed.names().iter().all(|n| known.contains(n));
-        if parsed.as_ref().is_ok_and(is_complete) || lexer::resembles_expression(text, known) {
+        let is_too_deep = |error: &ExpressionError| {
+            error.message.starts_with(parser::TOO_DEEP) && text.contains('(')
+        };
+        if parsed.as_ref().map_or_else(is_too_deep, is_complete)
+            || lexer::resembles_expression(text, known)
+        {
             parsed
         } else {
             Ok(Expression::constant(text.into()))

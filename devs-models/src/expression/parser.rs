@@ -1,10 +1,11 @@
 //! A recursive-descent parser, one method for each level of precedence.
 
+use devs_core::Limit;
+
 use super::lexer::{Lexer, Token};
 use super::{ExpressionError, Kind, Node, Operator, function};
 
-/// The most brackets, calls, signs and powers inside one another.
-const DEEPEST: usize = 64;
+pub(super) const TOO_DEEP: &str = "the expression is nested too deeply: simplify it";
 
 type Parsed = Result<Node, ExpressionError>;
 
@@ -47,10 +48,8 @@ impl Parser<'_> {
     }
 
     fn nested(&mut self, parse: fn(&mut Self) -> Parsed) -> Parsed {
-        if self.depth == DEEPEST {
-            let message = format!("the expression is nested more than {DEEPEST} deep: simplify it");
-            return Err(ExpressionError::new(self.offset, message));
-        }
+        (Limit::ExpressionDepth.admit(self.depth as u64 + 1, TOO_DEEP))
+            .map_err(|message| ExpressionError::new(self.offset, message))?;
         self.depth += 1;
         let node = parse(self);
         self.depth -= 1;

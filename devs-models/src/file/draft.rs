@@ -2,10 +2,12 @@
 
 use std::rc::Rc;
 
+use devs_core::Limit;
+
 use super::layout::{Layout, Member, Part};
 use super::network::ComponentSpec;
 use super::params::Scope;
-use super::size::{Effort, MOST_COMPONENTS};
+use super::size::Effort;
 use crate::reader::FileError;
 
 /// A layout whose members are being added.
@@ -25,16 +27,16 @@ impl<'a> Draft<'a> {
             let Some(component) = layout.spec.components.get(layout.copies.len()) else {
                 return Ok(None);
             };
-            self.left =
-                match &component.copies {
-                    Some(n) => match n.whole(layout.params.binder())? {
-                        count @ ..=MOST_COMPONENTS => count as usize,
-                        _ => return Err(n.error(format!(
-                            "a model cannot hold more than {MOST_COMPONENTS} components: lower `n`"
-                        ))),
-                    },
-                    None => 1,
-                };
+            self.left = match &component.copies {
+                Some(n) => {
+                    let (count, most) = (n.whole(layout.params.binder())?, Limit::Components.get());
+                    let fault =
+                        format_args!("a model cannot hold more than {most} components: lower `n`");
+                    Limit::Components.admit(count, fault).map_err(|message| n.error(message))?;
+                    count as usize
+                }
+                None => 1,
+            };
             layout.copies.push(layout.members.len()..layout.members.len() + self.left);
         }
         let position = layout.copies.len() - 1;
@@ -50,8 +52,7 @@ impl<'a> Draft<'a> {
         let (name, spec) = (&layout.spec.name, &layout.spec.components[component]);
         let copies = if spec.reads_index { 1 } else { self.left };
         layout.size.add(part.size, part.ports.len(), copies as u64).map_err(|excess| {
-            spec.place()
-                .error(format!("with this component `{name}` would {excess}: make it smaller"))
+            spec.place().error(format!("with this component `{name}` would {excess}"))
         })?;
         effort.spend((copies + part.ports.len()) as u64, spec.place())?;
         layout.members.extend((0..copies).map(|_| Member { component, part: part.clone() }));

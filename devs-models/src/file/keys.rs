@@ -6,7 +6,7 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use devs_core::{Interface, Ports, Time, suggest};
+use devs_core::{Interface, Limit, Ports, Time, suggest};
 
 use super::attributes::Attributes;
 use super::folder::Folder;
@@ -18,8 +18,6 @@ use crate::reader::{FileError, Item, Table, Written};
 use crate::variate::JobNames;
 use crate::{Datum, Variate};
 
-/// The most elements of a list that is written as `{ n = …, each = … }`.
-const LONGEST_LIST: usize = 1_000_000;
 const MOST_MEASURES: usize = 1_000;
 /// The name of an element's number in such a list.
 const ELEMENT: &str = "i";
@@ -303,10 +301,11 @@ impl<'a> Key<'a> {
         let element =
             |number| Key { item, setting: Setting { element: Some(number), ..self.setting } };
         match length.count()? {
-            count if count <= LONGEST_LIST => {
+            count if count <= Limit::Components.size() => {
                 spend(count).map(|()| (1..=count).map(element).collect())
             }
-            _ => Err(length.error(format!("a list may have {LONGEST_LIST} elements: lower `n`"))),
+            _ => Err(length
+                .error(format!("the list is too long: lower `n`, {}", Limit::Components.advice()))),
         }
     }
 

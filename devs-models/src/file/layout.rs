@@ -205,8 +205,7 @@ impl<'a> Layouts<'a> {
         if let Some(last) = layout.spec.couplings.last() {
             let (name, count) = (&layout.spec.name, layout.couplings.len() as u64);
             layout.size.add_parts(count).map_err(|excess| {
-                last.place
-                    .error(format!("with its couplings `{name}` would {excess}: make it smaller"))
+                last.place.error(format!("with its couplings `{name}` would {excess}"))
             })?;
         }
         if let Some(network) = plain {

@@ -2,14 +2,14 @@
 
 use std::collections::HashMap;
 
-use devs_core::suggest;
+use devs_core::{Limit, suggest};
 use indexmap::IndexSet;
 
 use super::additions::Additions;
 use super::build::Carrier;
 use super::layout::{Form, Layout, Layouts, Planned};
 use super::plan::{Aim, Link, Links, Target};
-use super::size::{Effort, MOST_PORTS};
+use super::size::Effort;
 use super::wiring::End;
 use crate::reader::{FileError, Place};
 
@@ -152,9 +152,10 @@ impl<'a> Linker<'a> {
             });
             let number = clients[known].1;
             clients[known].1 += 1;
-            if number.max(own_number) > MOST_PORTS {
+            if number.max(own_number) > Limit::Ports.size() {
                 return Err(link.place.error(format!(
-                    "a component may have {MOST_PORTS} links of a kind: share them out"
+                    "a component has too many links of a kind: share them out, {}",
+                    Limit::Ports.advice()
                 )));
             }
             let (name, info) = (self.name(site), self.offer(site, role).unwrap_or(&()));
@@ -299,10 +300,11 @@ impl<'a> Linker<'a> {
             let (layout, name) = (self.layout(site.instance), self.name(from.0));
             let additions = self.linkage.additions.entry(site.instance).or_default();
             let crossing = additions.crossing(&from, &name, is_input, layout, carrier);
-            if additions.ports.len() > MOST_PORTS {
+            if additions.ports.len() > Limit::Ports.size() {
                 return Err(place.error(format!(
-                    "links would give `{}` more than {MOST_PORTS} ports: share them out",
-                    layout.spec.name
+                    "links would give `{}` too many ports: share them out, {}",
+                    layout.spec.name,
+                    Limit::Ports.advice()
                 )));
             }
             let (inner, own) =

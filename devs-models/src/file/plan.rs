@@ -4,7 +4,7 @@
 
 use std::any::Any;
 
-use devs_core::Message;
+use devs_core::{Limit, Message};
 
 use super::build::Carrier;
 use super::indexed::Indexed;
@@ -45,7 +45,7 @@ impl Plan {
 
     /// One port too many is enough for the block to be refused.
     pub(super) fn outputs(self, name: &str, count: usize) -> Plan {
-        let numbers = 1..=count.min(super::size::MOST_PORTS + 1);
+        let numbers = 1..=count.min(Limit::Ports.size() + 1);
         numbers.fold(self, |plan, number| plan.output(&format!("{name}{number}")))
     }
 

@@ -2,17 +2,9 @@
 
 use std::cell::Cell;
 
-use crate::reader::{FileError, Place};
+use devs_core::Limit;
 
-pub(super) const MOST_COMPONENTS: u64 = 1_000_000;
-/// Ports, couplings, variables and measures, which each component holds for itself.
-const MOST_PARTS: u64 = 10_000_000;
-/// A coupled component takes several times the memory of an atomic one.
-const MOST_COUPLED: u64 = 100_000;
-/// Coupling to a port searches its component's ports.
-pub(super) const MOST_PORTS: usize = 10_000;
-const DEEPEST: u64 = 10_000;
-const MOST_EFFORT: u64 = 20_000_000;
+use crate::reader::{FileError, Place};
 
 /// How large a component is with everything in it.
 #[derive(Debug, Clone, Copy, Default)]
@@ -38,28 +30,21 @@ impl Size {
         grow(&mut self.jobs, inner.jobs);
         grow(&mut self.links, inner.links);
         self.depth = self.depth.max(inner.depth);
-        Err(if self.components > MOST_COMPONENTS {
-            format!("hold more than {MOST_COMPONENTS} components")
-        } else if self.coupled > MOST_COUPLED {
-            format!("hold more than {MOST_COUPLED} coupled components")
-        } else if ports > MOST_PORTS {
-            format!("have a component with more than {MOST_PORTS} ports")
-        } else if self.depth > DEEPEST {
-            format!("nest more than {DEEPEST} coupled types")
-        } else {
-            return self.add_parts(0);
-        })
+        admit(Limit::Components, self.components, "hold", "components")?;
+        admit(Limit::Coupled, self.coupled, "hold", "coupled components")?;
+        admit(Limit::Ports, ports as u64, "have a component with", "ports")?;
+        admit(Limit::Depth, self.depth, "nest", "coupled types")?;
+        self.add_parts(0)
     }
 
     pub(super) fn add_parts(&mut self, parts: u64) -> Result<(), String> {
-        self.parts += parts;
-        match self.parts {
-            ..=MOST_PARTS => Ok(()),
-            _ => {
-                Err(format!("hold more than {MOST_PARTS} ports, couplings, variables and measures"))
-            }
-        }
+        self.parts = self.parts.saturating_add(parts);
+        admit(Limit::Parts, self.parts, "hold", "ports, couplings, variables and measures")
     }
+}
+
+fn admit(limit: Limit, amount: u64, verb: &str, what: &str) -> Result<(), String> {
+    limit.admit(amount, format_args!("{verb} more than {} {what}: make it smaller", limit.get()))
 }
 
 /// The work done on a file, which also bounds loops that make nothing and types that are not used.
@@ -69,11 +54,8 @@ pub(super) struct Effort(Cell<u64>);
 impl Effort {
     pub(super) fn spend(&self, amount: u64, place: &Place) -> Result<(), FileError> {
         self.0.set(self.0.get().saturating_add(amount));
-        match self.0.get() {
-            ..=MOST_EFFORT => Ok(()),
-            _ => Err(place.error(
-                "the file's arrays, loops and links are too large to lay out: make them smaller",
-            )),
-        }
+        let fault =
+            "the file's arrays, loops and links are too large to lay out: make them smaller";
+        Limit::LayoutSteps.admit(self.0.get(), fault).map_err(|message| place.error(message))
     }
 }

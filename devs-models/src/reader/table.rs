@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use devs_core::{Value, suggest};
+use devs_core::{Limit, Value, suggest};
 
 use super::place::Source;
 use super::{FileError, Place, Written, read_text, syntax, text};
@@ -15,9 +15,6 @@ use crate::expression::Expression;
 
 /// The newest format of model and study files.
 const FORMAT: i128 = 1;
-const LARGEST_FILE: u64 = 32 << 20;
-/// Each key or value takes some hundreds of bytes to parse, however short it is.
-const MOST_SEPARATORS: usize = 1_500_000;
 
 /// A table, with its items in the order written.
 ///
@@ -57,19 +54,17 @@ pub(super) enum Content {
 impl Table {
     /// The top table of a file, as [`Table::parse`] gives it.
     pub fn read(path: &Path) -> Result<Table, FileError> {
-        Table::parse(&path.display().to_string(), &read_text(path, LARGEST_FILE)?)
+        Table::parse(&path.display().to_string(), &read_text(path, Limit::FileBytes)?)
     }
 
     /// The top table of a text that errors call `file`. It checks `format`, which is 1 if absent.
     pub fn parse(file: &str, text: &str) -> Result<Table, FileError> {
         let text = super::composed(text::unix_lines(text.trim_start_matches('\u{feff}')));
-        if text.bytes().filter(|byte| b",.=[".contains(byte)).count() > MOST_SEPARATORS {
-            let message = format!(
-                "the file holds too many values: it may have {MOST_SEPARATORS} commas, dots, equals \
-                 signs and opening square brackets"
-            );
-            return Err(FileError::in_file(file.to_owned(), message));
-        }
+        // Each key or value takes some hundreds of bytes to parse, however short it is.
+        let separators = text.bytes().filter(|byte| b",.=[".contains(byte)).count();
+        let fault = "the file holds too many values: use arrays and data files";
+        (Limit::FileValues.admit(separators as u64, fault))
+            .map_err(|message| FileError::in_file(file.to_owned(), message))?;
         let table = syntax::parse(&Source::new(file, text))?;
         match table.get("format").map(|item| (item, &item.content)) {
             None | Some((_, Content::Integer(FORMAT))) => Ok(table),

@@ -4,20 +4,21 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use devs_core::Limit;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::FileError;
 
-/// The text of a file of at most `most_bytes`, as [`decode`] gives it.
-pub fn read_text(path: &Path, most_bytes: u64) -> Result<String, FileError> {
-    let text = read_bytes(path, most_bytes).and_then(|bytes| decode(&bytes));
+/// The text of a file whose bytes are within a `limit`, as [`decode`] gives it.
+pub fn read_text(path: &Path, limit: Limit) -> Result<String, FileError> {
+    let text = read_bytes(path, limit).and_then(|bytes| decode(&bytes));
     text.map_err(|message| FileError::in_file(path.display().to_string(), message))
 }
 
-pub(crate) fn read_bytes(path: &Path, most_bytes: u64) -> Result<Vec<u8>, String> {
+pub(crate) fn read_bytes(path: &Path, limit: Limit) -> Result<Vec<u8>, String> {
     match File::open(path) {
         _ if path.is_dir() => Err("this is a folder: name a file in it".into()),
-        Ok(file) => read_all(&file, file.metadata().map_or(0, |found| found.len()), most_bytes),
+        Ok(file) => read_all(&file, file.metadata().map_or(0, |found| found.len()), limit),
         Err(error) if error.kind() == io::ErrorKind::NotFound => {
             Err("there is no such file: check the path".into())
         }
@@ -26,15 +27,14 @@ pub(crate) fn read_bytes(path: &Path, most_bytes: u64) -> Result<Vec<u8>, String
 }
 
 /// All of a source whose `size` is known, or is given as 0.
-pub(crate) fn read_all(source: impl Read, size: u64, most_bytes: u64) -> Result<Vec<u8>, String> {
-    let too_large = || format!("the file is larger than the limit of {most_bytes} bytes");
-    if size > most_bytes {
-        return Err(too_large());
-    }
-    let mut bytes = Vec::with_capacity(size as usize);
-    let read = source.take(most_bytes.saturating_add(1)).read_to_end(&mut bytes);
-    read.map_err(|error| format!("the file cannot be read: {error}"))?;
-    if bytes.len() as u64 > most_bytes { Err(too_large()) } else { Ok(bytes) }
+pub(crate) fn read_all(source: impl Read, size: u64, limit: Limit) -> Result<Vec<u8>, String> {
+    let admit = |size| limit.admit(size, "the file is larger than is allowed: make it smaller");
+    admit(size)?;
+    let mut bytes = Vec::new();
+    let unread = |error: &dyn std::fmt::Display| format!("the file cannot be read: {error}");
+    bytes.try_reserve_exact(size as usize).map_err(|error| unread(&error))?;
+    source.take(limit.get() + 1).read_to_end(&mut bytes).map_err(|error| unread(&error))?;
+    admit(bytes.len() as u64).map(|()| bytes)
 }
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252. Every line of

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use devs_core::{Error, Experiment, PortInfo, Prepared, Time};
+use devs_core::{Error, Experiment, Limit, PortInfo, Prepared, Time};
 use serde_json::{Value, json};
 
 use super::numbers::{Numbers, is_number};
@@ -33,6 +33,14 @@ const COLUMNS: [&str; 3] = ["time", "port", "value"];
 /// The first cell that is wrong or ambiguous, or that the model's root cannot take.
 pub fn read_inputs(path: impl AsRef<Path>, model: &Prepared) -> Result<Experiment, FileError> {
     let sheet = Sheet::read(path.as_ref(), &Dialect::new(), Settled::InTheFile)?;
+    if let Some(extra) = sheet.rows().nth(Limit::InputRows.size()) {
+        let advice = Limit::InputRows.advice();
+        return Err(sheet.error(
+            &extra,
+            0,
+            format!("there are too many inputs: give fewer, {advice}"),
+        ));
+    }
     let rows: Vec<Row> = sheet.rows().collect();
     rows.iter().try_for_each(|row| sheet.check_quotes(row))?;
     let (columns, rows) = find_columns(&sheet, &rows)?;

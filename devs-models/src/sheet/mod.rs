@@ -25,6 +25,7 @@ use std::path::Path;
 pub use column::{Column, ColumnKind};
 use columns::Columns;
 pub use data::DataFile;
+use devs_core::Limit;
 use dialect::Settled;
 pub use dialect::{DateOrder, Dialect};
 use encoding_rs::Encoding;
@@ -36,7 +37,6 @@ pub(crate) use times::UNITS;
 use crate::FileError;
 use crate::reader::{Place, decode_as, read_all, read_bytes};
 
-const MOST_BYTES: u64 = 1 << 31;
 const ROWS_SAMPLED: usize = 200;
 /// How the files start that people mistake for tables of text.
 const SIGNATURES: [(&[u8], &str); 4] = [
@@ -65,8 +65,8 @@ impl Sheet {
         dialect.check().map_err(refuse)?;
         let encoding = dialect.encoding.as_deref().map(encoding).transpose().map_err(refuse)?;
         let bytes = match is_piped {
-            true => read_all(io::stdin().lock(), 0, MOST_BYTES),
-            false => read_bytes(path, MOST_BYTES),
+            true => read_all(io::stdin().lock(), 0, Limit::DataBytes),
+            false => read_bytes(path, Limit::DataBytes),
         };
         let bytes = bytes.map_err(refuse)?;
         if let Some((_, what)) = SIGNATURES.iter().find(|(start, _)| bytes.starts_with(start)) {
@@ -76,6 +76,8 @@ impl Sheet {
         }
         let text = decode_as(bytes, encoding)
             .map_err(|fault| refuse(format!("{fault}: save the table as CSV in UTF-8")))?;
+        let lines = text.lines().take(Limit::DataRows.size().saturating_add(1)).count() as u64;
+        Limit::DataRows.admit(lines, "the table has too many lines: shorten it").map_err(refuse)?;
         let declared = separator::declared(&text);
         let given = dialect.separator.map(|c| c as u8).or(declared.map(|(separator, _)| separator));
         let (separator, has_doubtful_comma) =

@@ -33,10 +33,8 @@ fn a_file_gives_the_same_run_however_it_is_saved() {
 fn what_is_not_text_is_refused() {
     assert!(decode(b"PK\x03\x04\0\0\0\0\x08\0\0\0").is_err());
     assert!(decode(b"\xff\xfea\0\0\xd8").unwrap_err().contains("damaged"));
-    for (path, limit, message) in
-        [("Cargo.toml", 10, "larger"), ("src", 99, "folder"), ("absent", 99, "no such file")]
-    {
-        let error = read_text(&in_crate(path), limit).unwrap_err();
+    for (path, message) in [("src", "folder"), ("absent", "no such file")] {
+        let error = read_text(&in_crate(path), devs_core::Limit::FileBytes).unwrap_err();
         assert!(error.message().contains(message) && error.file().ends_with(path), "{error}");
     }
 }

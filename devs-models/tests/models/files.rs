@@ -95,7 +95,7 @@ fn depth_and_size_are_limited_without_overflow() {
     for (text, expected) in [
         (tower(12, &["a", "b"]) + &crowd.collect::<String>(), "more than 1000000 components"),
         (format!("a = [{}]", "1,".repeat(1_500_001)), "too many values"),
-        (tower(10_001, &["a"]), "nest more than 10000"),
+        (tower(20_001, &["a"]), "nest more than 20000"),
         (tower(40, &["a", "b"]), "more than 100000 coupled components"),
         (
             doubling.collect::<String>() + "params.p0 = 'normal(0, 1)'\n" + &tower(1, &[]),

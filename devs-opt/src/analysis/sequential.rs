@@ -8,6 +8,7 @@ use devs_core::Replication;
 
 use super::interval::Level;
 use super::{HalfWidth, Precision, RunPlan, Runs};
+use crate::limits::admit_values;
 use crate::summary::{Measure, Totals};
 use crate::{Driver, Error, Observation, Point, Stop, WarningKind};
 
@@ -32,6 +33,7 @@ pub(super) fn run(driver: &mut Driver, point: &Point, plan: &RunPlan) -> Result<
         singles,
         pairs: Totals::default(),
         held: None,
+        expected: pilot.min(driver.remaining()),
     };
     let mut goal = pilot;
     let stop = loop {
@@ -60,12 +62,18 @@ struct Tally<'a> {
     pairs: Totals,
     /// The first of a pair, until its partner comes.
     held: Option<Observation>,
+    /// The replications that are sure to run.
+    expected: u64,
 }
 
 impl Tally<'_> {
     fn add(&mut self, seen: Observation) -> Result<(), Error> {
         if self.singles.replications == self.singles.failed && seen.failure.is_none() {
             self.plan.check_names(&seen)?;
+        }
+        if self.plan.keeps_values {
+            let count = self.expected.max(self.singles.replications + 1);
+            admit_values(count, seen.values.len(), "a table or a report")?;
         }
         self.singles.add(&seen);
         match self.held.take() {

@@ -11,6 +11,7 @@ use super::series::{self, Cell};
 use super::slices::{FEWEST_SLICES, Slices, Slicing};
 use super::{Precision, RunPlan, Runs};
 use crate::estimate::Moments;
+use crate::limits::admit_values;
 use crate::summary::Totals;
 use crate::{Driver, Error, Observation, Point, Stop, Trial, WarningKind};
 
@@ -32,7 +33,7 @@ pub(super) fn run(driver: &mut Driver, point: &Point, plan: &RunPlan) -> Result<
     let (mut runs, reason) = loop {
         let first =
             Trial { slicing: Some(Slicing { stretch, count }), ..driver.trial(point, plan.first) };
-        let mut round = Round::default();
+        let mut round = Round { expected: plan.count.min(driver.remaining()), ..Round::default() };
         let stop = match driver
             .stream(first, plan.count, false, |seen| round.add(plan, seen, &mut transitions))
         {
@@ -97,6 +98,8 @@ struct Round {
     runs: Vec<Slices>,
     /// For each replication in turn, whether it failed and so has no slices.
     failed: Vec<bool>,
+    /// The replications that are to run.
+    expected: u64,
 }
 
 impl Round {
@@ -117,6 +120,8 @@ impl Round {
         })?;
         if self.runs.is_empty() {
             plan.check_names(&seen)?;
+            // Each slice holds a sum and a weight.
+            admit_values(self.expected, 2 * slices.count * slices.tracks.len(), "a steady state")?;
             self.names =
                 slices.tracks.iter().map(|track| seen.names[track.index].clone()).collect();
             if let Some((name, _)) =

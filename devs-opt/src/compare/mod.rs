@@ -9,12 +9,13 @@ mod difference;
 mod wording;
 
 pub(crate) use self::wording::list;
-use devs_core::{Replication, suggest};
+use devs_core::{Limit, Replication, suggest};
 
 pub use self::comparison::Comparison;
 use self::comparison::Sample;
 pub use self::difference::{Difference, Verdict};
 use self::difference::{Level, estimate};
+use crate::limits::admit_replications;
 use crate::summary::{Totals, missing_message};
 use crate::{Driver, Error, Scenarios, Stop, Warning, WarningKind};
 
@@ -60,6 +61,11 @@ impl ComparePlan {
     fn pairs(&self, names: &[&str]) -> Result<Vec<(usize, usize)>, Error> {
         let all = 0..names.len();
         let Some(standard) = &self.standard else {
+            let count = names.len() as u64 * (names.len() as u64 - 1) / 2;
+            let fault = format_args!(
+                "the scenarios make {count} pairs: name a `standard` to compare them with"
+            );
+            Limit::Differences.admit(count, fault).map_err(Error::Invalid)?;
             return Ok(all.flat_map(|i| (i + 1..names.len()).map(move |j| (i, j))).collect());
         };
         let at = names.iter().position(|name| name == standard).ok_or_else(|| {
@@ -176,6 +182,7 @@ impl Driver {
                 ),
             }));
         }
+        admit_replications(each.saturating_mul(count as u64), "a comparison")?;
         let mut columns = vec![Vec::new(); count];
         let mut totals: Vec<Totals> = scenarios.iter().map(|_| Totals::default()).collect();
         let ran = (0..each).step_by(TURN as usize).try_for_each(|first| {

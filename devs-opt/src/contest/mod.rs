@@ -15,6 +15,7 @@ use std::time::Instant;
 pub use self::entrant::{Attempt, Entrant};
 use self::judge::Judge;
 pub use self::result::Contest;
+use crate::limits::admit_replications;
 use crate::{Driver, Error, Problem, Solver, Stop, Warning, WarningKind};
 
 const MOST_CHECKPOINTS: u64 = 1000;
@@ -129,6 +130,8 @@ impl Driver {
         if let Some((_, fault)) = faults.into_iter().find(|&(is_so, _)| is_so) {
             return Err(Error::Invalid(fault.to_owned()));
         }
+        let searches = plan.runs.saturating_mul(solvers.len() as u64);
+        admit_replications(searches.saturating_mul(self.confirm), "judging the solvers")?;
         let refusals = solvers.iter().filter_map(|&solver| problem.check_solver(solver).err());
         let refusals: Vec<String> = refusals.map(|error| error.to_string()).collect();
         if refusals.is_empty() { Ok(()) } else { Err(Error::Invalid(refusals.join("\n"))) }

@@ -2,14 +2,11 @@
 
 use std::collections::HashSet;
 
-use devs_core::{Replication, Stream};
+use devs_core::{Limit, Replication, Stream};
 
 use super::{Design, DesignKind, Factor, Fraction, invalid, latin};
 use crate::problem::region::Region;
 use crate::{Error, Point};
-
-const MOST_POINTS: f64 = 100_000.0;
-const MOST_REPLICATIONS: f64 = 10_000_000.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Role {
@@ -58,15 +55,14 @@ impl Space<'_> {
     pub(super) fn admit(&self, points: f64) -> Result<(), Error> {
         let (each, budget) = (self.replications, self.budget);
         let (total, size) = (points * each as f64, crate::estimate::short(points));
-        if points > MOST_POINTS {
-            invalid(format!(
-                "the design has {size} points, and a sweep may have {MOST_POINTS}: use fewer levels, a fraction or a Latin hypercube"
-            ))
-        } else if total > MOST_REPLICATIONS {
-            invalid(format!(
-                "{size} points with {each} replications each are more than the {MOST_REPLICATIONS} that a sweep may run"
-            ))
-        } else if total > budget as f64 {
+        let fault = format_args!(
+            "the design has {size} points: use fewer levels, a fraction or a Latin hypercube"
+        );
+        Limit::DesignPoints.admit(points as u64, fault).map_err(Error::Invalid)?;
+        let fault =
+            format_args!("{size} points with {each} replications each are too many: ask for fewer");
+        Limit::Replications.admit(total as u64, fault).map_err(Error::Invalid)?;
+        if total > budget as f64 {
             invalid(format!(
                 "the design's {size} points need at least {total} replications, but the budget is {budget}: raise it, or ask for fewer points or replications"
             ))
@@ -76,7 +72,7 @@ impl Space<'_> {
     }
 
     pub(super) fn most_replications(&self, points: usize) -> u64 {
-        self.budget.min(MOST_REPLICATIONS as u64) / points as u64
+        self.budget.min(Limit::Replications.get()) / points as u64
     }
 
     pub(super) fn grid(&self, levels: u64) -> Result<Layout, Error> {

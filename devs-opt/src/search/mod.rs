@@ -17,6 +17,7 @@ pub use self::answer::Answer;
 pub use self::history::Visit;
 use self::path::Path;
 use self::record::Record;
+use crate::limits::LARGEST_BATCH;
 use crate::problem::region::Region;
 use crate::{Driver, Error, Point, Problem, Sense, Stop, Trial};
 
@@ -231,12 +232,20 @@ impl<'a> Search<'a> {
             for number in *have..end {
                 trials.push(self.trial(candidate, number as u64));
                 owners.push(candidate);
+                if trials.len() == LARGEST_BATCH {
+                    self.observe(&std::mem::take(&mut trials), &std::mem::take(&mut owners))?;
+                }
             }
             *have = end.max(*have);
         }
+        self.observe(&trials, &owners)?;
+        if is_cut { Err(Error::Stopped(Stop::Budget)) } else { Ok(()) }
+    }
+
+    fn observe(&mut self, trials: &[Trial], owners: &[Candidate]) -> Result<(), Error> {
         let (problem, spent) = (self.problem, self.simulated());
         let sign = if problem.sense() == Sense::Maximize { -1.0 } else { 1.0 };
-        self.driver.observe(&trials, |index, observation| {
+        self.driver.observe(trials, |index, observation| {
             let (trial, record) = (&trials[index], &mut self.records[owners[index].0]);
             record.reached_after.get_or_insert(spent + index as u64);
             let columns = &mut record.columns;
@@ -245,8 +254,7 @@ impl<'a> Search<'a> {
                 column.push(constraint.slack(response.read(trial, observation)?));
             }
             Ok(())
-        })?;
-        if is_cut { Err(Error::Stopped(Stop::Budget)) } else { Ok(()) }
+        })
     }
 
     /// A candidate's cost in each replication so far: the response, negated when maximising.

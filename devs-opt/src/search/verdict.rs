@@ -1,11 +1,12 @@
 //! Running a solver, and confirming what it recommends.
 
-use devs_core::Replication;
+use devs_core::{Limit, Replication};
 
 use super::{Answer, FIRST_FRESH, FIRST_SAMPLE, Record, Search, Solver};
 use crate::estimate::{Moments, t_quantile};
+use crate::limits::admit_replications;
 use crate::summary::{Totals, missing_message};
-use crate::{Driver, Error, Failures, Phase, Problem, Sense, WarningKind};
+use crate::{Driver, Error, Failures, Phase, Problem, Sense, Stop, WarningKind};
 
 const DEFAULT_BUDGET: u64 = 1000;
 
@@ -72,7 +73,33 @@ impl Driver {
         result.or_else(|error| if let Error::Stopped(_) = error { Ok(()) } else { Err(error) })
     }
 
+    /// A search keeps every replication, so a larger budget than the limit is cut down to it.
     fn search(&mut self, problem: &Problem, solver: &dyn Solver) -> Result<Answer, Error> {
+        admit_replications(self.confirm, "a confirmation")?;
+        admit_replications(self.sample_path.unwrap_or(0), "a sample path")?;
+        let (budget, limit) = (self.budget, Limit::Replications);
+        if self.remaining() <= limit.get() {
+            return self.search_within_budget(problem, solver);
+        }
+        self.budget = Some(self.replications().saturating_add(limit.get()));
+        let result = self.search_within_budget(problem, solver);
+        self.budget = budget;
+        let mut answer = result?;
+        if answer.stop == Stop::Budget {
+            let message = format!(
+                "the budget was cut to the replications that a search may keep: accept this answer, {}",
+                limit.advice()
+            );
+            answer.warn(WarningKind::Setting, message);
+        }
+        Ok(answer)
+    }
+
+    fn search_within_budget(
+        &mut self,
+        problem: &Problem,
+        solver: &dyn Solver,
+    ) -> Result<Answer, Error> {
         let region = problem.region()?;
         problem.check_solver(solver)?;
         let start = region.point(&region.unscaled(&region.start()?));

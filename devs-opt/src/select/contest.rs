@@ -4,12 +4,11 @@ use super::Stage;
 use super::allocation::share;
 use super::constants::normal_tail;
 use crate::estimate::Moments;
+use crate::limits::LARGEST_BATCH;
 use crate::{Error, Sense, Stop};
 
 /// A system is given up when it has taken this many replications for each value.
 const PATIENCE: usize = 40;
-/// A larger stage runs in parts, to bound its memory.
-const LARGEST_BATCH: usize = 200_000;
 
 /// Alternatives that can be replicated. They may come with any numbers of earlier values.
 pub(crate) trait Systems {

@@ -25,6 +25,7 @@ pub use self::kind::ProcedureType;
 pub use self::procedure::Procedure;
 pub use self::selection::{Selection, Stage, Standing};
 use crate::estimate::{Moments, t_quantile};
+use crate::limits::admit_replications;
 use crate::samples::Samples;
 use crate::search::FIRST_FRESH;
 use crate::summary::Totals;
@@ -96,6 +97,7 @@ impl Driver {
         procedure: &Procedure,
     ) -> Result<Selection, Error> {
         self.check_confidence()?;
+        admit_replications(self.confirm, "a confirmation")?;
         let (kind, seed, confidence) = (procedure.kind(), self.seed, self.confidence);
         let plan = procedure.plan(scenarios, self.budget.map(|_| self.remaining()))?;
         let _span = tracing::info_span!("study", seed, procedure = kind.name()).entered();

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use devs_core::suggest;
 
 use super::{Procedure, ProcedureType};
+use crate::limits::admit_replications;
 use crate::{Error, Point, Scenarios, Warning, WarningKind};
 
 /// What a procedure starts with.
@@ -55,6 +56,9 @@ impl Procedure {
                 total(least)
             )));
         }
+        admit_replications(total(least), "a first stage")?;
+        let increment = self.increment.filter(|_| kind.optional().contains(&"increment"));
+        admit_replications(budget.min(increment.unwrap_or(0) as u64), "an increment")?;
         // Where the first stage is not the only one, it leaves half the budget if it can.
         let parts = |n| if n > 5 && kind != ProcedureType::Screening { 2 } else { 1 };
         let fits = |&n: &usize| total(n) - total(0) <= (budget - total(0)) / parts(n);

@@ -1,6 +1,6 @@
 //! A solver's options: what each may be, and what a user has set.
 
-use devs_core::{Value, suggest};
+use devs_core::{Limit, Value, suggest};
 use serde::{Serialize, Serializer};
 
 use crate::Error;
@@ -72,8 +72,8 @@ impl SolverOption {
             Range::Fraction => (number > 0.0 && number < 1.0, "strictly between 0 and 1".into()),
             Range::Share => ((0.0..=1.0).contains(&number), "a number from 0 to 1".into()),
             Range::WholeFrom(least) => (
-                (least.into()..=1e9).contains(&number) && number.fract() == 0.0,
-                format!("a whole number from {least} to 1e9"),
+                number >= least.into() && number.fract() == 0.0,
+                format!("a whole number from {least} up"),
             ),
             Range::Flag => (value.as_bool().is_some(), "true or false".into()),
             Range::Choice(names) => (
@@ -81,6 +81,10 @@ impl SolverOption {
                 format!("one of {}", names.join(", ")),
             ),
         };
+        if let Range::WholeFrom(_) = self.range {
+            let fault = format_args!("option `{}` cannot be {value}: lower it", self.name);
+            Limit::SolverOption.admit(number as u64, fault).map_err(Error::Invalid)?;
+        }
         match is_allowed || *value == self.default() {
             true => Ok(()),
             false => {

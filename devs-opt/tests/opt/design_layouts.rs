@@ -184,8 +184,8 @@ fn a_design_that_is_too_large_is_refused_before_it_is_built() {
     let refusal = |count, design: Design| {
         driver().with_budget(100).sweep(&cube(count), &design).unwrap_err().to_string()
     };
-    assert!(refusal(100, Design::new(DesignKind::Factorial)).contains("may have 100000"));
-    assert!(refusal(3, Design::default().with_levels(u64::MAX)).contains("may have 100000"));
+    assert!(refusal(100, Design::new(DesignKind::Factorial)).contains("limit of 100000"));
+    assert!(refusal(3, Design::default().with_levels(u64::MAX)).contains("limit of 100000"));
     assert!(
         refusal(3, Design::default().with_levels(3).with_replications(4))
             .contains("the budget is 100")

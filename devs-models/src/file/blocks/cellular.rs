@@ -1,13 +1,11 @@
 //! The `cellular` type.
 
-use devs_core::{Error, Interface};
+use devs_core::{Error, Interface, Limit};
 
 use super::{Block, BlockType, Key, Keys, Links, Plan, key};
 use crate::FileError;
 use crate::cellular::{Automaton, Border, Grid, Neighbourhood, Pattern};
 use crate::reader::read_text;
-
-const LARGEST_PATTERN_FILE: u64 = 50_000_000;
 
 pub(super) const TYPE: BlockType = BlockType {
     name: "cellular",
@@ -101,7 +99,7 @@ fn with_pattern(automaton: Automaton<bool>, keys: &Keys<'_>) -> Result<Automaton
     let (key, pattern) = match (keys.get("pattern"), keys.get("file"), keys.get("at")) {
         (Some(key), ..) => (key, parse(key, &key.text()?)?.into()),
         (_, Some(key), _) => {
-            (key, key.load(|path| parse(key, &read_text(path, LARGEST_PATTERN_FILE)?))?)
+            (key, key.load(|path| parse(key, &read_text(path, Limit::DataBytes)?))?)
         }
         (.., Some(at)) => return Err(at.error("`at` places a pattern: add `pattern` or `file`")),
         _ => return Ok(automaton),

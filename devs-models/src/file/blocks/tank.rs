@@ -1,9 +1,8 @@
 //! The `tank` type.
 
-use devs_core::{Error, Interface};
+use devs_core::{Error, Interface, Limit};
 
 use super::{Block, BlockType, Keys, Links, Plan, key};
-use crate::file::size::MOST_PORTS;
 use crate::{FileError, Tank};
 
 /// The role in which flows link to a tank.
@@ -35,8 +34,11 @@ fn takes_jobs(keys: &Keys<'_>) -> bool {
 
 fn plan(keys: &Keys<'_>) -> Result<Plan, FileError> {
     let thresholds = keys.optional("thresholds", |key| match key.list()?.len() {
-        count if count <= MOST_PORTS / 4 => Ok(count),
-        _ => Err(key.error(format!("a tank may have {} thresholds", MOST_PORTS / 4))),
+        count if count <= Limit::Ports.size() / 4 => Ok(count),
+        _ => Err(key.error(format!(
+            "each threshold takes four ports: give the tank fewer, {}",
+            Limit::Ports.advice()
+        ))),
     })?;
     let numbered = |name| (1..=thresholds.unwrap_or(0)).map(move |at| format!("{name}{at}"));
     let signals = ["full", "empty"].map(String::from).into_iter();
