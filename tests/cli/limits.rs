@@ -53,7 +53,7 @@ fn each_limit_is_enforced_and_named() {
         ("input-rows=1", "run q.toml --inputs inputs.csv"),
         ("trace-bytes=99", "view t.jsonl"),
         ("line-bytes=99", "view t.jsonl"),
-        ("expression-depth=2", "run bank --set service=(((1)))"),
+        ("expression-depth=2", "run bank --set service=abs(abs(exponential(1)))"),
         ("depth=2", "check tower.toml"),
         ("components=9", "check tower.toml"),
         ("coupled=6", "check tower.toml"),
@@ -85,7 +85,7 @@ fn each_limit_is_enforced_and_named() {
 #[test]
 fn limits_can_be_raised_on_either_side_of_the_command() {
     let nested =
-        |depth| format!("run bank --set service={}1{}", "(".repeat(depth), ")".repeat(depth));
+        |depth| format!("run bank --set service={}1{}", "abs(".repeat(depth), ")".repeat(depth));
     devs(&nested(200)).fails(2, &["--limit expression-depth"]);
     devs(&format!("--limit expression-depth=2e2 {} --limit cells=5", nested(200))).ok();
     devs(&format!("{} --limit expression_depth=200", nested(201)))

@@ -1,13 +1,16 @@
-//! A step of the flat coordinator allocates nothing once its buffers have grown.
+//! A step of the flat coordinator allocates nothing once its buffers have grown, and a long run
+//! holds no more memory than a short one.
 
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
-use devs_core::*;
+use devs::*;
 
 thread_local!(static ALLOCATIONS: Cell<u64> = const { Cell::new(0) });
+
+thread_local!(static HELD: Cell<isize> = const { Cell::new(0) });
 
 struct Counting;
 
@@ -15,11 +18,13 @@ struct Counting;
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        HELD.set(HELD.get() + layout.size() as isize);
         // SAFETY: the caller's promise is the one that `System` needs.
         unsafe { System.alloc(layout) }
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        HELD.set(HELD.get() - layout.size() as isize);
         // SAFETY: as above.
         unsafe { System.dealloc(pointer, layout) }
     }
@@ -77,4 +82,17 @@ fn warm_steps_allocate_nothing() {
             assert_eq!(ALLOCATIONS.get(), allocations, "{formalism} DEVS, {size} models");
         }
     }
+}
+
+#[test]
+fn a_long_run_of_blocks_holds_its_memory_flat() {
+    let endless = Experiment::new().with_until(1e9);
+    let mut root = models::builtin("bank").unwrap().start(&endless).unwrap();
+    root.run_until(10_000).unwrap();
+    let (held, steps) = (HELD.get(), root.steps());
+    root.run_until(100_000).unwrap();
+    // The longest queue and the range of the percentiles' bins still creep up, but a leak of one
+    // byte in four steps would show.
+    let (grown, steps) = (HELD.get() - held, root.steps() - steps);
+    assert!(steps > 100_000 && grown < steps as isize / 4, "{grown} bytes in {steps} steps");
 }
