@@ -90,6 +90,7 @@ fn limits_can_be_raised_on_either_side_of_the_command() {
     devs(&format!("--limit expression-depth=2e2 {} --limit cells=5", nested(200))).ok();
     devs(&format!("{} --limit expression_depth=200", nested(201)))
         .fails(2, &["no higher than 200"]);
+    devs(&nested(200).replace("abs", "")).fails(2, &["--limit expression-depth"]);
     devs("list --limit expression-depth=1e6").fails(2, &["from 1 to 200"]);
     devs("list --limit componets=5").fails(2, &["did you mean `components`?"]);
     devs("list --limit components").fails(2, &["NAME=N"]);
