@@ -78,7 +78,7 @@ fn each_limit_is_enforced_and_named() {
         let advice = format!("the limit of {value} with `--limit {name}=N`");
         folder.devs(&format!("{line} --limit {setting}")).fails(2, &[&advice]);
     }
-    devs("run devstone --limit instant-steps=2").fails(1, &["in 2 steps", "--limit instant-steps"]);
+    devs("run devstone --limit instant-steps=1").fails(1, &["in 1 step", "--limit instant-steps"]);
     assert_eq!(cases.len() + 1, Limit::all().len());
 }
 
