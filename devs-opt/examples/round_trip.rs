@@ -9,8 +9,9 @@ use devs_opt::{Cluster, Driver, Error, Function, Point};
 
 const BATCHES: usize = 101;
 
-/// The median time of a batch of this many replications.
-fn median(driver: &mut Driver, size: usize) -> Result<Duration, Error> {
+/// The least and the median time of a batch of this many replications. Other work on the machine
+/// disturbs the first less.
+fn times(driver: &mut Driver, size: usize) -> Result<[Duration; 2], Error> {
     let mut times = Vec::new();
     for _ in 0..BATCHES {
         let began = Instant::now();
@@ -18,7 +19,7 @@ fn median(driver: &mut Driver, size: usize) -> Result<Duration, Error> {
         times.push(began.elapsed());
     }
     times.sort();
-    Ok(times[BATCHES / 2])
+    Ok([times[0], times[BATCHES / 2]])
 }
 
 fn main() -> Result<(), Error> {
@@ -30,9 +31,11 @@ fn main() -> Result<(), Error> {
             0.0
         });
         if let Some(mut driver) = cluster.share(Driver::new(nap).with_threads(1)) {
-            let (alone, spread) = (median(&mut driver, 1)?, median(&mut driver, cluster.size())?);
-            let added = spread.saturating_sub(alone);
-            println!("replications of {length:?}: messages add {added:.2?} to a batch");
+            let (alone, spread) = (times(&mut driver, 1)?, times(&mut driver, cluster.size())?);
+            let [least, median] = [0, 1].map(|which| spread[which].saturating_sub(alone[which]));
+            println!(
+                "replications of {length:?}: messages add {least:.2?} at best, {median:.2?} as a rule"
+            );
         }
     }
     Ok(())

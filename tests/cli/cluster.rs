@@ -68,13 +68,18 @@ fn every_command_gives_the_local_answer() {
         "select study.toml --until 600",
         "optimize study.toml --until 600 --budget 200",
         "optimize formula.toml",
-        "compare-solvers study.toml --solvers auto,scatter --runs 2 --budget 60 --confirm 10",
     ];
     for (line, ranks) in lines.into_iter().zip([2, 3, 4].into_iter().cycle()) {
         let expected = folder.devs(&format!("{line} --json --csv a.csv")).ok();
         assert_eq!(on_ranks(&folder, ranks, &format!("{line} --json --csv b.csv")).ok(), expected);
         assert_eq!(folder.read("a.csv"), folder.read("b.csv"), "{line}");
     }
+    // The rest of this command's output holds timings.
+    let line = "compare-solvers study.toml --solvers auto,scatter --runs 2 --budget 60 --confirm 9";
+    folder.devs(&format!("{line} --csv a.csv")).ok();
+    on_ranks(&folder, 3, &format!("{line} --csv b.csv")).ok();
+    assert_eq!(folder.read("a.csv"), folder.read("b.csv"));
+
     let line = format!("optimize {CHECKOUT}/examples/studies/pump.toml --budget 200 --json");
     let expected = finish(command(built("pump"), folder.0.path(), &line)).ok();
     assert_eq!(finish(launch(&folder, 3, built("pump"), &line)).ok(), expected);
@@ -107,7 +112,7 @@ fn every_rank_runs_an_outside_program_and_no_replication_runs_twice() {
 fn other_commands_and_wrong_input_act_once() {
     let folder = shop();
     for (line, status) in [
-        ("--help", 0),
+        ("--version", 0),
         ("check study.toml", 0),
         ("run --nonsense", 2),
         ("run absent.toml", 2),
@@ -116,6 +121,8 @@ fn other_commands_and_wrong_input_act_once() {
     ] {
         assert_eq!(assert_as_alone(&folder, 3, line).status, status, "{line}");
     }
+    // The launcher's terminal gives the help colours, so it is not the local one byte for byte.
+    assert_eq!(on_ranks(&folder, 3, "--help").ok().matches("Usage:").count(), 1);
 }
 
 #[test]
@@ -126,6 +133,17 @@ fn a_failure_is_reported_as_it_is_locally() {
     for ranks in [2, 4] {
         let line = "run shop.toml --replications 2000 --threads 2";
         assert_as_alone(&folder, ranks, line).fails(1, &["replication"]);
+    }
+}
+
+#[test]
+#[ignore = "needs Open MPI"]
+fn a_program_that_misbehaves_on_another_rank_alone_fails_the_job() {
+    for (mode, reason) in [("exit", "exit status: 3"), ("behind", "wrote more lines")] {
+        let script = format!("[ $OMPI_COMM_WORLD_RANK = 0 ] && exec $0 good; exec $0 {mode}");
+        let program = serde_json::json!(["sh", "-c", script, built("outside-child")]);
+        let folder = Folder::with(&[("study.toml", &format!("command = {program}\n{SEARCH}"))]);
+        on_ranks(&folder, 2, "optimize study.toml --budget 50 --confirm 1000").fails(1, &[reason]);
     }
 }
 
