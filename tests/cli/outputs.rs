@@ -92,7 +92,7 @@ fn ctrl_c_leaves_no_part_of_a_trace() {
 #[test]
 fn ctrl_c_prints_a_partial_result_and_how_to_go_on() {
     let lines = [
-        "run q.toml --replications 1e7",
+        "run q.toml --replications 1e6",
         "sweep s.toml --replications 1e5 --budget 1e6 --design grid --levels 3",
         "compare s.toml --replications 1e6 --budget 1e7",
         "select s.toml --budget 1e7 --procedure equal",
