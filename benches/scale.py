@@ -106,7 +106,7 @@ CASES: list[tuple[str, str, int, Callable[[int], str]]] = [
     ("select", "scenarios", 200, lambda n: f"select {scenarios(n)} --budget {50 * n}"),
     ("optimize", "budget", 3_000, lambda n: f"optimize {write('store.toml', STORE)} --budget {n}"),
     ("compare-solvers", "budget", 300,
-     lambda n: f"compare-solvers {write('store.toml', STORE)} --solver nelder-mead --solver random "
+     lambda n: f"compare-solvers {write('store.toml', STORE)} --solvers nelder-mead,random --runs 2 "
      f"--budget {n}"),
 ]
 
