@@ -1,0 +1,32 @@
+//! The book's course. `cargo run --example course -- LESSON` runs a lesson's model, and
+//! `cargo test --example course LESSON` checks the solutions of its exercises.
+
+use std::error::Error;
+use std::process::ExitCode;
+
+type Fallible<T = ()> = Result<T, Box<dyn Error>>;
+
+/// A lesson's name, which is also its module's, and its program.
+type Lesson = (&'static str, fn() -> Fallible);
+
+const LESSONS: &[Lesson] = &[
+    // How models work.
+
+    // How to experiment with them.
+];
+
+fn main() -> ExitCode {
+    let asked = std::env::args().nth(1).unwrap_or_default().replace('-', "_");
+    let Some((_, run)) = LESSONS.iter().find(|(name, _)| *name == asked) else {
+        let names: Vec<_> = LESSONS.iter().map(|(name, _)| *name).collect();
+        eprintln!("name one of the lessons: {}", names.join(", "));
+        return ExitCode::from(2);
+    };
+    match run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
