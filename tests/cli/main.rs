@@ -1,6 +1,7 @@
 //! The `devs` program, run as a user runs it.
 
 mod analyze;
+mod book;
 mod catalogue;
 #[cfg(all(unix, feature = "mpi"))]
 mod cluster;

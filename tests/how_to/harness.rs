@@ -1,4 +1,4 @@
-//! The book's example of a unit test.
+//! A unit test of one atomic model.
 
 use devs::Harness;
 use devs::models::{Job, Server};
