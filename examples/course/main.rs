@@ -1,6 +1,15 @@
 //! The book's course. `cargo run --example course -- LESSON` runs a lesson's model, and
 //! `cargo test --example course LESSON` checks the solutions of its exercises.
 
+mod abstract_simulator;
+mod atomic;
+mod coupled;
+mod discrete_time;
+mod events_and_processes;
+mod queues;
+mod simultaneous_events;
+mod watch;
+
 use std::error::Error;
 use std::process::ExitCode;
 
@@ -11,7 +20,13 @@ type Lesson = (&'static str, fn() -> Fallible);
 
 const LESSONS: &[Lesson] = &[
     // How models work.
-
+    ("discrete_time", discrete_time::run),
+    ("events_and_processes", events_and_processes::run),
+    ("atomic", atomic::run),
+    ("coupled", coupled::run),
+    ("simultaneous_events", simultaneous_events::run),
+    ("abstract_simulator", abstract_simulator::run),
+    ("queues", queues::run),
     // How to experiment with them.
 ];
 
