@@ -1,0 +1,44 @@
+//! Reads a model file, lists its warnings, draws it, and runs and traces its first steps.
+
+use std::io;
+
+use devs::diagram::Diagram;
+use devs::models::ModelFile;
+use devs::view::Viewer;
+use devs::{Engine, Experiment, TraceFormat, Tracer};
+
+use super::{accepted, folder, pick, seeds, show};
+
+pub(super) fn run(input: &[u8]) {
+    if !folder::is_confined(input) {
+        return;
+    }
+    let Some(file) = accepted(ModelFile::read(folder::save("input.toml", input))) else { return };
+    show(file.warnings());
+    show(file.data_warnings());
+    let model = file.model();
+    let short = |steps| Experiment::new().with_step_limit(steps).with_instant_limit(100);
+    show(model.revision(&short(1)));
+    let Some(mut root) = accepted(model.start(&short(300))) else { return };
+    let diagram = Diagram::new(root.structure());
+    show([diagram.to_svg(), diagram.to_dot()]);
+    accepted(root.run());
+    show([format!("{:?}", root.outcome())]);
+
+    let Some(mut root) = accepted(model.start(&short(20).with_engine(Engine::Nested))) else {
+        return;
+    };
+    let formats = [TraceFormat::Text, TraceFormat::Csv, TraceFormat::Vcd, TraceFormat::Jsonl];
+    match pick(input, &formats) {
+        // The viewer writes this format and reads it back, which must always work.
+        TraceFormat::Jsonl => drop(Viewer::new().run(&mut root).unwrap()),
+        format => drop(accepted(Tracer::new(format).write(&mut root, &mut io::sink()))),
+    }
+}
+
+pub(super) fn seeds() -> Vec<Vec<u8>> {
+    let mut all = seeds::toml();
+    all.retain(|text| text.contains("components"));
+    all.push(seeds::text("devs-models/tests/conformance/13-classic.toml"));
+    seeds::bytes(all)
+}
