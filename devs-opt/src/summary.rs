@@ -117,7 +117,7 @@ impl Totals {
     pub(crate) fn add(&mut self, observation: &Observation) {
         self.replications += 1;
         self.failed += u64::from(observation.failure.is_some());
-        self.transitions += observation.transitions;
+        self.transitions = self.transitions.saturating_add(observation.transitions);
         if !Arc::ptr_eq(&self.layout.0, &observation.names) {
             if self.layout.0 != observation.names {
                 self.layout.1 = observation.names.iter().map(|name| self.column(name)).collect();

@@ -133,7 +133,12 @@ impl Round {
                 )));
             }
         }
-        *transitions += seen.transitions;
+        if slices.tracks.len() != self.names.len() {
+            return Err(Error::Invalid(
+                "the replications do not have the same measures: is the journal damaged?".into(),
+            ));
+        }
+        *transitions = transitions.saturating_add(seen.transitions);
         self.runs.push(*slices);
         Ok(())
     }

@@ -55,6 +55,7 @@ pub(super) fn complete(line: &mut Vec<u8>, measures: usize, observation: &Observ
 
 #[derive(Deserialize)]
 struct Record {
+    stretch: Option<u64>,
     measures: usize,
     values: Vec<Option<f64>>,
     transitions: u64,
@@ -63,14 +64,14 @@ struct Record {
     slices: Option<Box<Slices>>,
 }
 
-/// The observation in a line, if its parts fit together and suit the trial.
-pub(super) fn read(line: &[u8], lists: &[Arc<[String]>], trial: &Trial) -> Option<Observation> {
-    let Record { measures, values, transitions, quarters, slices } =
+/// The observation in a line, if its parts fit together.
+pub(super) fn read(line: &[u8], lists: &[Arc<[String]>]) -> Option<Observation> {
+    let Record { stretch, measures, values, transitions, quarters, slices } =
         serde_json::from_slice(line).ok()?;
     let names = lists.get(measures)?.clone();
     let is_sound = values.len() == names.len()
         && [0, names.len()].contains(&quarters.len())
-        && slices.as_ref().is_none_or(|slices| trial.slicing.is_some() && slices.fit(names.len()));
+        && slices.as_ref().is_none_or(|slices| stretch.is_some() && slices.fit(names.len()));
     let quarters = quarters.into_iter().map(|four| four.map(|four| four.map(f64::from_bits)));
     is_sound.then(|| Observation {
         names,

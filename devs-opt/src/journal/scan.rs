@@ -78,6 +78,10 @@ impl Contents {
         if self.identity.is_none() {
             self.identity = Some(header::read(line)?);
         } else if let Some(key) = record::key_of(line) {
+            // Damage must be found now, before anything is cut from the file or added to it.
+            if record::Failed::read(line, key).is_none() {
+                record::read(line, &self.lists)?;
+            }
             self.places.insert(digest(key), (self.length, line.len() as u32));
         } else {
             let list: List = serde_json::from_slice(line).ok()?;

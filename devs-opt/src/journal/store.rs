@@ -142,7 +142,7 @@ impl Store {
             self.reused.fetch_add(stands.into(), Relaxed);
             return Ok(stands.then(|| Observation::failed(&failed.failure)));
         }
-        let observation = is_sound.then(|| record::read(&line, &locked(&self.lists), trial));
+        let observation = is_sound.then(|| record::read(&line, &locked(&self.lists)));
         self.reused.fetch_add(1, Relaxed);
         observation.flatten().map(Some).ok_or_else(|| {
             let (path, number) = (self.path.display(), trial.replication.number());

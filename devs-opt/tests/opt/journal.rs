@@ -123,6 +123,42 @@ fn a_changed_byte_before_the_last_two_lines_is_refused() {
     }
 }
 
+/// Edits one line of the journal, and gives it the right checksum.
+fn forge(bench: &Bench, number: usize, from: &str, to: &str) {
+    let text = fs::read_to_string(bench.path()).unwrap();
+    let mut lines: Vec<String> = text.lines().map(str::to_owned).collect();
+    let open = lines[number - 1].split(",\"sum\"").next().unwrap();
+    assert!(open.contains(from), "{open}");
+    let open = open.replacen(from, to, 1);
+    let sum = twox_hash::XxHash3_64::oneshot(open.as_bytes());
+    lines[number - 1] = format!("{open},\"sum\":\"{sum:016x}\"}}");
+    fs::write(bench.path(), lines.join("\n") + "\n{\"torn").unwrap();
+}
+
+#[test]
+fn a_record_that_is_wrong_in_spite_of_its_checksum_is_refused_before_any_change() {
+    for (from, to) in [
+        ("\"measures\":0", "\"measures\":1"),
+        ("\"values\":[", "\"values\":[1,"),
+        ("\"transitions\":0", "\"transitions\":-1"),
+    ] {
+        let bench = Bench::new();
+        bench.driver().replicate(&Point::default(), 3).unwrap();
+        forge(&bench, 4, from, to);
+        bench.refuses(bench.driver(), "at line 4.");
+    }
+}
+
+#[test]
+fn a_total_of_transitions_does_not_overflow() {
+    let bench = Bench::new();
+    for line in [3, 4] {
+        bench.driver().replicate(&Point::default(), 3).unwrap();
+        forge(&bench, line, "\"transitions\":0", &format!("\"transitions\":{}", u64::MAX));
+    }
+    assert_eq!(bench.driver().replicate(&Point::default(), 3).unwrap().transitions(), u64::MAX);
+}
+
 #[test]
 fn another_study_another_user_and_another_kind_of_file_are_refused() {
     let bench = Bench::new();

@@ -17,7 +17,7 @@ type Work = fn(&Path) -> Result<(), Error>;
 const WORKS: [Work; 3] = [
     search,
     |path| simulate(path, &RunPlan::new(3)),
-    |path| simulate(path, &RunPlan::new(1).with_steady_state(true)),
+    |path| simulate(path, &RunPlan::new(2).with_steady_state(true)),
 ];
 
 thread_local! {
@@ -70,6 +70,23 @@ fn simulate(path: &Path, plan: &RunPlan) -> Result<(), Error> {
     Ok(())
 }
 
+/// Keeps a few of a steady-state run's slices, which would fill a megabyte.
+fn shortened(journal: &str) -> String {
+    let shorten = |line: &str| {
+        let mut record: serde_json::Value = serde_json::from_str(line).unwrap();
+        if let Some(slices) = record.get_mut("slices") {
+            slices["count"] = 10.into();
+            let tracks = slices["tracks"].as_array_mut().unwrap();
+            tracks.truncate(2);
+            for track in tracks {
+                track["totals"].as_array_mut().unwrap().truncate(11);
+            }
+        }
+        format!("{record}\n")
+    };
+    journal.lines().map(shorten).collect()
+}
+
 pub(super) fn seeds() -> Vec<Vec<u8>> {
     let mut all = Vec::new();
     for (number, work) in (0..).zip(WORKS) {
@@ -77,6 +94,7 @@ pub(super) fn seeds() -> Vec<Vec<u8>> {
         work(&path).unwrap();
         let whole = fs::read(path).unwrap();
         assert!(resealed(&whole) == whole, "the harness seals lines as a journal does");
+        let whole = resealed(shortened(str::from_utf8(&whole).unwrap()).as_bytes());
         all.extend([2 * number, 2 * number + 1].map(|choice| [&[choice], &whole[..]].concat()));
     }
     all
