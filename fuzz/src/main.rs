@@ -54,7 +54,7 @@ fn start() -> io::Result<()> {
 }
 
 fn sow(folder: &Path) -> io::Result<()> {
-    for (number, seed) in (TARGET.seeds)().iter().enumerate() {
+    for (number, seed) in MUTATOR.seeds.iter().enumerate() {
         fs::write(folder.join(format!("corpus/seed-{number}")), seed)?;
     }
     let escaped = |word: &String| word.bytes().map(|byte| format!("\\x{byte:02x}")).collect();

@@ -31,6 +31,7 @@ const MODEL_PAGES: &[&str] =
     &["model-files", "blocks", "tanks", "servers", "frames", "other-formalisms", "expressions"];
 const STUDY_PAGES: &[&str] = &[
     "study-files",
+    "failures",
     "designs",
     "selection",
     "solvers-direct",

@@ -40,5 +40,32 @@ pub(super) fn seeds() -> Vec<Vec<u8>> {
     let mut all = seeds::toml();
     all.retain(|text| text.contains("components"));
     all.push(seeds::text("devs-models/tests/conformance/13-classic.toml"));
+    for path in seeds::paths("devs-models/tests/models") {
+        let is_source = path.extension().is_some_and(|extension| extension == "rs");
+        let literals = if is_source { seeds::literals(&path) } else { Vec::new() };
+        all.extend(
+            literals.iter().filter(|text| text.contains("type = ")).filter_map(|it| whole(it)),
+        );
+    }
     seeds::bytes(all)
+}
+
+/// A valid file from a test's list of components, each coupled to the next where that is allowed.
+fn whole(components: &str) -> Option<String> {
+    let is_valid = |text: &String| {
+        folder::is_confined(text.as_bytes())
+            && ModelFile::read(folder::save("input.toml", text.as_bytes())).is_ok()
+    };
+    if components.contains("components") {
+        return Some(components.to_owned()).filter(is_valid);
+    }
+    let lines = components.lines().map(str::trim).collect::<Vec<_>>().join("\n");
+    let lines = format!("feed = {{ type = 'source', interarrival = 'poisson(1)' }}\n{lines}");
+    let file = |couplings: &str| format!("couplings = [{couplings}]\n[components]\n{lines}\n");
+    let names: Vec<_> = lines.lines().filter_map(|line| Some(line.split_once(" = {")?.0)).collect();
+    let couplings = names.windows(2).fold(String::new(), |so_far, pair| {
+        let more = format!("{so_far}'{}.out -> {}.in', ", pair[0], pair[1]);
+        if is_valid(&file(&more)) { more } else { so_far }
+    });
+    Some(file(&couplings)).filter(is_valid)
 }

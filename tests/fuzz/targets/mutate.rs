@@ -35,7 +35,7 @@ impl Dice {
 
 impl Mutator {
     pub(crate) fn new(target: &Target) -> Mutator {
-        let pages = target.pages.iter().map(|page| seeds::text(&format!("book/src/{page}.md")));
+        let pages = target.pages.iter().map(|page| seeds::text(format!("book/src/{page}.md")));
         let mut words: Vec<String> =
             pages.flat_map(|page| seeds::between(&page.replace("```", ""), "`", "`")).collect();
         words.extend(NUMBERS.split(' ').chain(ODDITIES.split(' ')).map(str::to_owned));

@@ -1,7 +1,7 @@
 //! Gathers seeds and words from the examples, the tests and the book.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub(super) fn paths(folder: &str) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).unwrap_or_else(|error| panic!("{folder}: {error}"));
@@ -10,8 +10,9 @@ pub(super) fn paths(folder: &str) -> Vec<PathBuf> {
     paths
 }
 
-pub(super) fn text(path: &str) -> String {
-    fs::read_to_string(path).unwrap_or_else(|error| panic!("{path}: {error}"))
+pub(super) fn text(path: impl AsRef<Path>) -> String {
+    let path = path.as_ref();
+    fs::read_to_string(path).unwrap_or_else(|error| panic!("{}: {error}", path.display()))
 }
 
 /// The text of the files with this extension.
@@ -34,7 +35,7 @@ pub(super) fn between(text: &str, open: &str, close: &str) -> Vec<String> {
 }
 
 /// The string literals of a Rust file, near enough.
-pub(super) fn literals(path: &str) -> Vec<String> {
+pub(super) fn literals(path: impl AsRef<Path>) -> Vec<String> {
     let unescape = |text: &String| {
         let escapes = [("\\n", "\n"), ("\\r", "\r"), ("\\t", "\t"), ("\\\n", ""), ("\0", "\"")];
         escapes.iter().fold(text.clone(), |text, (from, to)| text.replace(from, to))

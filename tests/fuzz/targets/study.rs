@@ -44,6 +44,7 @@ pub(super) fn seeds() -> Vec<Vec<u8>> {
         all.push(format!("{head}constraints = ['x + 2 * y <= 6']\n"));
         all.extend(solver.options().iter().map(|it| format!("{head}solver.{} = 2\n", it.name())));
     }
+    all.push(format!("minimize = 'sqrt(x) + uniform(0, y)'\n{variables}on_failure = 'continue'\n"));
     for procedure in ProcedureType::all() {
         let scenarios = "scenarios = { a = { x = 1, y = 0 }, b = { x = 2, y = 3 } }";
         let name = procedure.name();
