@@ -71,7 +71,9 @@ mod solutions {
     fn thirty_more_seconds_ring_at_115() -> Fallible {
         let mut oven = lunch()?;
         oven.inject(70, Oven::TIME, Time::new(30.0))?;
-        assert_eq!(oven.run_until(80)?.state().left, Time::new(45.0));
+        for (time, left) in [(10, 60.0), (30, 40.0), (45, 40.0), (70, 45.0), (80, 45.0)] {
+            assert_eq!(oven.run_until(time)?.state().left, Time::new(left));
+        }
         assert_eq!(oven.run_until(200)?.take_outputs(Oven::DING), [(115.0, ())]);
         Ok(())
     }

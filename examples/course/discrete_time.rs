@@ -55,7 +55,6 @@ mod solutions {
     #[test]
     fn traffic_is_limited_by_cars_or_by_gaps() -> Fallible {
         for density in [0.1, 0.3, 0.5, 0.7, 0.9] {
-            // ANCHOR: traffic
             let road = Automaton::elementary(Grid::new(100, 1)?, 184)?.with_density(density)?;
             let mut road = Harness::new(road)?;
             let cars = road.state().population();
@@ -63,7 +62,6 @@ mod solutions {
             let has_car = |x: usize| settled.cell(x % 100, 0) == Some(true);
             let moving = (0..100).filter(|&x| has_car(x) && !has_car(x + 1)).count();
             assert_eq!(moving, cars.min(100 - cars));
-            // ANCHOR_END: traffic
             assert_eq!(settled.population(), cars);
         }
         Ok(())
