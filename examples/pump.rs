@@ -56,7 +56,7 @@ fn main() -> ExitCode {
     })
     .with_description("A pump that is replaced at a set age, or when it breaks")
     .with_parameter(
-        Parameter::number("age", 80.0).with_range(1.0, 1000.0).with_description("In days"),
+        Parameter::number("age", 80.0).with_bounds(1.0, 1000.0).with_description("In days"),
     )
     .with_experiment(Experiment::new().with_until(36_500).with_replications(30));
     devs::cli::main_with(model)

@@ -8,8 +8,19 @@
 //! | [`study`] | Study files |
 //! | [`report`] | A result as one offline page, with its plots |
 //! | [`diagram`] | Drawings of a model, as SVG and DOT |
+//! | [`view`] | A run as one offline page, to step through |
 //! | [`debug`] | The debugger, which also goes backwards |
 //! | `cli` | The command line, for your own models too |
+//!
+//! # Conventions
+//!
+//! - `with_x` sets, and `x` reads. `a.or(&b)` is `a`, with `b`'s settings where it has none.
+//! - An enum of alternatives is a `…Kind`, and an entry in a catalogue is a `…Type`.
+//! - In a result, `x` is a point, `response` names what was optimised, `objective` estimates it,
+//!   and `conclusion` says it in words. A value that is missing is `None`.
+//! - The other crates in signatures are `serde`, `serde_json` and `rand` 0.10.
+//! - Items that these pages do not show join the crates to each other. They are no part of the
+//!   API, and any release may change them.
 //!
 //! # From a model to a decision
 //!

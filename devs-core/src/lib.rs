@@ -112,6 +112,7 @@ pub use run::root::RootCoordinator;
 pub use structure::Structure;
 pub use structure::blueprint::Blueprint;
 pub use structure::component::{Component, Coupling, Endpoint};
+#[doc(hidden)]
 pub use suggest::suggest;
 pub use time::{ParseTimeError, Time};
 #[doc(hidden)]

@@ -64,7 +64,7 @@ impl Replication {
 ///
 /// A model gets its streams from [`Context::stream`](crate::Context::stream). The numbers for a
 /// given seed, replication, path and purpose are the same in every release. A stream implements
-/// [`rand::Rng`], so it can drive any distribution of the `rand` family.
+/// [`rand::Rng`], so it can drive any distribution of the `rand` 0.10 family.
 ///
 /// ```
 /// use devs_core::{Replication, Stream};

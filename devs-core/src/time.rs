@@ -22,6 +22,8 @@ const ROUNDER: f64 = (1u64 << 52) as f64;
 ///
 /// assert_eq!(Time::new(0.1) * 10, Time::new(1.0));
 /// assert_eq!((Time::new(1.0 / 3.0) * 3).to_string(), "0.999999999");
+/// assert_eq!(Time::new(0.1) * 1.5, Time::new(0.15));
+/// assert_eq!(Time::INFINITY * 0.5, Time::INFINITY);
 /// assert_eq!(Time::INFINITY - Time::new(5.0), Time::INFINITY);
 /// ```
 ///
@@ -211,6 +213,20 @@ impl Mul<u64> for Time {
             Some(ticks) => Time::from_wide(i128::from(ticks) * i128::from(factor)),
             None if factor == 0 => Time::NAN,
             None => self,
+        }
+    }
+}
+
+/// Rounds to the nearest tick.
+impl Mul<f64> for Time {
+    type Output = Time;
+
+    fn mul(self, factor: f64) -> Time {
+        match self.ticks() {
+            Some(ticks) if factor.is_finite() => {
+                Time::from_wide((ticks as f64 * factor).round() as i128)
+            }
+            _ => Time::new(self.as_f64() * factor),
         }
     }
 }

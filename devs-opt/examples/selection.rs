@@ -4,7 +4,7 @@
 
 use std::f64::consts::TAU;
 
-use devs_opt::{Driver, Error, Function, Point, Procedure, ProcedureType, Scenarios, Trial};
+use devs_opt::{Driver, Error, Function, Point, Procedure, ProcedureKind, Scenarios, Trial};
 
 const RUNS: u32 = 1000;
 const DELTA: f64 = 1.0;
@@ -48,8 +48,8 @@ fn main() -> Result<(), Error> {
         "| Procedure | Least favourable | The same, unequal σ | Spaced by δ |\n|---|---|---|---|"
     );
     let usual = |kind| Procedure::from(kind).with_delta(DELTA).with_sigma(SIGMA);
-    let even = ProcedureType::all().iter().map(|&kind| (usual(kind), ""));
-    let uneven = [ProcedureType::Rinott, ProcedureType::Ssm].map(|kind| {
+    let even = ProcedureKind::all().iter().map(|&kind| (usual(kind), ""));
+    let uneven = [ProcedureKind::Rinott, ProcedureKind::Ssm].map(|kind| {
         let longer = |all: Procedure, name| all.with_first_stage_of(name, 60);
         (
             ["0", "2", "4", "6", "8"].into_iter().fold(usual(kind), longer),
@@ -70,11 +70,11 @@ fn main() -> Result<(), Error> {
     }
 
     let ten = designs(|i| (i, 6.0));
-    let ocba = Procedure::from(ProcedureType::Ocba).with_first_stage(10).with_increment(20);
+    let ocba = Procedure::from(ProcedureKind::Ocba).with_first_stage(10).with_increment(20);
     println!("\n| Budget | `ocba` | `equal` | `equal` needs | Saving |\n|---|---|---|---|---|");
     for budget in [300, 500, 700, 1100] {
         let (correct, _) = score(&ten, &ocba, Some(budget))?;
-        let (baseline, _) = score(&ten, &ProcedureType::Equal.into(), Some(budget))?;
+        let (baseline, _) = score(&ten, &ProcedureKind::Equal.into(), Some(budget))?;
         let each = (1..10_000).find(|&n| equal_allocation(n) >= correct).unwrap_or(10_000);
         let (needed, ratio) = (10 * each, f64::from(10 * each) / budget as f64);
         println!("| {budget} | {correct:.1}% | {baseline:.1}% | {needed} | {ratio:.1} times |");

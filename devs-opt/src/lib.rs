@@ -67,7 +67,7 @@ pub use program::Program;
 pub use scenarios::Scenarios;
 pub use search::{Answer, Candidate, Search, Solver, Visit};
 pub use select::{
-    Procedure, ProcedureType, Selection, Stage, Standing, bechhofer_constant, rinott_constant,
+    Procedure, ProcedureKind, Selection, Stage, Standing, bechhofer_constant, rinott_constant,
 };
 pub use simulation::Simulation;
 pub use solvers::{Auto, SolverOption, SolverType};

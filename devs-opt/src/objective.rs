@@ -43,27 +43,13 @@ impl<O: Objective + ?Sized> Objective for Arc<O> {
 
 /// One worker's share of an [`Objective`], such as a prepared model.
 pub trait Evaluator: Send {
-    /// Runs one replication.
-    fn evaluate(&mut self, trial: &Trial) -> Result<Observation, Cause>;
-
-    /// As [`evaluate`](Evaluator::evaluate), but may give up with `None` once `is_unwanted` is
-    /// true: the work was cancelled, ran out of time or failed elsewhere. By default it runs on.
-    fn evaluate_unless(
+    /// Runs one replication. A long one should ask `is_unwanted` now and then, and give up with
+    /// `None` once it is true: the work was cancelled, ran out of time or failed elsewhere.
+    fn evaluate(
         &mut self,
         trial: &Trial,
         is_unwanted: &dyn Fn() -> bool,
-    ) -> Result<Option<Observation>, Cause> {
-        _ = is_unwanted;
-        self.evaluate(trial).map(Some)
-    }
-}
-
-/// `evaluate`, for an evaluator that has its own `evaluate_unless`.
-pub(crate) fn uninterrupted(
-    evaluator: &mut dyn Evaluator,
-    trial: &Trial,
-) -> Result<Observation, Cause> {
-    evaluator.evaluate_unless(trial, &|| false)?.ok_or_else(|| "it was interrupted".into())
+    ) -> Result<Option<Observation>, Cause>;
 }
 
 /// One replication at one point.
@@ -93,6 +79,7 @@ impl Trial {
     }
 
     /// How many times the experiment's length it runs for: 1, except in a steady-state run.
+    #[doc(hidden)]
     pub fn stretch(&self) -> u64 {
         self.slicing.map_or(1, |slicing| slicing.stretch)
     }
@@ -203,7 +190,11 @@ impl Objective for Function {
 }
 
 impl Evaluator for Function {
-    fn evaluate(&mut self, trial: &Trial) -> Result<Observation, Cause> {
-        (self.body)(trial, &self.names)
+    fn evaluate(
+        &mut self,
+        trial: &Trial,
+        _: &dyn Fn() -> bool,
+    ) -> Result<Option<Observation>, Cause> {
+        (self.body)(trial, &self.names).map(Some)
     }
 }

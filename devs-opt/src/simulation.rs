@@ -6,7 +6,6 @@ use std::sync::Arc;
 use devs_core::{End, Experiment, Measure, MeasureKind, Model, Prepared};
 
 use crate::analysis::slices::Slices;
-use crate::objective::uninterrupted;
 use crate::{Cause, Evaluator, Identity, Objective, Observation, Point, Trial};
 
 /// A worker keeps the models of this many points, or fewer if they are large.
@@ -124,11 +123,7 @@ impl Runner {
 }
 
 impl Evaluator for Runner {
-    fn evaluate(&mut self, trial: &Trial) -> Result<Observation, Cause> {
-        uninterrupted(self, trial)
-    }
-
-    fn evaluate_unless(
+    fn evaluate(
         &mut self,
         trial: &Trial,
         is_unwanted: &dyn Fn() -> bool,

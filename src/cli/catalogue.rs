@@ -5,7 +5,7 @@ use std::path::Path;
 
 use devs_core::{Component, Interface, MeasureInfo, Model, Parameter, PortInfo, Prepared, Value};
 use devs_models::BlockType;
-use devs_opt::{ProcedureType, SolverType};
+use devs_opt::{ProcedureKind, SolverType};
 use serde_json::json;
 
 use super::arguments::{Describe, Json};
@@ -20,7 +20,7 @@ pub(super) fn list(models: &Models, json: Json, out: &mut dyn Write) -> Result<(
     let solvers: Vec<_> =
         SolverType::all().iter().map(|s| row(s.name(), s.description())).collect();
     let procedures: Vec<_> =
-        ProcedureType::all().iter().map(|p| row(p.name(), p.description())).collect();
+        ProcedureKind::all().iter().map(|p| row(p.name(), p.description())).collect();
     if json.json {
         let entry =
             |[name, description]: [String; 2]| json!({"name": name, "description": description});
@@ -60,7 +60,7 @@ pub(super) fn describe(
             (Some(block), _) => Ok(describe_block(block, out)?),
             (_, Ok(solver)) if arguments.json.json => Ok(print::json(out, &solver)?),
             (_, Ok(solver)) => Ok(describe_solver(&solver, out)?),
-            _ if let Ok(procedure) = ProcedureType::find(word) => {
+            _ if let Ok(procedure) = ProcedureKind::find(word) => {
                 Ok(super::select::describe(procedure, arguments.json, out)?)
             }
             _ => {
@@ -68,7 +68,7 @@ pub(super) fn describe(
                 known.push("limits".to_owned());
                 known.extend(BlockType::all().iter().map(|block| block.name().to_owned()));
                 known.extend(SolverType::all().iter().map(|solver| solver.name().to_owned()));
-                known.extend(ProcedureType::all().iter().map(|kind| kind.name().to_owned()));
+                known.extend(ProcedureKind::all().iter().map(|kind| kind.name().to_owned()));
                 Err(devs_core::Error::unknown(
                     "model, block type, solver or procedure",
                     word,
@@ -147,7 +147,7 @@ fn describe_model(model: &Model, prepared: &Prepared, out: &mut dyn Write) -> io
 }
 
 fn parameter_row(parameter: &Parameter, value: &Value) -> [String; 4] {
-    let allowed = match parameter.range() {
+    let allowed = match parameter.bounds() {
         _ if !parameter.choices().is_empty() => parameter.choices().join(", "),
         (f64::NEG_INFINITY, f64::INFINITY) => String::new(),
         (min, f64::INFINITY) => format!("{min} or more"),

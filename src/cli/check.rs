@@ -53,7 +53,7 @@ pub(super) fn check(
             (path.display().to_string(), "study", warnings.into_iter().map(Warning::from).collect())
         }
         Some(path) if path.is_file() => {
-            let file = ModelFile::read(path)?;
+            let file = ModelFile::open(path)?;
             file.model().start(&arguments.settings.experiment())?;
             (
                 path.display().to_string(),

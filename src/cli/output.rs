@@ -67,7 +67,7 @@ impl OpenFiles {
     /// Writes the report, if one was asked for.
     pub(super) fn report(&self, make: impl FnOnce() -> Report) -> Result<(), Failure> {
         let Some(draft) = self.report.take() else { return Ok(()) };
-        draft.save(make().with_command(command_line()).html().as_bytes())
+        draft.save(make().with_command(command_line()).to_html().as_bytes())
     }
 }
 

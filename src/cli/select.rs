@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::Args;
-use devs_opt::{Driver, Procedure, ProcedureType, Selection};
+use devs_opt::{Driver, Procedure, ProcedureKind, Selection};
 use serde_json::json;
 
 use super::arguments::{Json, count, positive_count};
@@ -67,7 +67,7 @@ fn first_stage(text: &str) -> Result<(Option<String>, usize), &'static str> {
 
 impl Select {
     fn procedure(&self) -> Result<Procedure, devs_opt::Error> {
-        let kind = self.procedure.as_deref().map(ProcedureType::find).transpose()?;
+        let kind = self.procedure.as_deref().map(ProcedureKind::find).transpose()?;
         let mut all = kind.map(Procedure::from).unwrap_or_default();
         all = self.delta.into_iter().fold(all, Procedure::with_delta);
         all = self.sigma.into_iter().fold(all, Procedure::with_sigma);
@@ -113,7 +113,7 @@ fn explain(selection: &Selection, unit: Option<String>, out: &mut dyn Write) -> 
         ("Time unit", unit),
     ];
     print::table(out, "", lines.into_iter().filter_map(|(name, text)| Some([name.into(), text?])))?;
-    writeln!(out, "\n{}\n", selection.statement())?;
+    writeln!(out, "\n{}\n", selection.conclusion())?;
     let shown = selection.scenarios().iter().take(MOST_ROWS).map(row);
     print::table(out, "", [head(selection)].into_iter().chain(shown))?;
     match selection.scenarios().len().saturating_sub(MOST_ROWS) {
@@ -143,7 +143,7 @@ fn tabulate(selection: &Selection, table: &mut Table) -> io::Result<()> {
     })
 }
 
-pub(super) fn describe(kind: ProcedureType, json: Json, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn describe(kind: ProcedureKind, json: Json, out: &mut dyn Write) -> io::Result<()> {
     if json.json {
         let entry = json!({
             "name": kind.name(),
@@ -157,7 +157,7 @@ pub(super) fn describe(kind: ProcedureType, json: Json, out: &mut dyn Write) -> 
     }
     writeln!(out, "{}: {}\n", kind.name(), kind.description())?;
     let promise = match kind {
-        ProcedureType::Screening => "the subset holds the best, with probability `confidence`",
+        ProcedureKind::Screening => "the subset holds the best, with probability `confidence`",
         _ if kind.has_guarantee() => {
             "the best, with probability `confidence`, if it leads by `delta`"
         }

@@ -36,7 +36,7 @@ impl Models {
             (None, Some(own)) => Ok(own.clone()),
             (Some(name), Some(own)) if name == Path::new(own.name()) => Ok(own.clone()),
             (Some(path), _) if path.is_file() => {
-                let file = ModelFile::read(path)?;
+                let file = ModelFile::open(path)?;
                 print::warnings(&mut io::sink(), &file.data_warnings())?;
                 Ok(file.model())
             }

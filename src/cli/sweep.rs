@@ -169,7 +169,7 @@ fn explain(
         let note = if point.is_feasible() { "" } else { "breaks a constraint" };
         [
             point.x().to_string(),
-            point.response().to_string() + &print::failed(point.failed()),
+            point.objective().to_string() + &print::failed(point.failed()),
             note.to_owned(),
         ]
     };
@@ -211,7 +211,7 @@ fn tabulate(sweep: &devs_opt::Sweep, per_replication: bool, table: &mut Table) -
                     .row(x().chain([number.into(), value.into()]).chain(measures).chain(failed))?;
             }
         } else {
-            let response = point.response();
+            let response = point.objective();
             let known: std::collections::HashMap<&str, &Estimate> = point.measures().collect();
             let means =
                 measures.iter().map(|name| known.get(name).and_then(|own| own.mean()).into());

@@ -10,7 +10,7 @@ pub(crate) fn method(comparison: &Comparison) -> String {
         true => "Paired t under common random numbers",
         false => "Welch's t on independent streams",
     };
-    let (joint, each) = (comparison.confidence(), comparison.individual_confidence());
+    let (joint, each) = (comparison.confidence(), comparison.confidence_each());
     match comparison.differences().len() {
         1 => format!("{test}, at {}", percent(joint)),
         count => {
@@ -24,7 +24,7 @@ pub(crate) fn method(comparison: &Comparison) -> String {
 }
 
 pub(crate) fn objective(comparison: &Comparison) -> String {
-    aim(comparison.objective(), comparison.sense())
+    aim(comparison.response(), comparison.sense())
 }
 
 pub(crate) const HEAD: [&str; 4] = ["difference", "mean", "variance saved", "verdict"];
@@ -51,7 +51,7 @@ pub(crate) fn row(difference: &Difference) -> [String; 4] {
 
 impl From<&Comparison> for Report {
     fn from(comparison: &Comparison) -> Report {
-        let (name, level) = (comparison.objective(), percent(comparison.confidence()));
+        let (name, level) = (comparison.response(), percent(comparison.confidence()));
         let differences = comparison.differences().iter().filter_map(|difference| {
             let [label, ..] = row(difference);
             Interval::around(

@@ -8,7 +8,7 @@
 //!
 //! let text = "format = 1\nminimize = '(x - 2)^2 + normal(0, 0.1)'\nvariables.x = { start = 0 }";
 //! let answer = Study::parse("bowl.toml", text)?.optimize()?;
-//! let page = Report::from(&answer).with_command("devs optimize bowl.toml").html();
+//! let page = Report::from(&answer).with_command("devs optimize bowl.toml").to_html();
 //! assert!(page.contains("devs optimize bowl.toml"));
 //! # Ok::<(), devs::study::Error>(())
 //! ```
@@ -63,12 +63,12 @@ impl Report {
     }
 
     /// The whole page. It needs no other file, has no script and makes no request.
-    pub fn html(&self) -> String {
+    pub fn to_html(&self) -> String {
         page::Page(self).to_string()
     }
 
     /// The first plot as an SVG file, with its title and legend, if there is a plot.
-    pub fn svg(&self) -> Option<String> {
+    pub fn to_svg(&self) -> Option<String> {
         self.blocks.iter().find_map(|block| match block {
             Block::Plots(plots) => plots.first()?.picture(),
             _ => None,

@@ -19,7 +19,7 @@ impl From<&Selection> for Report {
         let extreme = if selection.sense() == Sense::Maximize { "greatest" } else { "least" };
         let title = format!("Selection of the {extreme} {}", selection.response());
         let spent = [selection.replications(), selection.budget()].map(grouped).join(" of ");
-        let promise = selection.statement().replace('`', "");
+        let promise = selection.conclusion().replace('`', "");
         let mut report = Report::new(title, format_args!("{choice} {promise}"))
             .seed(selection.seed())
             .warnings(selection.warnings())

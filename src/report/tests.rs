@@ -30,7 +30,7 @@ fn every_mark(label: &str, values: &[f64]) -> Report {
 
 /// The page's body is well-formed XML, which any stray markup would break.
 fn body(report: &Report) -> String {
-    let html = report.html();
+    let html = report.to_html();
     let body = &html[html.find("<main>").unwrap()..html.find("</html>").unwrap()];
     roxmltree::Document::parse(body).unwrap();
     body.to_owned()
@@ -40,8 +40,8 @@ fn body(report: &Report) -> String {
 fn text_stays_text() {
     let report = every_mark(HOSTILE, &[1.0, 2.0]);
     assert!(body(&report).contains("&lt;script&gt;"));
-    assert!(!report.html().contains("<script"));
-    let svg = report.svg().unwrap();
+    assert!(!report.to_html().contains("<script"));
+    let svg = report.to_svg().unwrap();
     assert!(roxmltree::Document::parse(&svg).is_ok() && !svg.contains("<script"));
 }
 

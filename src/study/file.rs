@@ -176,7 +176,7 @@ impl StudyFile {
 
     /// The model, if it is a file in or from this folder that can be read.
     pub(super) fn model_file(&self, folder: &Path) -> Option<ModelFile> {
-        ModelFile::read(syntax::locate(folder, self.model.as_ref()?.as_text()?)).ok()
+        ModelFile::open(syntax::locate(folder, self.model.as_ref()?.as_text()?)).ok()
     }
 
     /// The names that the objective and the constraints use.

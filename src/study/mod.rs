@@ -108,6 +108,7 @@ impl Study {
 
     /// Whether the file at `path` is meant as a study, and not as a model. One that cannot be read
     /// is not.
+    #[doc(hidden)]
     pub fn is_study_file(path: impl AsRef<Path>) -> bool {
         Table::read(path.as_ref()).is_ok_and(|table| file::is_study(&table))
     }

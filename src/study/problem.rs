@@ -71,7 +71,7 @@ impl Subject<'_> {
             return finish(Variable::categorical(name, values));
         }
         let kind = parameter.map_or(ParameterKind::Any, |parameter| parameter.kind());
-        let (least, most) = parameter.map_or((f64::NEG_INFINITY, f64::INFINITY), |p| p.range());
+        let (least, most) = parameter.map_or((f64::NEG_INFINITY, f64::INFINITY), |p| p.bounds());
         let (min, max) = (declared.min.unwrap_or(least), declared.max.unwrap_or(most));
         let is_whole = kind == ParameterKind::Integer;
         let fault = if matches!(kind, ParameterKind::Bool | ParameterKind::Choice) {
@@ -130,7 +130,7 @@ fn categories(
 fn category(item: &Item, parameter: Option<&Parameter>) -> Result<Value, FileError> {
     let value = item.value()?;
     let Some(parameter) = parameter else { return Ok(value) };
-    let ((least, most), word) = (parameter.range(), value.to_string());
+    let ((least, most), word) = (parameter.bounds(), value.to_string());
     let is_choice = parameter.choices().iter().any(|choice| choice.eq_ignore_ascii_case(&word));
     let advice = match (parameter.kind(), value.as_f64()) {
         (ParameterKind::Choice, _) if !is_choice => suggest(&word, parameter.choices()),

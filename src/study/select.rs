@@ -3,7 +3,7 @@
 use devs_core::suggest;
 use devs_models::FileError;
 use devs_models::syntax::{Item, Table};
-use devs_opt::{Driver, Procedure, ProcedureType, Relation, Scenarios, Selection};
+use devs_opt::{Driver, Procedure, ProcedureKind, Relation, Scenarios, Selection};
 
 use super::subject::Subject;
 use super::{Error, Study};
@@ -118,7 +118,7 @@ pub(super) fn read_procedure(file: &Table) -> Result<Procedure, FileError> {
         count if count >= least => Ok(usize::try_from(count).unwrap_or(usize::MAX)),
         _ => Err(item.error(format!("`{key}` must be {least} or more"))),
     };
-    let kinds: Vec<_> = ProcedureType::all().iter().map(|&kind| (kind.name(), kind)).collect();
+    let kinds: Vec<_> = ProcedureKind::all().iter().map(|&kind| (kind.name(), kind)).collect();
     let mut procedure = Procedure::new();
     for item in file.items() {
         procedure = match item.key() {

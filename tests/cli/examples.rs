@@ -1,7 +1,8 @@
 use std::env::consts::EXE_SUFFIX;
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use crate::{CHECKOUT, DEVS, Ran, command, finish};
+use crate::{CHECKOUT, DEVS, Folder, Ran, command, finish};
 
 pub(crate) fn built(name: &str) -> PathBuf {
     let program = Path::new(DEVS).with_file_name("examples").join(format!("{name}{EXE_SUFFIX}"));
@@ -41,4 +42,38 @@ fn a_rust_model_gets_the_whole_command_line() {
     let least = (10..200).map(|age| pump_cost_rate(age.into())).fold(f64::INFINITY, f64::min);
     // One replication's cost varies by 3%, so this budget can tell apart costs that differ by 1%.
     assert!(pump_cost_rate(answer["x"]["age"].as_f64().unwrap()) < 1.01 * least, "{answer}");
+}
+
+#[test]
+fn with_lifts_to_spare_a_journey_is_the_ride_alone() {
+    let line = "run --set lifts=30 --set hold=0 --replications 5 --json";
+    let measures = &example("lifts", line).json()["measures"];
+    assert_eq!(measures["bank.dispatcher.wait_max"]["mean"], 0.0);
+    // 5.5 floors at 2 seconds, and a stop of 10. Over 3,000 riders the standard error is 0.1.
+    let journey = measures["offices.journey"]["mean"].as_f64().unwrap();
+    assert!((journey - 21.0).abs() < 0.4, "{journey}");
+}
+
+#[test]
+fn a_rust_model_is_viewed_and_stepped_through() {
+    let page = example("lifts", "view --until 120 --set lifts=2").ok();
+    for part in ["<!doctype html>", "bank.lift2", r#""phase":"up""#, r#""floor":"#] {
+        assert!(page.contains(part), "{part}");
+    }
+    assert!(!page.contains("bank.lift3"));
+
+    let folder = Folder::with(&[("script", "break bank.arrived\ncontinue\nwhy offices\n")]);
+    let script = File::open(folder.0.path().join("script")).unwrap();
+    let stepped = command(built("lifts"), CHECKOUT, "step").stdin(script).output().unwrap();
+    let text = String::from_utf8(stepped.stdout).unwrap();
+    assert!(stepped.status.success() && text.contains("stopped at breakpoint 1"), "{text}");
+    assert!(text.contains("from bank.dispatcher.load1"), "{text}");
+}
+
+#[test]
+fn the_study_of_the_lifts_chooses_enough_of_them() {
+    let line = "optimize examples/studies/lifts.toml --budget 120 --confirm 5 --json";
+    let answer = example("lifts", &format!("{line} --start lifts=2,hold=0")).json();
+    // Two lifts carry at most 16 riders in about 100 seconds, and 17 come.
+    assert!(answer["x"]["lifts"].as_u64().unwrap() > 2, "{answer}");
 }

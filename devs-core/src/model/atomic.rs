@@ -36,6 +36,12 @@ use crate::{Context, Inputs, Outputs, Ports, Time};
 /// ```
 ///
 /// Traces show the state as it serialises, and show a field named `phase` as the model's phase.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not an atomic model",
+    note = "write `impl Atomic for {Self}`, with `time_advance`, `output`, `internal` and `external`",
+    note = "a coupled model is a `Coupled`, from `Coupled::new` or `Coupled::with_ports`: run and \
+            test it with a `RootCoordinator`"
+)]
 pub trait Atomic: Ports + Serialize + Send {
     /// Runs once, before the first [`time_advance`](Atomic::time_advance). A source draws its
     /// first delay here.

@@ -74,6 +74,9 @@ impl<'a, M: Ports> Context<'a, M> {
 
     /// Turns a computed number into a duration. A negative number or NaN fails the run, with an
     /// error that names the component, the time, the value and the seed.
+    ///
+    /// Draw the number in a statement of its own: this and [`stream`](Self::stream) both borrow
+    /// the context.
     #[inline(always)]
     pub fn duration(&mut self, units: f64) -> Time {
         Time::from_ordinary(units).unwrap_or_else(|| self.services.unusual_duration(units))

@@ -223,7 +223,7 @@ mod sealed {
 /// What a coupled model can hold: any [`Atomic`] model, or another [`Coupled`] one.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a DEVS model",
-    note = "implement `Atomic` for it, or build a `Coupled`"
+    note = "implement `Atomic` for it, or build a `Coupled`. If it is a `Result`, add `?`"
 )]
 pub trait IntoComponent: sealed::Sealed {
     /// The type that declares the component's ports.
@@ -233,6 +233,7 @@ pub trait IntoComponent: sealed::Sealed {
     fn add_to<P>(self, name: &str, parent: &mut Coupled<P>) -> ChildId;
 }
 
+#[diagnostic::do_not_recommend]
 impl<M: Atomic> IntoComponent for M {
     type Ports = M;
 

@@ -85,7 +85,9 @@ mod sealed {
 #[diagnostic::on_unimplemented(
     message = "this is not a port of `{M}`",
     label = "expected one of the ports that `{M}` declares",
-    note = "for an array of ports, pick one with `.at(index)`"
+    note = "for an array of ports, pick one with `.at(index)`",
+    note = "a coupled model has ports of its own only if it is made by `Coupled::with_ports`",
+    note = "for a port of the value inside a `Scheduler` or `Processes`, add `.adapted()`"
 )]
 pub trait Port<M>: sealed::Sealed {
     /// The port as the model's parent sees it.

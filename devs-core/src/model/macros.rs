@@ -85,6 +85,12 @@ macro_rules! ports {
             }
         }
     };
+    ([$($generics:tt)*] $($malformed:tt)*) => {
+        compile_error!(
+            "write `ports!(Model { in JOB: Job; out LANE[|model| model.lanes]: Job; count DONE })`: \
+             lines end in `;`, a port has a type, and an array's length is a closure"
+        );
+    };
     ($model:ty { $($body:tt)* }) => {
         $crate::ports!([] $model { $($body)* });
     };

@@ -9,6 +9,9 @@ use crate::run::panics::guard;
 use crate::{Blueprint, Coupled, Error, Experiment, Parameter, Params, Replication};
 use crate::{RootCoordinator, Structure};
 
+/// The steps after which a run with no end time fails, unless the model sets another number.
+const ENDLESS_LIMIT: u64 = 10_000_000;
+
 type FromParams<T> = Arc<dyn Fn(&Params) -> Result<T, Error> + Send + Sync>;
 
 /// A family of coupled models: named parameters, a function that builds a member from their
@@ -26,7 +29,7 @@ type FromParams<T> = Arc<dyn Fn(&Params) -> Result<T, Error> + Send + Sync>;
 ///     }
 ///     Ok(line)
 /// })
-/// .with_parameter(Parameter::integer("stations", 2).with_range(1.0, 50.0))
+/// .with_parameter(Parameter::integer("stations", 2).with_bounds(1, 50))
 /// .with_experiment(Experiment::new().with_until(100));
 ///
 /// let root = model.start(&Experiment::new().with_parameter("stations", 5))?;
@@ -46,7 +49,8 @@ pub struct Model {
 
 impl Model {
     /// A model that `build` makes from the parameters' values. It must give the same model for the
-    /// same values: randomness belongs in the components' streams.
+    /// same values: randomness belongs in the components' streams. To refuse the values, return
+    /// [`Error::invalid`], and to pass on an error of another type, use [`Error::build`].
     pub fn new<P>(
         name: impl Into<String>,
         build: impl Fn(&Params) -> Result<Coupled<P>, Error> + Send + Sync + 'static,
@@ -77,7 +81,8 @@ impl Model {
         self
     }
 
-    /// Sets the default experiment.
+    /// Sets the default experiment. A run with no end time fails after ten million steps, unless
+    /// the experiment has [another limit](Experiment::with_endless_limit).
     pub fn with_experiment(self, experiment: Experiment) -> Model {
         self.with_experiment_from(move |_| Ok(experiment.clone()))
     }
@@ -152,7 +157,8 @@ impl Model {
     fn resolve(&self, overrides: &Experiment) -> Result<(Params, Experiment), Error> {
         let mut params = Params::new(&self.parameters, overrides)?;
         let defaults = self.guarded(&self.defaults, &params)?;
-        let experiment = overrides.or(&defaults);
+        let mut experiment = overrides.or(&defaults);
+        experiment.endless_limit.get_or_insert(ENDLESS_LIMIT);
         if defaults.parameters().next().is_some() {
             params = Params::new(&self.parameters, &experiment)?;
         }

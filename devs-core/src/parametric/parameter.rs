@@ -29,9 +29,9 @@ pub enum ParameterKind {
 /// use devs_core::Parameter;
 ///
 /// let tellers = Parameter::integer("tellers", 2)
-///     .with_range(1.0, 20.0)
+///     .with_bounds(1, 20)
 ///     .with_description("Tellers on duty");
-/// assert_eq!(tellers.range(), (1.0, 20.0));
+/// assert_eq!(tellers.bounds(), (1.0, 20.0));
 /// ```
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[must_use]
@@ -98,8 +98,9 @@ impl Parameter {
     }
 
     /// Refuses numbers below `min` or above `max`. Either may be infinite.
-    pub fn with_range(self, min: f64, max: f64) -> Parameter {
-        Parameter { min, max, ..self }
+    #[doc(alias = "with_range")]
+    pub fn with_bounds(self, min: impl Into<f64>, max: impl Into<f64>) -> Parameter {
+        Parameter { min: min.into(), max: max.into(), ..self }
     }
 
     /// The name.
@@ -123,7 +124,7 @@ impl Parameter {
     }
 
     /// The least and the greatest number allowed.
-    pub fn range(&self) -> (f64, f64) {
+    pub fn bounds(&self) -> (f64, f64) {
         (self.min, self.max)
     }
 
@@ -144,7 +145,7 @@ impl Parameter {
             ParameterKind::Choice => return self.choose(&value.to_string()),
         };
         let accepted = accepted.ok_or_else(|| refusal(&self.name, value, wanted))?;
-        let wanted = match (accepted.as_f64(), self.range()) {
+        let wanted = match (accepted.as_f64(), self.bounds()) {
             (Some(number), (min, max)) if number < min || number > max => match (min, max) {
                 (min, f64::INFINITY) => format!("at least {min}"),
                 (f64::NEG_INFINITY, max) => format!("at most {max}"),
@@ -208,7 +209,7 @@ impl Params {
         self.read(name, Value::as_f64, "a number")
     }
 
-    /// A whole number.
+    /// A whole number. For a size or an index, see [`count`](Self::count).
     pub fn integer(&self, name: &str) -> Result<i64, Error> {
         self.read(name, Value::as_i64, "a whole number")
     }

@@ -60,7 +60,7 @@ pub struct Experiment {
     replications: Option<u64>,
     pub(crate) instant_limit: Option<u64>,
     step_limit: Option<u64>,
-    endless_limit: Option<u64>,
+    pub(crate) endless_limit: Option<u64>,
     pub(crate) collects_outputs: Option<bool>,
     pub(crate) condition: Option<Condition>,
     pub(crate) time_unit: Option<Arc<str>>,
@@ -134,7 +134,8 @@ impl Experiment {
     }
 
     /// Sets the step limit for a run that has neither an end time nor a limit of its own, so that
-    /// a model which never goes passive cannot run for ever by mistake.
+    /// a model which never goes passive cannot run for ever by mistake. A
+    /// [`Model`](crate::Model)'s runs have ten million by default, and other runs have none.
     pub fn with_endless_limit(mut self, steps: u64) -> Experiment {
         self.endless_limit = Some(steps);
         self

@@ -85,7 +85,8 @@ impl RootCoordinator {
         Blueprint::new(model)?.start(experiment)
     }
 
-    /// Runs to the end of the experiment.
+    /// Runs to the end of the experiment. With no [end time](Experiment::with_until), a model that
+    /// never goes passive runs for ever.
     ///
     /// # Errors
     /// If a model fails or panics, or time stops advancing.
@@ -116,6 +117,7 @@ impl RootCoordinator {
     ///
     /// # Errors
     /// As [`run_until`](Self::run_until).
+    #[doc(hidden)]
     pub fn run_towards(&mut self, time: impl Into<Time>, steps: u64) -> Result<End, Error> {
         self.run_to_time(time.into(), Watch::Count(self.steps().saturating_add(steps)))
     }

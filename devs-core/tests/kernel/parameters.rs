@@ -8,7 +8,7 @@ fn model() -> Model {
         let gap = params.number("gap")?;
         Ok(recorded(&vec![(gap, &[1][..]); params.count("jobs")?]))
     })
-    .with_parameter(Parameter::integer("jobs", 3).with_range(0.0, 9.0))
+    .with_parameter(Parameter::integer("jobs", 3).with_bounds(0.0, 9.0))
     .with_parameter(Parameter::number("gap", 1.0))
     .with_parameter(Parameter::choice("rule", ["FIFO", "broken"]))
     .with_experiment_from(|params| Ok(Experiment::new().with_until(params.number("gap")? * 4.0)))
@@ -37,4 +37,14 @@ fn a_wrong_parameter_is_explained() {
         let error = model().start(&Experiment::new().with_parameter(name, value)).unwrap_err();
         assert!(error.is_input() && error.to_string().contains(text), "{error}");
     }
+}
+
+#[test]
+fn only_a_run_with_no_end_gets_a_limit_on_steps() {
+    let model = Model::new("empty", |_| Ok(Coupled::new("empty")));
+    let limit = |experiment: Experiment| model.experiment(&experiment).unwrap().step_limit();
+    assert_eq!(limit(Experiment::new()), 10_000_000);
+    assert_eq!(limit(Experiment::new().with_endless_limit(7)), 7);
+    assert_eq!(limit(Experiment::new().with_step_limit(u64::MAX)), u64::MAX);
+    assert_eq!(limit(Experiment::new().with_until(1)), u64::MAX);
 }

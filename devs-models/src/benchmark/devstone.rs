@@ -10,7 +10,7 @@ use serde::Serialize;
 /// received. A confluent transition counts as one of each.
 pub fn devstone() -> Model {
     let size = |name: &str, description: &str| {
-        Parameter::integer(name, 10).with_range(1.0, 1e6).with_description(description)
+        Parameter::integer(name, 10).with_bounds(1.0, 1e6).with_description(description)
     };
     Model::new("devstone", |params| {
         build(params.text("kind")?, params.count("width")?, params.count("depth")?)

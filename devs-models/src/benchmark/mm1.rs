@@ -2,7 +2,9 @@
 
 use std::collections::VecDeque;
 
-use devs_core::{Atomic, Context, Coupled, Inputs, Model, Outputs, Parameter, Time, ports};
+use devs_core::{
+    Atomic, Context, Coupled, Experiment, Inputs, Model, Outputs, Parameter, Time, ports,
+};
 use serde::Serialize;
 
 const MEAN_GAP: f64 = 1.0;
@@ -24,9 +26,11 @@ pub fn mm1() -> Model {
     .with_description("Benchmark: the M/M/1 queue at 90% load, from three bare atomic models")
     .with_parameter(
         Parameter::integer("customers", 100_000)
-            .with_range(0.0, f64::INFINITY)
+            .with_bounds(0.0, f64::INFINITY)
             .with_description("How many customers arrive"),
     )
+    // It always ends, after the last customer.
+    .with_experiment(Experiment::new().with_endless_limit(u64::MAX))
 }
 
 /// A customer is known by its time of arrival.

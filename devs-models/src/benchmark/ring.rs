@@ -25,7 +25,7 @@ pub fn ring() -> Model {
     .with_description("Benchmark: a closed loop of servers, each starting with one job")
     .with_parameter(
         Parameter::integer("stations", 100)
-            .with_range(2.0, 2e7)
+            .with_bounds(2.0, 2e7)
             .with_description("How many servers the loop has"),
     )
     .with_experiment(Experiment::new().with_until(5).with_endless_limit(100_000_000))

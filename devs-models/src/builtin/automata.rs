@@ -29,14 +29,16 @@ pub(super) fn elementary() -> Model {
     .with_description("A line of cells under one of Wolfram's 256 elementary rules")
     .with_parameter(size("width", 129, "Cells in the line"))
     .with_parameter(
-        Parameter::integer("rule", 30).with_range(0.0, 255.0).with_description("The rule's number"),
+        Parameter::integer("rule", 30)
+            .with_bounds(0.0, 255.0)
+            .with_description("The rule's number"),
     )
     .with_experiment(Experiment::new().with_until(64));
     with_cell_parameters(model, "one cell")
 }
 
 fn size(name: &str, default: i64, description: &str) -> Parameter {
-    Parameter::integer(name, default).with_range(1.0, f64::INFINITY).with_description(description)
+    Parameter::integer(name, default).with_bounds(1.0, f64::INFINITY).with_description(description)
 }
 
 fn with_cell_parameters(model: Model, usual: &str) -> Model {
@@ -48,7 +50,7 @@ fn with_cell_parameters(model: Model, usual: &str) -> Model {
         .with_parameter(Parameter::any("pattern", "auto").with_description(pattern))
         .with_parameter(
             Parameter::number("density", 0.0)
-                .with_range(0.0, 1.0)
+                .with_bounds(0.0, 1.0)
                 .with_description("The chance that a cell starts alive"),
         )
         .with_parameter(

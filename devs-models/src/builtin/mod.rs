@@ -90,7 +90,7 @@ pub fn open(folder: impl AsRef<Path>, name: impl AsRef<Path>) -> Result<Model, E
         return builtin(&name);
     }
     if path.try_exists().unwrap_or(true) {
-        return Ok(ModelFile::read(path)?.model());
+        return Ok(ModelFile::open(path)?.model());
     }
     let with_extension = path.with_added_extension("toml");
     let advice = if with_extension.is_file() {

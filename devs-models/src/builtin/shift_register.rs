@@ -7,7 +7,7 @@ use crate::discrete::{DiscreteTime, Mealy, MealySystem, Moore, MooreSystem};
 
 pub(super) fn shift_register() -> Model {
     let whole = |name, default, min, max, description| {
-        Parameter::integer(name, default).with_range(min, max).with_description(description)
+        Parameter::integer(name, default).with_bounds(min, max).with_description(description)
     };
     Model::new("shift-register", build)
         .with_description(

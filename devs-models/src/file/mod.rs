@@ -96,7 +96,7 @@ impl ModelFile {
     ///
     /// # Errors
     /// The first fault in the file, with its parameters at their defaults.
-    pub fn read(path: impl AsRef<Path>) -> Result<ModelFile, FileError> {
+    pub fn open(path: impl AsRef<Path>) -> Result<ModelFile, FileError> {
         ModelFile::new(path.as_ref(), &Table::read(path.as_ref())?)
     }
 

@@ -96,7 +96,7 @@ impl Param {
             return Err(default.error("the default must lie between `min` and `max`"));
         }
         let description = details.optional("description", Item::text)?.unwrap_or_default();
-        let declaration = declaration.with_range(range.0, range.1).with_description(description);
+        let declaration = declaration.with_bounds(range.0, range.1).with_description(description);
         let range = (is_integer || min.or(max).is_some()).then_some(range);
         let default = default.expression_or_text(known)?;
         Ok(Param { declaration, item: item.clone(), default, range, is_integer })

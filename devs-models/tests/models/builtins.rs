@@ -20,7 +20,7 @@ fn every_builtin_is_described_and_found_by_its_name() {
     for name in
         ["gpt", "traffic-light", "bank", "bank-day", "assembly", "line", "network", "inventory"]
     {
-        let file = ModelFile::read(in_crate(&format!("src/builtin/{name}.toml"))).unwrap();
+        let file = ModelFile::open(in_crate(&format!("src/builtin/{name}.toml"))).unwrap();
         assert_eq!(file.warnings(), []);
     }
 }

@@ -40,7 +40,7 @@ fn every_case_gives_its_trace_on_both_coordinators() {
     let cases: Vec<_> = files.filter(|path| path.extension().unwrap() == "toml").collect();
     assert_eq!(cases.len(), 24);
     for case in cases {
-        let model = ModelFile::read(&case).unwrap().model();
+        let model = ModelFile::open(&case).unwrap().model();
         let trace = std::fs::read_to_string(case.with_extension("jsonl")).unwrap();
         let expected: Vec<Json> = trace.lines().map(expected_row).collect();
         for engine in [Engine::Flat, Engine::Nested] {

@@ -23,7 +23,7 @@ fn a_file_gives_the_same_run_however_it_is_saved() {
         for bytes in files {
             let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("saved-model.toml");
             std::fs::write(&path, bytes).unwrap();
-            let model = ModelFile::read(&path).unwrap().model();
+            let model = ModelFile::open(&path).unwrap().model();
             assert_eq!(run(&model, &Experiment::new()).value("entrée.count"), Some(5.0));
         }
     }

@@ -96,7 +96,7 @@ fn no_aircraft_is_lost_or_doubled_and_no_mechanic_invented() {
 fn the_work_is_bounded_by_the_missions_at_any_times() {
     let times = fleet().parameters()[..8].to_vec();
     let bounds: Vec<_> =
-        times.iter().map(|t| (t.name().into(), t.range().0, t.range().1)).collect();
+        times.iter().map(|t| (t.name().into(), t.bounds().0, t.bounds().1)).collect();
     for number in 0..40 {
         let outcome = run(&fleet(), &point(number, &bounds).with_instant_limit(100));
         // 4,320 missions are expected, of six or seven transitions each.

@@ -126,7 +126,7 @@ fn every_job_leaves_once_with_its_cost() {
 fn the_formalisms_agree_when_no_two_arrivals_meet() {
     let example = |name: &str| crate::support::in_crate(&format!("../examples/models/{name}.toml"));
     for name in ["orders", "checkouts"] {
-        let model = devs_models::ModelFile::read(example(name)).unwrap().model();
+        let model = devs_models::ModelFile::open(example(name)).unwrap().model();
         let [parallel, classic] = FORMALISMS.map(|formalism| {
             let outcome = run(&model, &Experiment::new().with_formalism(formalism));
             ["exit.count", "exit.time_in_system_max"].map(|measure| outcome.value(measure).unwrap())

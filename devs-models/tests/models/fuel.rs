@@ -139,7 +139,7 @@ fn fuel_is_conserved_and_tanks_keep_their_bounds_under_any_policy() {
 fn fuel_is_conserved_under_extreme_assumptions() {
     let mut bounds = levels();
     for parameter in fuel().parameters() {
-        let (name, (min, max)) = (parameter.name(), parameter.range());
+        let (name, (min, max)) = (parameter.name(), parameter.bounds());
         if ["initial_fill", "batch", "changeover", "voyage_a", "voyage_b"].contains(&name) {
             bounds.push((name.to_owned(), min, max));
         }

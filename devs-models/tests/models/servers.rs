@@ -165,8 +165,8 @@ fn costs_add_up_for_the_server_and_for_each_job() {
 fn the_builders_make_a_line_that_blocks() {
     let mut line = Coupled::new("line");
     let door = line.add("door", Source::at([0.0; 4]));
-    let cut = Server::new(1.0).with_blocking().with_balking(|_, waiting, _| waiting >= 2);
-    let weld = Server::new(5.0).with_queue_capacity(0).with_reservations();
+    let cut = Server::new(1.0).with_blocking(true).with_balking(|_, waiting, _| waiting >= 2);
+    let weld = Server::new(5.0).with_queue_capacity(0).with_reservations(true);
     let cut = line.add("cut", cut);
     let weld = line.add("weld", weld.with_failure(Failure::after_count(2.0, 10.0)));
     line.connect(door.port(Source::OUT), cut.port(Server::IN));
@@ -188,7 +188,7 @@ fn a_service_time_reads_shared_variables() {
 #[test]
 fn the_examples_run_and_draw_no_warning() {
     for name in ["call-centre", "line", "garage"] {
-        let file = ModelFile::read(in_crate(&format!("../examples/models/{name}.toml"))).unwrap();
+        let file = ModelFile::open(in_crate(&format!("../examples/models/{name}.toml"))).unwrap();
         assert!(file.warnings().is_empty(), "{:?}", file.warnings());
         assert!(run(&file.model(), &Experiment::new()).value("exit.count") > Some(50.0), "{name}");
     }

@@ -48,7 +48,7 @@ fn a_replay_lies_beside_its_model_and_sets_the_jobs() {
     );
     let text =
         source("file = 'orders.csv'") + "\nuse = { type = 'delay', duration = 'job.order_size' }";
-    let read = ModelFile::read(saved("orders.toml", &text)).unwrap();
+    let read = ModelFile::open(saved("orders.toml", &text)).unwrap();
     let first = json!({ "id": 1, "created": 1.5, "class": "gold", "priority": -1.0, "attributes": { "order_size": 2.25 } });
     let expected = [(1.5, first), (4.0, json!({ "id": 2, "created": 4 }))];
     assert_eq!(sent(&read.model(), &Experiment::new(), "door.out"), expected);

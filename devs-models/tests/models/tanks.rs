@@ -204,7 +204,7 @@ fn wrong_parameters_are_refused_at_their_line() {
 #[test]
 fn the_water_tower_example_meets_the_towns_demand() {
     let folder = in_crate("../examples/models");
-    assert_eq!(ModelFile::read(folder.join("water-tower.toml")).unwrap().warnings(), []);
+    assert_eq!(ModelFile::open(folder.join("water-tower.toml")).unwrap().warnings(), []);
     let tower = open(folder, "water-tower.toml").unwrap();
     let month = run(&tower, &Experiment::new().with_parameter("low", 300));
     assert_values(&month, &[("town.volume", 30.0 * (8.0 * 10.0 + 16.0 * 50.0))]);

@@ -42,7 +42,7 @@ impl Comparison {
     }
 
     /// The name of the response that was compared.
-    pub fn objective(&self) -> &str {
+    pub fn response(&self) -> &str {
         &self.objective
     }
 
@@ -67,7 +67,7 @@ impl Comparison {
     }
 
     /// The confidence of each difference's interval by itself.
-    pub fn individual_confidence(&self) -> f64 {
+    pub fn confidence_each(&self) -> f64 {
         self.individual_confidence
     }
 

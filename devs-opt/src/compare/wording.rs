@@ -30,13 +30,13 @@ fn finding(comparison: &Comparison) -> String {
     let among = if comparison.failures.count() > 0 { " of those that failed least" } else { "" };
     let differences = comparison.differences();
     if differences.iter().all(|difference| difference.estimate().half_width().is_none()) {
-        let objective = comparison.objective();
+        let objective = comparison.response();
         return format!(
             "Nothing can be compared, since `{objective}` is missing in too many replications."
         );
     }
     if let [only] = differences {
-        return of_two(only, comparison.objective(), &level);
+        return of_two(only, comparison.response(), &level);
     }
     if differences.iter().all(|difference| difference.verdict() == Verdict::NotShown) {
         let among = comparison

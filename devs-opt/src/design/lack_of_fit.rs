@@ -59,7 +59,7 @@ impl LackOfFit {
     }
 
     /// The ratio's degrees of freedom, which need not be whole.
-    pub fn freedom(&self) -> Option<(f64, f64)> {
+    pub fn degrees_of_freedom(&self) -> Option<(f64, f64)> {
         self.freedom
     }
 

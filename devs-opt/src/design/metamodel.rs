@@ -165,7 +165,7 @@ impl Metamodel {
     }
 
     /// Points less terms. At 0 the model is saturated: it meets every mean, right or wrong.
-    pub fn residual_freedom(&self) -> usize {
+    pub fn degrees_of_freedom(&self) -> usize {
         self.residual_freedom
     }
 

@@ -179,13 +179,13 @@ impl Design {
     /// Takes what this design leaves unsaid from `defaults`. The options that lay out points carry
     /// over only if the kind stays the same.
     #[must_use]
-    pub fn or(self, defaults: &Design) -> Design {
+    pub fn or(&self, defaults: &Design) -> Design {
         let shared = Design {
             order: self.order.or(defaults.order),
             replications: self.replications.or(defaults.replications),
             most_replications: self.most_replications.or(defaults.most_replications),
             keeps_observations: self.keeps_observations || defaults.keeps_observations,
-            ..self
+            ..self.clone()
         };
         let kind = defaults.kind();
         let is_same = match shared.kind {

@@ -108,7 +108,7 @@ impl Stationary {
     }
 
     /// The fitted response there.
-    pub fn response(&self) -> &Estimate {
+    pub fn objective(&self) -> &Estimate {
         &self.response
     }
 

@@ -31,7 +31,7 @@ impl DesignPoint {
     }
 
     /// The mean response.
-    pub fn response(&self) -> &Estimate {
+    pub fn objective(&self) -> &Estimate {
         &self.response
     }
 

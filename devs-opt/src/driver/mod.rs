@@ -209,23 +209,14 @@ impl Driver {
     }
 
     /// Estimates every measure at a point from replications 0 to `count` − 1, in constant memory.
+    /// [`run`](Driver::run) takes a whole plan.
     ///
     /// # Errors
     ///
     /// A setting is wrong, or a replication failed. Work that is stopped after its first
     /// replication gives what it has, with a warning.
     pub fn replicate(&mut self, point: &Point, count: u64) -> Result<Summary, Error> {
-        self.replicate_from(point, Replication::new(0), count)
-    }
-
-    /// As [`Driver::replicate`], numbering on from `first`. A count of 1 replays that replication.
-    pub fn replicate_from(
-        &mut self,
-        point: &Point,
-        first: Replication,
-        count: u64,
-    ) -> Result<Summary, Error> {
-        Ok(self.run(point, &RunPlan::new(count).with_first(first))?.into_summary())
+        Ok(self.run(point, &RunPlan::new(count))?.into_summary())
     }
 
     /// Empties the cache.

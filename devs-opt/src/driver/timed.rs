@@ -6,7 +6,6 @@ use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use crate::objective::uninterrupted;
 use crate::{Cause, Evaluator, Identity, Objective, Observation, Trial};
 
 /// Shared by a driver and its workers. It holds nanoseconds, or 0 for no limit.
@@ -47,18 +46,14 @@ impl Objective for Timed<Box<dyn Objective>> {
 }
 
 impl Evaluator for Timed<Box<dyn Evaluator>> {
-    fn evaluate(&mut self, trial: &Trial) -> Result<Observation, Cause> {
-        uninterrupted(self, trial)
-    }
-
-    fn evaluate_unless(
+    fn evaluate(
         &mut self,
         trial: &Trial,
         is_unwanted: &dyn Fn() -> bool,
     ) -> Result<Option<Observation>, Cause> {
-        let Some(limit) = self.1.get() else { return self.0.evaluate_unless(trial, is_unwanted) };
+        let Some(limit) = self.1.get() else { return self.0.evaluate(trial, is_unwanted) };
         let began = Instant::now();
-        match self.0.evaluate_unless(trial, &|| is_unwanted() || began.elapsed() >= limit)? {
+        match self.0.evaluate(trial, &|| is_unwanted() || began.elapsed() >= limit)? {
             None if !is_unwanted() => Err(format!(
                 "it was still running after {} s: look for a runaway, or raise the replication timeout",
                 limit.as_secs_f64()

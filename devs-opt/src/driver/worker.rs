@@ -76,7 +76,7 @@ impl Worker {
         let result = catch_unwind(AssertUnwindSafe(|| {
             self.evaluator
                 .get_or_insert_with(|| self.objective.evaluator())
-                .evaluate_unless(trial, &is_unwanted)
+                .evaluate(trial, &is_unwanted)
         }));
         let result = result.unwrap_or_else(|panic| {
             self.evaluator = None;

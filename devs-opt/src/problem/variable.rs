@@ -77,8 +77,8 @@ impl Variable {
 
     /// Sets both bounds.
     #[must_use]
-    pub fn with_bounds(self, min: f64, max: f64) -> Variable {
-        Variable { min, max, ..self }
+    pub fn with_bounds(self, min: impl Into<f64>, max: impl Into<f64>) -> Variable {
+        Variable { min: min.into(), max: max.into(), ..self }
     }
 
     /// Sets where the search begins. The default is the middle of the bounds.

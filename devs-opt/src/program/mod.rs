@@ -12,7 +12,6 @@ use std::time::Duration;
 use serde_json::json;
 
 use self::session::Session;
-use crate::objective::uninterrupted;
 use crate::{Cause, Error, Evaluator, Identity, Objective, Observation, Point, Trial};
 
 /// Arguments with these endings are part of the program. Any other file may be one that it writes.
@@ -198,11 +197,7 @@ struct Caller {
 }
 
 impl Evaluator for Caller {
-    fn evaluate(&mut self, trial: &Trial) -> Result<Observation, Cause> {
-        uninterrupted(self, trial)
-    }
-
-    fn evaluate_unless(
+    fn evaluate(
         &mut self,
         trial: &Trial,
         is_unwanted: &dyn Fn() -> bool,

@@ -8,15 +8,15 @@ use crate::Error;
 /// A method of selection.
 ///
 /// ```
-/// use devs_opt::ProcedureType;
+/// use devs_opt::ProcedureKind;
 ///
-/// assert_eq!(ProcedureType::find("kn")?, ProcedureType::Kn);
-/// assert_eq!(ProcedureType::Bechhofer.required(), ["delta", "sigma"]);
+/// assert_eq!(ProcedureKind::find("kn")?, ProcedureKind::Kn);
+/// assert_eq!(ProcedureKind::Bechhofer.required(), ["delta", "sigma"]);
 /// # Ok::<(), devs_opt::Error>(())
 /// ```
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum ProcedureType {
+pub enum ProcedureKind {
     /// Kim and Nelson's fully sequential procedure.
     Kn,
     /// Optimal computing budget allocation.
@@ -41,18 +41,18 @@ pub enum ProcedureType {
     Equal,
 }
 
-use ProcedureType::{
+use ProcedureKind::{
     Bechhofer, Equal, Etss, Iss, Kn, ModifiedSsm, Nsgs, Ocba, Rinott, Screening, Ssm,
 };
 
-impl ProcedureType {
+impl ProcedureKind {
     /// Every procedure.
-    pub fn all() -> &'static [ProcedureType] {
+    pub fn all() -> &'static [ProcedureKind] {
         &[Kn, Ocba, Rinott, Bechhofer, Etss, Screening, Nsgs, Ssm, ModifiedSsm, Iss, Equal]
     }
 
     /// The procedure with this name, or an error that suggests one.
-    pub fn find(name: &str) -> Result<ProcedureType, Error> {
+    pub fn find(name: &str) -> Result<ProcedureKind, Error> {
         let all = || Self::all().iter().copied();
         all().find(|kind| kind.name() == name).ok_or_else(|| {
             let advice = suggest(name, all().map(Self::name));
@@ -136,7 +136,7 @@ impl ProcedureType {
 }
 
 /// Its name.
-impl Serialize for ProcedureType {
+impl Serialize for ProcedureKind {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.serialize_str(self.name())
     }

@@ -21,7 +21,7 @@ use devs_core::Replication;
 
 pub use self::constants::{bechhofer_constant, rinott_constant};
 pub(crate) use self::contest::{Contest, Systems};
-pub use self::kind::ProcedureType;
+pub use self::kind::ProcedureKind;
 pub use self::procedure::Procedure;
 pub use self::selection::{Selection, Stage, Standing};
 use crate::estimate::{Moments, t_quantile};

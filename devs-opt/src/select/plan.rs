@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use devs_core::suggest;
 
-use super::{Procedure, ProcedureType};
+use super::{Procedure, ProcedureKind};
 use crate::limits::admit_replications;
 use crate::{Error, Point, Scenarios, Warning, WarningKind};
 
@@ -60,7 +60,7 @@ impl Procedure {
         let increment = self.increment.filter(|_| kind.optional().contains(&"increment"));
         admit_replications(budget.min(increment.unwrap_or(0) as u64), "an increment")?;
         // Where the first stage is not the only one, it leaves half the budget if it can.
-        let parts = |n| if n > 5 && kind != ProcedureType::Screening { 2 } else { 1 };
+        let parts = |n| if n > 5 && kind != ProcedureKind::Screening { 2 } else { 1 };
         let fits = |&n: &usize| total(n) - total(0) <= (budget - total(0)) / parts(n);
         let size = (least..=usual).rev().find(fits).unwrap_or(least);
         if size < usual {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::ProcedureType;
+use super::ProcedureKind;
 use super::contest::Contest;
 use crate::{Error, Scenarios, Warning};
 
@@ -10,15 +10,15 @@ use crate::{Error, Scenarios, Warning};
 /// zone, and OCBA otherwise. The probability of correct selection and the budget are the driver's.
 ///
 /// ```
-/// use devs_opt::{Procedure, ProcedureType};
+/// use devs_opt::{Procedure, ProcedureKind};
 ///
-/// assert_eq!(Procedure::new().with_delta(0.1).kind(), ProcedureType::Kn);
-/// let rinott = Procedure::from(ProcedureType::Rinott).with_delta(0.1).with_first_stage(30);
+/// assert_eq!(Procedure::new().with_delta(0.1).kind(), ProcedureKind::Kn);
+/// let rinott = Procedure::from(ProcedureKind::Rinott).with_delta(0.1).with_first_stage(30);
 /// assert_eq!(rinott.delta(), Some(0.1));
 /// ```
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Procedure {
-    kind: Option<ProcedureType>,
+    kind: Option<ProcedureKind>,
     pub(super) delta: Option<f64>,
     pub(super) sigma: Option<f64>,
     pub(super) first_stage: Option<usize>,
@@ -29,8 +29,8 @@ pub struct Procedure {
     pub(super) excluded: BTreeMap<String, String>,
 }
 
-impl From<ProcedureType> for Procedure {
-    fn from(kind: ProcedureType) -> Procedure {
+impl From<ProcedureKind> for Procedure {
+    fn from(kind: ProcedureKind) -> Procedure {
         Procedure::new().with_kind(kind)
     }
 }
@@ -43,7 +43,7 @@ impl Procedure {
 
     /// Chooses the type.
     #[must_use]
-    pub fn with_kind(self, kind: ProcedureType) -> Procedure {
+    pub fn with_kind(self, kind: ProcedureKind) -> Procedure {
         Procedure { kind: Some(kind), ..self }
     }
 
@@ -95,25 +95,26 @@ impl Procedure {
     /// These settings, and those of `other` where there are none. A first stage for all scenarios
     /// replaces all of the other's.
     #[must_use]
-    pub fn or(mut self, other: &Procedure) -> Procedure {
+    pub fn or(&self, other: &Procedure) -> Procedure {
+        let mut first_stages = self.first_stages.clone();
         for (name, &size) in other.first_stages.iter().filter(|_| self.first_stage.is_none()) {
-            self.first_stages.entry(name.clone()).or_insert(size);
+            first_stages.entry(name.clone()).or_insert(size);
         }
         Procedure {
             kind: self.kind.or(other.kind),
             delta: self.delta.or(other.delta),
             sigma: self.sigma.or(other.sigma),
             first_stage: self.first_stage.or(other.first_stage),
-            first_stages: self.first_stages,
+            first_stages,
             keep: self.keep.or(other.keep),
             increment: self.increment.or(other.increment),
-            excluded: other.excluded.clone().into_iter().chain(self.excluded).collect(),
+            excluded: other.excluded.clone().into_iter().chain(self.excluded.clone()).collect(),
         }
     }
 
-    /// The type, chosen or by default.
-    pub fn kind(&self) -> ProcedureType {
-        let usual = if self.delta.is_some() { ProcedureType::Kn } else { ProcedureType::Ocba };
+    /// The kind, chosen or by default.
+    pub fn kind(&self) -> ProcedureKind {
+        let usual = if self.delta.is_some() { ProcedureKind::Kn } else { ProcedureKind::Ocba };
         self.kind.unwrap_or(usual)
     }
 
@@ -131,8 +132,8 @@ impl Procedure {
     /// How many scenarios the answer may hold.
     pub(super) fn subset_size(&self) -> usize {
         match self.kind() {
-            ProcedureType::Screening => usize::MAX,
-            ProcedureType::ModifiedSsm | ProcedureType::Iss => self.keep.unwrap_or(1),
+            ProcedureKind::Screening => usize::MAX,
+            ProcedureKind::ModifiedSsm | ProcedureKind::Iss => self.keep.unwrap_or(1),
             _ => 1,
         }
     }
@@ -142,17 +143,17 @@ impl Procedure {
         let (delta, keep) = (self.delta.unwrap_or(0.0), self.subset_size());
         let step = self.increment.unwrap_or(1);
         match self.kind() {
-            ProcedureType::Kn => contest.kn(alpha, delta, step),
-            ProcedureType::Ssm => contest.ssm(alpha, delta, step),
-            ProcedureType::ModifiedSsm => contest.modified_ssm(alpha, delta, keep, self.increment),
-            ProcedureType::Iss => contest.iterative_subset(alpha, delta, keep, step),
-            ProcedureType::Ocba => contest.ocba(self.increment),
-            ProcedureType::Equal => contest.equal(),
-            ProcedureType::Rinott => contest.rinott(alpha, delta),
-            ProcedureType::Etss => contest.etss(alpha, delta),
-            ProcedureType::Nsgs => contest.nsgs(alpha, delta),
-            ProcedureType::Bechhofer => contest.bechhofer(alpha, delta, self.sigma.unwrap_or(0.0)),
-            ProcedureType::Screening => {
+            ProcedureKind::Kn => contest.kn(alpha, delta, step),
+            ProcedureKind::Ssm => contest.ssm(alpha, delta, step),
+            ProcedureKind::ModifiedSsm => contest.modified_ssm(alpha, delta, keep, self.increment),
+            ProcedureKind::Iss => contest.iterative_subset(alpha, delta, keep, step),
+            ProcedureKind::Ocba => contest.ocba(self.increment),
+            ProcedureKind::Equal => contest.equal(),
+            ProcedureKind::Rinott => contest.rinott(alpha, delta),
+            ProcedureKind::Etss => contest.etss(alpha, delta),
+            ProcedureKind::Nsgs => contest.nsgs(alpha, delta),
+            ProcedureKind::Bechhofer => contest.bechhofer(alpha, delta, self.sigma.unwrap_or(0.0)),
+            ProcedureKind::Screening => {
                 contest.screen(alpha, delta);
                 Ok(())
             }

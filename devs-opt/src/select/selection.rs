@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::ProcedureType;
+use super::ProcedureKind;
 use crate::summary::as_map;
 use crate::{Estimate, Failures, Point, Sense, Stop, Warning};
 
@@ -12,7 +12,7 @@ pub struct Selection {
     pub(super) best: String,
     pub(super) objective: Option<Estimate>,
     pub(super) subset: Vec<String>,
-    pub(super) procedure: ProcedureType,
+    pub(super) procedure: ProcedureKind,
     pub(super) guaranteed: bool,
     pub(super) statement: String,
     pub(super) bound: Option<f64>,
@@ -56,7 +56,7 @@ impl Selection {
     }
 
     /// The procedure that ran.
-    pub fn procedure(&self) -> ProcedureType {
+    pub fn procedure(&self) -> ProcedureKind {
         self.procedure
     }
 
@@ -66,7 +66,7 @@ impl Selection {
     }
 
     /// What is guaranteed, or why nothing is, in plain words.
-    pub fn statement(&self) -> &str {
+    pub fn conclusion(&self) -> &str {
         &self.statement
     }
 

@@ -1,7 +1,7 @@
 //! What a selection promises, and the reasons to doubt it.
 
 use super::contest::Contest;
-use super::{ProcedureType, Selection};
+use super::{ProcedureKind, Selection};
 use crate::estimate::short;
 use crate::{Failures, Stop, Warning, WarningKind};
 
@@ -94,12 +94,12 @@ impl Selection {
 
     fn promise(&self) -> String {
         let outcome = match self.procedure {
-            ProcedureType::Screening => "the subset holds the best scenario",
+            ProcedureKind::Screening => "the subset holds the best scenario",
             _ => "the best scenario is selected",
         };
         let lead = self.delta.map(|delta| format!("it leads by {} or more and ", short(delta)));
         let known =
-            if self.procedure == ProcedureType::Bechhofer { " with that `sigma`" } else { "" };
+            if self.procedure == ProcedureKind::Bechhofer { " with that `sigma`" } else { "" };
         format!(
             "Guaranteed: {outcome} with probability at least {}%, if {}the replications are \
              normally distributed{known}.",

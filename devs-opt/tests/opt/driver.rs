@@ -3,6 +3,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use devs_core::Replication;
+use devs_opt::analysis::RunPlan;
 use devs_opt::{Auto, Driver, Error, Function, Phase, Point, Stop, WarningKind};
 
 use crate::{minimize, noisy, normal, starting_at};
@@ -58,7 +59,8 @@ fn a_replication_can_be_replayed_alone() {
     let mut driver = Driver::new(noisy(|_| 0.0, 1.0));
     let all: Vec<_> = (0..8).map(|i| (nowhere(), Replication::new(i))).collect();
     let fifth = driver.evaluate(&all).unwrap()[5].get("objective");
-    let alone = driver.replicate_from(&nowhere(), Replication::new(5), 1).unwrap();
+    let plan = RunPlan::new(1).with_first(Replication::new(5));
+    let alone = driver.run(&nowhere(), &plan).unwrap().summary().clone();
     let estimate = alone.measure("objective").unwrap();
     assert_eq!((estimate.mean(), estimate.half_width(), estimate.n()), (fifth, None, 1));
 }

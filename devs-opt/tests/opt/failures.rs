@@ -2,7 +2,7 @@
 
 use devs_opt::analysis::RunPlan;
 use devs_opt::{
-    ComparePlan, Design, Driver, Function, Journal, OnFailure, Point, Procedure, ProcedureType,
+    ComparePlan, Design, Driver, Function, Journal, OnFailure, Point, Procedure, ProcedureKind,
     Response, Scenarios, Verdict,
 };
 
@@ -41,11 +41,11 @@ fn a_panic_is_counted_charged_and_left_out() {
 
 #[test]
 fn nothing_wins_by_failing() {
-    for &kind in ProcedureType::all() {
+    for &kind in ProcedureKind::all() {
         let procedure = Procedure::from(kind).with_delta(1.0).with_sigma(1.0).with_first_stage(8);
         let selection = going_on(tempting()).select(&scenarios("objective"), &procedure).unwrap();
         assert_eq!(selection.best(), "s1", "{}", kind.name());
-        assert!(!selection.is_guaranteed() && selection.statement().contains("void"));
+        assert!(!selection.is_guaranteed() && selection.conclusion().contains("void"));
     }
     let comparison =
         going_on(tempting()).compare(&scenarios("objective"), &ComparePlan::new()).unwrap();

@@ -79,7 +79,7 @@ fn points(report: Report, sweep: &Sweep) -> Report {
     let row = |point: &&DesignPoint| {
         let note = if point.is_feasible() { "" } else { " (breaks a constraint)" };
         let x = point.x().iter().map(|(_, value)| value.to_string());
-        x.chain([format!("{}{note}", point.response())]).collect::<Vec<_>>()
+        x.chain([format!("{}{note}", point.objective())]).collect::<Vec<_>>()
     };
     report.heading(heading).table(&head, shown.iter().map(row))
 }

@@ -159,7 +159,7 @@ fn profile(sweep: &Sweep, factor: &Factor, by: Option<&Factor>) -> Plot {
         let seen = sweep
             .points()
             .iter()
-            .map(|point| (place(point.x(), factor), ends(point.response())[1]));
+            .map(|point| (place(point.x(), factor), ends(point.objective())[1]));
         plot = plot.points("simulated", seen);
     }
     plot.caption(caption(sweep, 1 + usize::from(by.is_some())))
@@ -224,7 +224,7 @@ pub(super) fn of_metamodel(sweep: &Sweep, model: &Metamodel) -> Vec<Plot> {
         }));
     }
     let pairs: Vec<(f64, f64)> =
-        sweep.points().iter().map(|point| (value(point.x()), ends(point.response())[1])).collect();
+        sweep.points().iter().map(|point| (value(point.x()), ends(point.objective())[1])).collect();
     let all = || pairs.iter().flat_map(|&(fitted, seen)| [fitted, seen]);
     let diagonal = [all().fold(f64::INFINITY, f64::min), all().fold(f64::NEG_INFINITY, f64::max)];
     let plot = Plot::new("Predicted against observed", "predicted", "observed mean")

@@ -27,8 +27,9 @@ pub(crate) fn points(sweep: &Sweep, most: usize) -> Vec<&DesignPoint> {
     let mut points: Vec<&DesignPoint> = sweep.points().iter().collect();
     if points.len() > most {
         let sign = if sweep.sense() == Sense::Maximize { -1.0 } else { 1.0 };
-        let cost =
-            |point: &DesignPoint| point.response().mean().map_or(f64::INFINITY, |mean| sign * mean);
+        let cost = |point: &DesignPoint| {
+            point.objective().mean().map_or(f64::INFINITY, |mean| sign * mean)
+        };
         points.sort_by(|a, b| {
             b.is_feasible().cmp(&a.is_feasible()).then(cost(a).total_cmp(&cost(b)))
         });
@@ -78,7 +79,7 @@ pub(crate) fn fraction(sweep: &Sweep) -> Lines {
 pub(crate) fn metamodel(sweep: &Sweep) -> Lines {
     let Some(model) = sweep.metamodel() else { return Vec::new() };
     let order = if model.order() == 1 { "first" } else { "second" };
-    let fit = match (model.r_squared(), model.residual_freedom()) {
+    let fit = match (model.r_squared(), model.degrees_of_freedom()) {
         (None, _) => "the response is the same at every point".to_owned(),
         (_, 0) => "saturated, so it meets every mean whether or not it is right".to_owned(),
         (Some(share), _) => format!("R² = {share:.4}"),
@@ -102,7 +103,7 @@ pub(crate) fn metamodel(sweep: &Sweep) -> Lines {
 
 fn lack_of_fit(model: &Metamodel) -> String {
     let Some(test) = model.lack_of_fit() else {
-        let need = if model.residual_freedom() == 0 {
+        let need = if model.degrees_of_freedom() == 0 {
             "more points than terms"
         } else {
             "two replications"
@@ -128,6 +129,6 @@ fn stationary(point: &Stationary) -> String {
         if is_doubtful { " (or a ridge, within the noise)" } else { "" },
         if point.is_inside() { "inside" } else { "outside" },
         point.x(),
-        point.response(),
+        point.objective(),
     )
 }

@@ -138,8 +138,8 @@ impl Server {
 
     /// Lets a pre-empted job wait even if the waiting room is full. By default it then balks.
     #[must_use]
-    pub fn with_preempted_kept(self) -> Server {
-        self.with(|settings| settings.keeps_preempted = true)
+    pub fn with_preempted_kept(self, keeps_preempted: bool) -> Server {
+        self.with(|settings| settings.keeps_preempted = keeps_preempted)
     }
 
     /// Sends a job that would have to wait to [`Server::BALK`] if `balks` says so. It is given the
@@ -184,21 +184,21 @@ impl Server {
 
     /// Sends the number of jobs waiting or in service on [`Server::LOAD`] whenever it changes.
     #[must_use]
-    pub fn with_load_reports(self) -> Server {
-        self.with(|settings| settings.reports_load = true)
+    pub fn with_load_reports(self, reports_load: bool) -> Server {
+        self.with(|settings| settings.reports_load = reports_load)
     }
 
     /// Keeps a finished job on its server until the next station has a place for it. Couple the
     /// two with [`Server::connect_blocking`].
     #[must_use]
-    pub fn with_blocking(self) -> Server {
-        self.with(|settings| settings.blocks = true)
+    pub fn with_blocking(self, blocks: bool) -> Server {
+        self.with(|settings| settings.blocks = blocks)
     }
 
     /// Reserves places, in the order asked, for stations built [`with_blocking`](Self::with_blocking).
     #[must_use]
-    pub fn with_reservations(self) -> Server {
-        self.with(|settings| settings.takes_reservations = true)
+    pub fn with_reservations(self, takes_reservations: bool) -> Server {
+        self.with(|settings| settings.takes_reservations = takes_reservations)
     }
 
     /// Couples a server that blocks to the next, which takes reservations: the jobs, and the
@@ -208,8 +208,8 @@ impl Server {
     /// use devs_models::Server;
     ///
     /// let mut line = devs_core::Coupled::new("line");
-    /// let cut = line.add("cut", Server::new(2.0).with_blocking());
-    /// let weld = line.add("weld", Server::new(3.0).with_queue_capacity(1).with_reservations());
+    /// let cut = line.add("cut", Server::new(2.0).with_blocking(true));
+    /// let weld = line.add("weld", Server::new(3.0).with_queue_capacity(1).with_reservations(true));
     /// Server::connect_blocking(&mut line, cut, weld);
     /// # devs_core::Blueprint::new(line)?;
     /// # Ok::<(), devs_core::Error>(())

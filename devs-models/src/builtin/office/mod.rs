@@ -17,7 +17,7 @@ use crate::{Distribution, Job, Sink, Source};
 
 pub(super) fn office() -> Model {
     let mean = |name, default, description| {
-        Parameter::number(name, default).with_range(1e-6, 1e9).with_description(description)
+        Parameter::number(name, default).with_bounds(1e-6, 1e9).with_description(description)
     };
     Model::new("office", build)
         .with_description("A service office with one queue, in three styles that give one result")
@@ -27,7 +27,7 @@ pub(super) fn office() -> Model {
         )
         .with_parameter(
             Parameter::integer("clerks", 2)
-                .with_range(1.0, 1000.0)
+                .with_bounds(1.0, 1000.0)
                 .with_description("Clerks on duty"),
         )
         .with_parameter(mean("interarrival", 5.0, "The mean minutes between customers"))

@@ -14,8 +14,6 @@ const DISCIPLINES: [(&str, Discipline); 5] = [
     ("shortest_first", Discipline::ShortestFirst),
 ];
 
-type Switch = fn(Server) -> Server;
-
 /// The role of a station that another blocks on.
 const NEXT: &str = "server";
 
@@ -49,7 +47,7 @@ pub(super) const TYPE: BlockType = BlockType {
 fn interface() -> Interface {
     let server = Server::new(1.0).with_patience(1.0).with_preemption(Interruption::Resume);
     let server = server.with_failure(Failure::after_time(1.0, 1.0)).with_costs(Costs::new());
-    let server = server.with_blocking();
+    let server = server.with_blocking(true);
     Interface::of(&server.clone().with_schedule([(0, 1)]).unwrap_or(server))
 }
 
@@ -111,14 +109,12 @@ fn build(keys: &Keys<'_>, links: &Links<'_>) -> Result<Block, FileError> {
         }
         server.fault().map_or(Ok(()), |fault| Err(key.error(fault)))?;
     }
-    let switches: [(bool, Switch); 4] = [
-        (keys.optional("keep_preempted", Key::boolean)? == Some(true), Server::with_preempted_kept),
-        (blocking(keys)?.is_some(), Server::with_blocking),
-        (links.clients(NEXT) > 0, Server::with_reservations),
-        (links.clients("load") > 0, Server::with_load_reports),
-    ];
-    let switched = switches.into_iter().filter(|(is_on, _)| *is_on);
-    Ok(Block::new(switched.fold(server, |server, (_, switch)| switch(server))))
+    let server = server
+        .with_preempted_kept(keys.optional("keep_preempted", Key::boolean)? == Some(true))
+        .with_blocking(blocking(keys)?.is_some())
+        .with_reservations(links.clients(NEXT) > 0)
+        .with_load_reports(links.clients("load") > 0);
+    Ok(Block::new(server))
 }
 
 fn failure(key: &Key<'_>) -> Result<Failure, FileError> {

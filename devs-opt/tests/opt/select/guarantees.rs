@@ -1,6 +1,6 @@
 //! How often the procedures are right.
 
-use devs_opt::ProcedureType::{
+use devs_opt::ProcedureKind::{
     Bechhofer, Equal, Etss, Iss, Kn, ModifiedSsm, Nsgs, Ocba, Rinott, Screening, Ssm,
 };
 use devs_opt::{Procedure, Scenarios, Sense};

@@ -5,7 +5,7 @@ mod guarantees;
 mod pitfalls;
 mod rules;
 
-use devs_opt::{Driver, Function, Point, Procedure, ProcedureType, Scenarios, Selection, Sense};
+use devs_opt::{Driver, Function, Point, Procedure, ProcedureKind, Scenarios, Selection, Sense};
 
 use crate::normal;
 
@@ -28,7 +28,7 @@ fn driver(seed: u64) -> Driver {
 /// Every procedure, with what it needs for systems of about this scale.
 fn procedures(scale: f64) -> impl Iterator<Item = Procedure> {
     let settings = move |&kind| Procedure::from(kind).with_delta(0.5 * scale).with_sigma(scale);
-    ProcedureType::all().iter().map(settings)
+    ProcedureKind::all().iter().map(settings)
 }
 
 /// The scenarios' replications, in the order of their numbers.

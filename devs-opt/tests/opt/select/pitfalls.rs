@@ -1,6 +1,6 @@
 //! Ties, missing values, failures and short budgets, under every procedure.
 
-use devs_opt::ProcedureType::{Bechhofer, Equal, Kn, Ocba, Rinott, Screening};
+use devs_opt::ProcedureKind::{Bechhofer, Equal, Kn, Ocba, Rinott, Screening};
 use devs_opt::{Driver, Error, Function, Procedure, Selection, Sense, Stop, WarningKind};
 
 use super::{counts, driver, procedures, systems, value};
@@ -50,7 +50,7 @@ fn a_short_budget_voids_the_guarantee_and_is_spread_over_the_contenders() {
             let procedure = Procedure::from(kind).with_delta(delta).with_sigma(1.0);
             let selection = driver(1).with_budget(400).select(&scenarios, &procedure).unwrap();
             assert_eq!((selection.stop(), selection.is_guaranteed()), (Stop::Budget, false));
-            assert!(selection.statement().contains("the budget ran out first"));
+            assert!(selection.conclusion().contains("the budget ran out first"));
             let counts = counts(&selection);
             assert!(selection.replications() > 396 && counts[0] <= 100, "{kind:?}: {counts:?}");
         }

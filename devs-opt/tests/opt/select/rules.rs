@@ -1,7 +1,7 @@
 //! The procedures against their formulas, written out plainly.
 
 use devs_core::Replication;
-use devs_opt::ProcedureType::{
+use devs_opt::ProcedureKind::{
     Bechhofer, Etss, Iss, Kn, ModifiedSsm, Ocba, Rinott, Screening, Ssm,
 };
 use devs_opt::{Procedure, Scenarios, Sense, rinott_constant};
