@@ -13,7 +13,7 @@ pub(super) fn run(input: &[u8]) {
     if !folder::is_confined(input) {
         return;
     }
-    let Some(file) = accepted(ModelFile::read(folder::save("input.toml", input))) else { return };
+    let Some(file) = accepted(ModelFile::open(folder::save("input.toml", input))) else { return };
     show(file.warnings());
     show(file.data_warnings());
     let model = file.model();
@@ -54,7 +54,7 @@ pub(super) fn seeds() -> Vec<Vec<u8>> {
 fn whole(components: &str) -> Option<String> {
     let is_valid = |text: &String| {
         folder::is_confined(text.as_bytes())
-            && ModelFile::read(folder::save("input.toml", text.as_bytes())).is_ok()
+            && ModelFile::open(folder::save("input.toml", text.as_bytes())).is_ok()
     };
     if components.contains("components") {
         return Some(components.to_owned()).filter(is_valid);

@@ -1,7 +1,7 @@
 //! Checks a study file, and runs it in every way with a tiny budget.
 
 use devs::Experiment;
-use devs::opt::{ComparePlan, Design, Driver, ProcedureType, SolverType};
+use devs::opt::{ComparePlan, Design, Driver, ProcedureKind, SolverType};
 use devs::report::Report;
 use devs::study::{Error, Study};
 
@@ -45,7 +45,7 @@ pub(super) fn seeds() -> Vec<Vec<u8>> {
         all.extend(solver.options().iter().map(|it| format!("{head}solver.{} = 2\n", it.name())));
     }
     all.push(format!("minimize = 'sqrt(x) + uniform(0, y)'\n{variables}on_failure = 'continue'\n"));
-    for procedure in ProcedureType::all() {
+    for procedure in ProcedureKind::all() {
         let scenarios = "scenarios = { a = { x = 1, y = 0 }, b = { x = 2, y = 3 } }";
         let name = procedure.name();
         all.push(format!(

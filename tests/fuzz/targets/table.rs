@@ -51,7 +51,7 @@ pub(super) fn run(input: &[u8]) {
     let run = |model: &Model, experiment: &Experiment| {
         accepted(model.start(experiment).and_then(|mut root| root.run()));
     };
-    if let Some(file) = accepted(ModelFile::read(folder::save("log.toml", REPLAY.as_bytes()))) {
+    if let Some(file) = accepted(ModelFile::open(folder::save("log.toml", REPLAY.as_bytes()))) {
         run(&file.model(), &short);
     }
     MODEL.with(|model| {
