@@ -66,7 +66,7 @@ fn simulate(path: &Path, plan: &RunPlan) -> Result<(), Error> {
     let short = Experiment::new().with_warmup(0).with_until(20);
     let driver = Driver::new(Simulation::new(BANK.with(Model::clone), short)).with_threads(1);
     let runs = driver.with_journal(Journal::new(path)).run(&Point::default(), plan)?;
-    show([Report::from(&runs).html()]);
+    show([Report::from(&runs).to_html()]);
     Ok(())
 }
 

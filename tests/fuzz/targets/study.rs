@@ -30,7 +30,7 @@ fn report<T>(result: Result<T, Error>)
 where
     for<'a> Report: From<&'a T>,
 {
-    show(accepted(result).map(|result| Report::from(&result).html()));
+    show(accepted(result).map(|result| Report::from(&result).to_html()));
 }
 
 pub(super) fn seeds() -> Vec<Vec<u8>> {
