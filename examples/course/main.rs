@@ -6,8 +6,16 @@ mod atomic;
 mod coupled;
 mod discrete_time;
 mod events_and_processes;
+mod experiments;
+mod input_modelling;
+mod optimisation;
+mod output_analysis;
+mod pictures;
 mod queues;
+mod random_numbers;
+mod selection;
 mod simultaneous_events;
+mod toolroom;
 mod watch;
 
 use std::error::Error;
@@ -28,6 +36,14 @@ const LESSONS: &[Lesson] = &[
     ("abstract_simulator", abstract_simulator::run),
     ("queues", queues::run),
     // How to experiment with them.
+    ("input_modelling", input_modelling::run),
+    ("random_numbers", random_numbers::run),
+    ("output_analysis", output_analysis::run),
+    ("experiments", experiments::run),
+    ("selection", selection::run),
+    ("optimisation", optimisation::run),
+    // Not a lesson: draws the plots of those six.
+    ("pictures", pictures::run),
 ];
 
 fn main() -> ExitCode {
