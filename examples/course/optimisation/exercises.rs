@@ -14,6 +14,7 @@ fn the_answer_is_near_the_true_optimum() -> Fallible {
     let answer = search()?;
     let (speed, share) = speed_and_share(answer.x());
     assert!(agrees(answer.objective().unwrap(), cost(speed, share)));
+    // A loss under the indifference zone of 2 does not matter.
     assert!(cost(speed, share) < least_cost(f64::INFINITY) + 2.0);
     Ok(())
 }

@@ -64,7 +64,7 @@ fn mirroring_helps_a_monotone_function_and_harms_a_symmetric_one() -> Fallible {
     let (covariance, variance) = (E - (E - 1.0).powi(2), (E * E - 1.0) / 2.0 - (E - 1.0).powi(2));
     let rising = mirrored(f64::exp)?;
     assert!(agrees(rising.summary().measure("objective").unwrap(), E - 1.0));
-    // The saving's standard error is under 0.0005.
+    // The saving's standard error is about 0.0005.
     assert!((rising.variance_saved("objective").unwrap() + covariance / variance).abs() < 0.002);
 
     let symmetric = mirrored(|u| (u - 0.5).powi(2))?;
