@@ -45,7 +45,6 @@ impl Atomic for Pump {
     fn external(&mut self, _: Time, _: &Inputs<Self>, _: &mut Context<Self>) {}
 }
 
-// ANCHOR: main
 fn main() -> ExitCode {
     let model = Model::new("station", |params| {
         let life = Distribution::weibull(3.0, 100.0)?;
@@ -55,10 +54,7 @@ fn main() -> ExitCode {
         Ok(station)
     })
     .with_description("A pump that is replaced at a set age, or when it breaks")
-    .with_parameter(
-        Parameter::number("age", 80.0).with_bounds(1.0, 1000.0).with_description("In days"),
-    )
+    .with_parameter(Parameter::number("age", 80.0).with_bounds(1, 1000).with_description("In days"))
     .with_experiment(Experiment::new().with_until(36_500).with_replications(30));
     devs::cli::main_with(model)
 }
-// ANCHOR_END: main
