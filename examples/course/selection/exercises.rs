@@ -2,7 +2,7 @@
 
 use devs::models::Distribution;
 use devs::opt::{ComparePlan, bechhofer_constant};
-use devs::opt::{Driver, Function, Point, Procedure, ProcedureType, Scenarios};
+use devs::opt::{Driver, Function, Point, Procedure, ProcedureKind, Scenarios};
 
 use super::*;
 use crate::toolroom::exact::{agrees, cost};
@@ -48,7 +48,7 @@ fn kn_keeps_its_promise_for_less_than_a_fixed_sample() -> Fallible {
     assert_eq!((3.0 * bechhofer_constant(2, 0.95)?).powi(2).ceil(), 49.0);
 
     let scenarios = one_and_two().with_common_random_numbers(false);
-    let kn = Procedure::from(ProcedureType::Kn).with_delta(1.0);
+    let kn = Procedure::from(ProcedureKind::Kn).with_delta(1.0);
     let noise = Distribution::normal(0.0, 3.0)?;
     let (mut right, mut spent) = (0, 0);
     for seed in 0..400 {
