@@ -24,7 +24,7 @@ impl Atomic for Stapler {
         *self = Stapler { phase: "idle", sigma: Time::INFINITY, sheets: 0 };
     }
     fn external(&mut self, elapsed: Time, x: &Inputs<Self>, cx: &mut Context<Self>) {
-        let sheets: u32 = x.get(Self::SHEETS).sum(); // The whole bag, not its first value.
+        let sheets: u32 = x.get(Self::SHEETS).sum(); // The whole bag.
         if self.phase == "idle" {
             let sigma = cx.duration(0.1 * f64::from(sheets));
             *self = Stapler { phase: "busy", sigma, sheets };
@@ -39,7 +39,8 @@ impl Atomic for Stapler {
 // ANCHOR: test
 #[test]
 fn sheets_that_come_as_a_booklet_leaves_begin_the_next() -> Result<(), devs::Error> {
-    let mut stapler = Harness::new(Stapler { phase: "idle", sigma: Time::INFINITY, sheets: 0 })?;
+    let idle = Stapler { phase: "idle", sigma: Time::INFINITY, sheets: 0 };
+    let mut stapler = Harness::new(idle)?;
     for (time, sheets) in [(0.1, 1), (0.1, 1), (0.2, 7), (0.3, 4)] {
         stapler.inject(time, Stapler::SHEETS, sheets)?;
     }

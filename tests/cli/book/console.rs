@@ -81,6 +81,9 @@ fn check(page: &Page) -> Vec<String> {
             folder.write(name, &block.text);
         }
         if block.language != "console" {
+            if block.text.lines().any(|line| line.starts_with("$ devs ")) {
+                faults.push(page.fault(block.place.start, "make this a `console` block"));
+            }
             continue;
         }
         match replay(&block, folder.0.path().to_owned()) {
@@ -110,8 +113,8 @@ fn every_command_prints_what_is_shown() {
     let wanted = env::var("BOOK_PAGE").unwrap_or_default();
     let mut pages = Page::all();
     pages.retain(|page| page.path.to_string_lossy().contains(&wanted));
-    pages.retain(|page| page.text.contains("```console"));
-    assert!(!pages.is_empty(), "no page with `{wanted}` in its path has a console block");
+    pages.retain(|page| page.text.contains("$ "));
+    assert!(!pages.is_empty(), "no page with `{wanted}` in its path shows a command");
     let faults: Vec<String> = thread::scope(|scope| {
         let checks: Vec<_> = pages.iter().map(|page| scope.spawn(|| check(page))).collect();
         checks.into_iter().flat_map(|check| check.join().unwrap()).collect()
