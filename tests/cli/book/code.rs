@@ -15,7 +15,8 @@ fn included(rest: &str) -> (&str, &str) {
 }
 
 fn has_part(text: &str, part: &str) -> bool {
-    let marked = |mark: &str| text.lines().any(|line| line.trim_end().ends_with(mark));
+    let in_name = |c: char| c.is_alphanumeric() || "-_".contains(c);
+    let marked = |mark: &str| text.split(mark).skip(1).any(|rest| !rest.starts_with(in_name));
     part.split(':').filter(|bound| !bound.is_empty()).all(|bound| match bound.parse::<usize>() {
         Ok(line) => line <= text.lines().count(),
         Err(_) => marked(&format!("ANCHOR: {bound}")) && marked(&format!("ANCHOR_END: {bound}")),
