@@ -10,6 +10,7 @@
 //! | [`diagram`] | Drawings of a model, as SVG and DOT |
 //! | [`view`] | A run as one offline page, to step through |
 //! | [`debug`] | The debugger, which also goes backwards |
+//! | [`starter`] | The first files of a new project |
 //! | `cli` | The command line, for your own models too |
 //!
 //! # Conventions
@@ -94,6 +95,7 @@ pub mod debug;
 pub mod diagram;
 mod replay;
 pub mod report;
+pub mod starter;
 pub mod study;
 pub mod view;
 

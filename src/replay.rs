@@ -65,7 +65,7 @@ fn settings(experiment: &Experiment, stretch: u64) -> [(&'static str, String); 7
 }
 
 /// A path that cannot be taken for a flag.
-fn argument(path: &Path) -> String {
+pub(crate) fn argument(path: &Path) -> String {
     let text = path.display().to_string();
     if text.starts_with('-') { format!("./{text}") } else { text }
 }

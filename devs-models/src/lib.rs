@@ -46,7 +46,7 @@ pub use blocks::{Discipline, Router, Server, Sink, Source};
 pub use blocks::{Flow, FlowClaim, FlowLimits, Tank};
 pub use blocks::{Release, Resource, Resources, Seize, SetRule};
 pub use blocks::{ResourceReply, ResourceReport, ResourceRequest};
-pub use builtin::{builtin, builtins, open};
+pub use builtin::{builtin, builtin_text, builtins, open};
 pub use datum::Datum;
 pub use distribution::{Distribution, DistributionError};
 pub use file::{BlockKey, BlockType, ModelFile};

@@ -18,7 +18,9 @@ pub(super) struct Arguments {
 
 #[derive(Subcommand)]
 pub(super) enum Command {
-    /// List the built-in models, the block types, the solvers and the selection procedures
+    /// Start a model file with a study, a copy of a built-in, or a Rust crate
+    New(super::new::New),
+    /// List the built-in models and studies, the block types, the solvers and the selection procedures
     List(Json),
     /// Show the ports, parameters and measures of a model, a block type, a solver or a procedure
     Describe(Describe),
@@ -50,6 +52,8 @@ pub(super) enum Command {
     Optimize(Optimize),
     /// Run several solvers on a study, several times each at equal budgets, and compare them
     CompareSolvers(super::contest::CompareSolvers),
+    /// Print the script that lets a shell complete the commands and flags
+    Completions(super::completions::Completions),
 }
 
 #[derive(Args, Clone, Copy)]
@@ -71,7 +75,7 @@ pub(super) struct Describe {
 
 #[derive(Args)]
 pub(super) struct Check {
-    /// A model file, a study file or a built-in model's name
+    /// A model file, a study file or a built-in's name
     pub(super) file: Option<PathBuf>,
     #[command(flatten)]
     pub(super) json: Json,
@@ -81,7 +85,7 @@ pub(super) struct Check {
 
 #[derive(Args)]
 pub(super) struct Optimize {
-    /// A study file
+    /// A study file, or a built-in study's name
     pub(super) study: PathBuf,
     /// A solver from `list`
     #[arg(long, value_name = "NAME")]

@@ -12,9 +12,11 @@ use super::arguments::{Describe, Json};
 use super::failure::Failure;
 use super::print;
 use super::subject::Models;
+use crate::study::Builtin;
 
 pub(super) fn list(models: &Models, json: Json, out: &mut dyn Write) -> Result<(), Failure> {
     let row = |name: &str, about: &str| [name, about.trim_end_matches('.')].map(str::to_owned);
+    let studies: Vec<_> = models.studies().collect();
     let models: Vec<_> = models.all().map(|m| row(m.name(), m.description())).collect();
     let blocks: Vec<_> = BlockType::all().iter().map(|b| row(b.name(), b.description())).collect();
     let solvers: Vec<_> =
@@ -26,20 +28,37 @@ pub(super) fn list(models: &Models, json: Json, out: &mut dyn Write) -> Result<(
             |[name, description]: [String; 2]| json!({"name": name, "description": description});
         let [models, blocks, solvers, procedures] = [models, blocks, solvers, procedures]
             .map(|rows| rows.into_iter().map(entry).collect::<Vec<_>>());
+        let studies: Vec<_> = studies.iter().map(study_json).collect();
         return Ok(print::json(
             out,
-            &json!({"models": models, "blocks": blocks, "solvers": solvers, "procedures": procedures}),
+            &json!({"models": models, "studies": studies, "blocks": blocks, "solvers": solvers, "procedures": procedures}),
         )?);
     }
     writeln!(out, "Models")?;
     print::table(out, "  ", models)?;
+    let study_row = |it: &Builtin| {
+        let [name, about] = row(it.name, it.study.description());
+        [name, it.command().to_owned(), about]
+    };
+    print::section(out, "Studies, and the command for each", studies.iter().map(study_row))?;
     print::section(out, "Block types, for model files", blocks)?;
     print::section(out, "Solvers", solvers)?;
     print::section(out, "Selection procedures", procedures)?;
     Ok(writeln!(
         out,
-        "\n`describe NAME` tells more of each, and `describe limits` of the limits on size."
+        "\n`describe NAME` tells more of each, and `describe limits` of the limits on size.\n\
+         `new FOLDER --from NAME` copies a model with its studies."
     )?)
+}
+
+fn study_json(builtin: &Builtin) -> serde_json::Value {
+    json!({
+        "name": builtin.name,
+        "description": builtin.study.description(),
+        "model": builtin.model(),
+        "command": builtin.command(),
+        "text": builtin.text,
+    })
 }
 
 pub(super) fn describe(
@@ -52,7 +71,7 @@ pub(super) fn describe(
         !path.is_file() && path.components().count() == 1 && path.extension().is_none()
     };
     if let Some(word) = name.filter(is_word).and_then(Path::to_str)
-        && !models.all().any(|model| model.name() == word)
+        && !models.has_model(Path::new(word))
     {
         return match (BlockType::find(word), SolverType::find(word)) {
             _ if word == "limits" => Ok(super::limits::describe(arguments.json, out)?),
@@ -63,14 +82,22 @@ pub(super) fn describe(
             _ if let Ok(procedure) = ProcedureKind::find(word) => {
                 Ok(super::select::describe(procedure, arguments.json, out)?)
             }
+            _ if let Some(study) = models.builtin_study(Path::new(word)) => {
+                match arguments.json.json {
+                    true => Ok(print::json(out, &study_json(&study))?),
+                    false => Ok(write!(out, "{}", study.text)?),
+                }
+            }
             _ => {
                 let mut known: Vec<String> = models.all().map(|m| m.name().to_owned()).collect();
                 known.push("limits".to_owned());
+                let studies = models.studies().filter(|it| it.model() != Some(it.name));
+                known.extend(studies.map(|study| study.name.to_owned()));
                 known.extend(BlockType::all().iter().map(|block| block.name().to_owned()));
                 known.extend(SolverType::all().iter().map(|solver| solver.name().to_owned()));
                 known.extend(ProcedureKind::all().iter().map(|kind| kind.name().to_owned()));
                 Err(devs_core::Error::unknown(
-                    "model, block type, solver or procedure",
+                    "model, study, block type, solver or procedure",
                     word,
                     known,
                 )

@@ -47,8 +47,9 @@ pub(super) fn check(
     out: &mut dyn Write,
 ) -> Result<(), Failure> {
     let file = arguments.file.as_deref();
+    let is_builtin_study = |name| models.builtin_study(name).is_some() && !models.has_model(name);
     let (name, kind, warnings): (_, _, Vec<Warning>) = match file {
-        Some(path) if Study::is_study_file(path) => {
+        Some(path) if Study::is_study_file(path) || is_builtin_study(path) => {
             let warnings = models.read_study(path, &arguments.settings)?.check()?;
             (path.display().to_string(), "study", warnings.into_iter().map(Warning::from).collect())
         }

@@ -19,7 +19,7 @@ use crate::report::{Report, compare as wording};
 
 #[derive(Args)]
 pub(super) struct Compare {
-    /// A study file with scenarios
+    /// A study file with scenarios, or a built-in study's name
     pub(super) study: PathBuf,
     /// Compare each scenario with this one [default: all pairs]
     #[arg(long, value_name = "NAME", value_parser = super::arguments::name)]

@@ -19,7 +19,7 @@ use crate::report::{Report, contest as wording};
 
 #[derive(Args)]
 pub(super) struct CompareSolvers {
-    /// A study file with variables
+    /// A study file with variables, or a built-in study's name
     pub(super) study: PathBuf,
     /// Solvers from `list`, with commas between [default: all that take the problem]
     #[arg(long, alias = "solver", value_name = "NAMES", value_delimiter = ',')]

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use devs_core::TraceError;
 use devs_models::FileError;
 
-use crate::study;
+use crate::{starter, study};
 
 pub(super) struct Failure {
     /// Nothing is said of a closed pipe.
@@ -54,7 +54,7 @@ macro_rules! failure_from {
     )*};
 }
 
-failure_from!(devs_core::Error, devs_opt::Error, study::Error);
+failure_from!(devs_core::Error, devs_opt::Error, study::Error, starter::Error);
 
 impl From<FileError> for Failure {
     fn from(error: FileError) -> Failure {

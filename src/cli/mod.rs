@@ -15,6 +15,7 @@ mod catalogue;
 mod check;
 mod cluster;
 mod compare;
+mod completions;
 mod contest;
 mod data;
 mod draft;
@@ -23,6 +24,7 @@ mod fit;
 mod graph;
 mod inputs;
 mod limits;
+mod new;
 mod optimize;
 mod output;
 mod print;
@@ -65,15 +67,12 @@ pub fn main_with(model: Model) -> ExitCode {
 fn start(own: Option<Model>) -> ExitCode {
     devs_core::quiet_model_panics();
     signals::survive_size_limit();
-    let mut command = limits::offer(Arguments::command());
-    if let Some(model) = own.as_ref().filter(|model| !model.description().is_empty()) {
-        command = command.about(model.description().to_owned());
-    }
-    let found = command.try_get_matches().inspect(limits::install);
-    let arguments = found.and_then(|found| Arguments::from_arg_matches(&found));
+    let mut models = Models { own, cluster: None };
+    let found = grammar(&models).try_get_matches().inspect(limits::install);
+    let mut arguments = found.and_then(|found| Arguments::from_arg_matches(&found));
+    let note = arguments.as_mut().ok().and_then(|it| models.choose_scenarios(&mut it.command));
     let work = arguments.as_ref().ok().and_then(|arguments| Work::of(&arguments.command));
     let cluster = work.as_ref().map(|_| Cluster::join()).transpose();
-    let mut models = Models { own, cluster: None };
     if !Cluster::is_lead() {
         if let (Some(work), Ok(Some(cluster))) = (work, cluster) {
             work.serve(&cluster, &models);
@@ -84,6 +83,7 @@ fn start(own: Option<Model>) -> ExitCode {
     let result = match (arguments, cluster) {
         (Ok(arguments), Ok(cluster)) => {
             models.cluster = cluster.filter(|cluster| cluster.size() > 1);
+            note.iter().for_each(|note| _ = writeln!(io::stderr(), "{note}"));
             execute(arguments.command, &models)
         }
         (_, Err(error)) => Err(error.into()),
@@ -95,9 +95,19 @@ fn start(own: Option<Model>) -> ExitCode {
     result.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }
 
+fn grammar(models: &Models) -> clap::Command {
+    let command = limits::offer(Arguments::command());
+    match models.own.as_ref().map(Model::description) {
+        None | Some("") => command,
+        Some(description) => command.about(description.to_owned()),
+    }
+}
+
 fn execute(command: Command, models: &Models) -> Result<(), Failure> {
     let out = &mut io::BufWriter::new(io::stdout().lock());
     let result = match command {
+        Command::New(arguments) => new::new(&arguments, out),
+        Command::Completions(shell) => completions::completions(&shell, grammar(models), out),
         Command::List(json) => catalogue::list(models, json, out),
         Command::Describe(arguments) => catalogue::describe(models, &arguments, out),
         Command::Check(arguments) => check::check(models, &arguments, out),

@@ -73,10 +73,15 @@ impl OpenFiles {
 
 /// The command as it could be typed again.
 fn command_line() -> String {
-    let mut words = env::args_os().map(|word| word.to_string_lossy().into_owned());
-    let program = words.next().unwrap_or_default();
-    let program = Path::new(&program).file_stem().unwrap_or_default().to_string_lossy();
-    shell_line([program.into_owned()].into_iter().chain(words))
+    let words = env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
+    shell_line([program_name()].into_iter().chain(words))
+}
+
+/// The program as it is typed once it is on the path.
+pub(super) fn program_name() -> String {
+    let program = program();
+    let name = Path::new(&program).file_name().map_or("devs".into(), |name| name.to_string_lossy());
+    name.strip_suffix(env::consts::EXE_SUFFIX).unwrap_or(&name).to_owned()
 }
 
 /// The program as it was called, which therefore works from this folder.

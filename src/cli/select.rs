@@ -22,7 +22,7 @@ const MOST_ROWS: usize = 40;
 
 #[derive(Args)]
 pub(super) struct Select {
-    /// A study file with scenarios
+    /// A study file with scenarios, or a built-in study's name
     pub(super) study: PathBuf,
     /// A procedure from `list` [default: kn with a delta, and ocba without]
     #[arg(long, value_name = "NAME")]

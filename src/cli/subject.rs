@@ -3,14 +3,14 @@
 use std::io;
 use std::path::Path;
 
-use devs_core::{Experiment, Model, Replication};
+use devs_core::{Experiment, Model, Replication, suggest};
 use devs_models::ModelFile;
 use devs_opt::Cluster;
 
-use super::arguments::{ModelRun, Settings};
+use super::arguments::{Command, ModelRun, Settings};
 use super::failure::Failure;
 use super::print;
-use crate::study::Study;
+use crate::study::{Builtin, Study};
 
 /// The models that have names: the built-ins, and the program's own if it has one.
 pub(super) struct Models {
@@ -69,15 +69,71 @@ impl Models {
     }
 
     pub(super) fn read_study(&self, path: &Path, settings: &Settings) -> Result<Study, Failure> {
-        if !path.exists() && self.all().any(|model| path == Path::new(model.name())) {
-            let name = path.display();
+        let study = match self.builtin_study(path) {
+            Some(builtin) => builtin.study,
+            None => {
+                self.refuse_bare_name(path)?;
+                self.own.iter().cloned().fold(Study::open(path)?, Study::with_model)
+            }
+        };
+        let mut study = study.with_experiment(settings.experiment());
+        study.program_name = super::output::program();
+        Ok(study)
+    }
+
+    /// The built-in studies, but for those that the program's own model hides.
+    pub(super) fn studies(&self) -> impl Iterator<Item = Builtin> {
+        Builtin::all().filter(|study| !self.hides(study))
+    }
+
+    /// The built-in study of this name, unless a file has the name.
+    pub(super) fn builtin_study(&self, path: &Path) -> Option<Builtin> {
+        Builtin::find(path.to_str()?).filter(|study| !path.is_file() && !self.hides(study))
+    }
+
+    pub(super) fn has_model(&self, name: &Path) -> bool {
+        self.all().any(|model| name == Path::new(model.name()))
+    }
+
+    fn hides(&self, study: &Builtin) -> bool {
+        let own = self.own.as_ref().map(Model::name);
+        own.is_some() && [Some(study.name), study.model()].contains(&own)
+    }
+
+    /// Lets a built-in model's name stand for its study with scenarios, where the command needs
+    /// them. It returns a note that says which.
+    pub(super) fn choose_scenarios(&self, command: &mut Command) -> Option<String> {
+        let (path, verb) = match command {
+            Command::Select(it) => (&mut it.study, "select"),
+            Command::Compare(it) => (&mut it.study, "compare"),
+            _ => return None,
+        };
+        let model = self.builtin_study(path).filter(|study| !study.has_scenarios())?.name;
+        let suitable = self.studies().filter(|it| it.model() == Some(model) && it.has_scenarios());
+        let name = suitable.min_by_key(|study| study.command() != verb)?.name;
+        self.builtin_study(Path::new(name))?;
+        *path = name.into();
+        Some(format!("note: this is `{name}`, a built-in study of `{model}` that has scenarios"))
+    }
+
+    /// Explains a word that names neither a file nor a built-in study.
+    fn refuse_bare_name(&self, path: &Path) -> Result<(), Failure> {
+        let name = path.to_string_lossy();
+        if path.exists() || name.contains(['.', '/', '\\']) {
+            return Ok(());
+        }
+        if self.has_model(path) {
             return Err(Failure::input(format_args!(
                 "`{name}` is a model, not a study. Write a study file with `model = \"{name}\"`, \
                  `minimize` or `maximize`, and `[variables]`"
             )));
         }
-        let mut study = Study::open(path)?.with_experiment(settings.experiment());
-        study.program_name = super::output::program();
-        Ok(self.own.iter().cloned().fold(study, Study::with_model))
+        let advice = match path.with_added_extension("toml").is_file() {
+            true => format!("did you mean `{name}.toml`?"),
+            false => suggest(&name, self.studies().map(|study| study.name)),
+        };
+        Err(Failure::input(format_args!(
+            "there is no study file or built-in study `{name}`: {advice}"
+        )))
     }
 }

@@ -22,7 +22,7 @@ const MOST_ROWS: usize = 32;
 
 #[derive(Args)]
 pub(super) struct Sweep {
-    /// A study file
+    /// A study file, or a built-in study's name
     pub(super) study: PathBuf,
     /// Replications of each point [default: the experiment's or 10, as far as the budget allows]
     #[arg(long, value_name = "N", value_parser = positive_count)]

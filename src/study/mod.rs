@@ -15,6 +15,7 @@
 //! # Ok::<(), devs::study::Error>(())
 //! ```
 
+mod builtin;
 mod compare;
 mod contest;
 mod copies;
@@ -34,6 +35,7 @@ use devs_models::FileError;
 use devs_models::syntax::Table;
 use devs_opt::{Answer, Driver, Identity, Point, Problem, Scenarios, Solver, SolverType};
 
+pub(crate) use self::builtin::Builtin;
 use self::file::StudyFile;
 use self::subject::Subject;
 

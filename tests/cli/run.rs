@@ -95,7 +95,7 @@ fn wrong_input_exits_with_2_and_a_suggestion() {
         ("run bank --confidence 95", "0.95 or 95%"),
         ("run bank --formalism clasic", "did you mean `classic`?"),
         ("run devstone --set kind=HX", "did you mean"),
-        ("optimize bank", "is a model, not a study"),
+        ("optimize mm1", "is a model, not a study"),
     ] {
         folder.devs(line).fails(2, &[part]);
     }

@@ -8,18 +8,21 @@ use std::path::Path;
 
 use devs_core::{Error, Model, suggest};
 
+use self::Definition::{Code, File};
 use crate::{ModelFile, benchmark};
+
+enum Definition {
+    File(&'static str),
+    Code(fn() -> Model),
+}
 
 macro_rules! from_file {
     ($name:literal) => {
-        ($name, || {
-            let file = ModelFile::parse($name, include_str!(concat!($name, ".toml")));
-            file.expect("the tests read every built-in").model()
-        })
+        ($name, File(include_str!(concat!($name, ".toml"))))
     };
 }
 
-type Entry = (&'static str, fn() -> Model);
+type Entry = (&'static str, Definition);
 
 const BUILTINS: &[Entry] = &[
     from_file!("gpt"),
@@ -30,15 +33,15 @@ const BUILTINS: &[Entry] = &[
     from_file!("line"),
     from_file!("network"),
     from_file!("inventory"),
-    ("fuel", crate::cases::fuel),
-    ("fleet", crate::cases::fleet),
-    ("office", office::office),
-    ("shift-register", shift_register::shift_register),
-    ("elementary", automata::elementary),
-    ("life", automata::life),
-    ("devstone", benchmark::devstone),
-    ("mm1", benchmark::mm1),
-    ("ring", benchmark::ring),
+    ("fuel", Code(crate::cases::fuel)),
+    ("fleet", Code(crate::cases::fleet)),
+    ("office", Code(office::office)),
+    ("shift-register", Code(shift_register::shift_register)),
+    ("elementary", Code(automata::elementary)),
+    ("life", Code(automata::life)),
+    ("devstone", Code(benchmark::devstone)),
+    ("mm1", Code(benchmark::mm1)),
+    ("ring", Code(benchmark::ring)),
 ];
 
 /// Every built-in model.
@@ -47,7 +50,7 @@ const BUILTINS: &[Entry] = &[
 /// assert!(devs_models::builtins().any(|model| model.name() == "gpt"));
 /// ```
 pub fn builtins() -> impl Iterator<Item = Model> {
-    BUILTINS.iter().map(|(_, make)| make())
+    BUILTINS.iter().map(make)
 }
 
 /// The built-in model with this name.
@@ -65,7 +68,26 @@ pub fn builtins() -> impl Iterator<Item = Model> {
 /// There is none. The message suggests the nearest name.
 pub fn builtin(name: &str) -> Result<Model, Error> {
     let found = BUILTINS.iter().find(|(known, _)| *known == name);
-    found.map(|(_, make)| make()).ok_or_else(|| Error::unknown("built-in model", name, names()))
+    found.map(make).ok_or_else(|| Error::unknown("built-in model", name, names()))
+}
+
+/// The model file of the built-in with this name, unless there is none or it is written in Rust.
+///
+/// ```
+/// assert!(devs_models::builtin_text("bank").is_some_and(|text| text.contains("[components]")));
+/// ```
+pub fn builtin_text(name: &str) -> Option<&'static str> {
+    match BUILTINS.iter().find(|(known, _)| *known == name)? {
+        (_, File(text)) => Some(text),
+        (_, Code(_)) => None,
+    }
+}
+
+fn make((name, definition): &Entry) -> Model {
+    match definition {
+        File(text) => ModelFile::parse(name, text).expect("the tests read every built-in").model(),
+        Code(make) => make(),
+    }
 }
 
 fn names() -> impl Iterator<Item = &'static str> {
