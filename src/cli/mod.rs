@@ -41,6 +41,7 @@ mod view;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
+use std::{panic, thread};
 
 use clap::{CommandFactory, FromArgMatches};
 use devs_core::Model;
@@ -64,7 +65,18 @@ pub fn main_with(model: Model) -> ExitCode {
     start(Some(model))
 }
 
+/// Windows gives the main thread an eighth of the stack that the limits on nesting allow for.
 fn start(own: Option<Model>) -> ExitCode {
+    if cfg!(windows) {
+        let own = own.clone();
+        if let Ok(thread) = thread::Builder::new().stack_size(8 << 20).spawn(|| interpret(own)) {
+            return thread.join().unwrap_or_else(|panic| panic::resume_unwind(panic));
+        }
+    }
+    interpret(own)
+}
+
+fn interpret(own: Option<Model>) -> ExitCode {
     devs_core::quiet_model_panics();
     signals::survive_size_limit();
     let mut models = Models { own, cluster: None };

@@ -16,6 +16,7 @@ mod graph;
 mod inputs;
 mod journal;
 mod limits;
+mod new;
 mod optimize;
 #[cfg(target_os = "linux")]
 mod outputs;
