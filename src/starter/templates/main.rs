@@ -64,7 +64,7 @@ impl Atomic for Shuttle {
 
 fn model() -> Model {
     let patience = Parameter::number("patience", 10.0)
-        .with_range(0.0, 60.0)
+        .with_bounds(0.0, 60.0)
         .with_description("The minutes that the first rider waits");
     Model::new("stop", |params| {
         let patience = Time::new(params.number("patience")?);
