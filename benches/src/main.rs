@@ -41,7 +41,7 @@ struct Options {
 const SLOW_SECONDS: f64 = 4.0;
 
 fn workloads(is_small: bool) -> Vec<(Work, Vec<Contender>)> {
-    use Contender::{Blocks, Devs, Hand, Nexosim, Xdevs};
+    use Contender::{Blocks, Classic, Devs, Hand, Nexosim, Observed, Traced, Xdevs};
     let shrink = |size: usize, by: usize| if is_small { size / by } else { size };
     let stone = |kind, size| (Work::Devstone { kind, size: shrink(size, 5) }, vec![Devs, Xdevs]);
     let ring = |stations, until| Work::Ring { stations: shrink(stations, 100), until };
@@ -54,6 +54,12 @@ fn workloads(is_small: bool) -> Vec<(Work, Vec<Contender>)> {
             Work::Mm1 { customers: shrink(5_000_000, 100) as u64 },
             vec![Devs, Blocks, Hand, Xdevs, Nexosim],
         ),
+        // A trace prints the whole queue at each step, so it gets a shorter run.
+        (
+            Work::Mm1 { customers: shrink(500_000, 100) as u64 },
+            vec![Devs, Classic, Observed, Traced],
+        ),
+        (ring(10_000, 50), vec![Devs, Classic, Observed, Traced]),
         // Each step of xdevs visits every station, so it gets a short run of its own.
         (ring(10_000, 2), vec![Devs, Xdevs]),
         (ring(10_000, 500), vec![Devs, Hand, Nexosim]),
@@ -103,6 +109,9 @@ fn compare(work: Work, contenders: &[Contender], rounds: u32) -> Fallible<()> {
         let verdict = match contender {
             Contender::Devs => String::new(),
             Contender::Blocks => format!("  {speed:.2} times the time of the bare models"),
+            Contender::Classic | Contender::Observed | Contender::Traced => {
+                format!("  {speed:.2} times the time of a plain run")
+            }
             _ if speed >= 1.0 => format!("  devs is {speed:.2} times as fast"),
             _ => format!("  devs takes {:.2} times as long", 1.0 / speed),
         };

@@ -1,12 +1,19 @@
 //! devs: the built-in models, on the default coordinator, started as `devs run` starts them.
 
-use devs_core::{Coupled, Error, Experiment, Outcome, Replication, RootCoordinator};
+use std::io;
+use std::ops::ControlFlow;
+
+use devs_core::{Coupled, Error, Experiment, Formalism, Outcome, Replication, RootCoordinator};
+use devs_core::{Step, TraceFormat, Tracer};
 use devs_models::{Distribution, Server, Sink, Source, benchmark};
 
+use crate::trial::{Contender, Fallible};
 use crate::work::{Counts, MEAN_GAP, MEAN_SERVICE, SEED, Seconds, Work};
 
-pub fn run(work: Work, seconds: &mut Seconds) -> Result<Counts, Error> {
-    let experiment = Experiment::new().with_seed(SEED);
+pub fn run(work: Work, way: Contender, seconds: &mut Seconds) -> Fallible<Counts> {
+    let formalism =
+        if way == Contender::Classic { Formalism::Classic } else { Formalism::Parallel };
+    let experiment = Experiment::new().with_seed(SEED).with_formalism(formalism);
     let (model, experiment) = match work {
         Work::Devstone { kind, size } => {
             let sized = experiment.with_parameter("width", size as i64);
@@ -23,7 +30,15 @@ pub fn run(work: Work, seconds: &mut Seconds) -> Result<Counts, Error> {
     };
     let prepared = seconds.building(|| model.prepare(&experiment))?;
     let mut root = seconds.running(|| prepared.start(Replication::new(0)))?;
-    let outcome = seconds.running(|| root.run())?;
+    let outcome = seconds.running(|| -> Fallible<Outcome> {
+        Ok(match way {
+            Contender::Observed => root.run_observed(&mut |_: &Step| ControlFlow::Continue(()))?,
+            Contender::Traced => {
+                Tracer::new(TraceFormat::Jsonl).write(&mut root, &mut io::sink())?
+            }
+            _ => root.run()?,
+        })
+    })?;
     Ok(match work {
         Work::Devstone { .. } => Counts::Devstone {
             internals: field(&root, "internals").sum(),

@@ -13,6 +13,9 @@ pub type Fallible<T> = Result<T, Box<dyn Error>>;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Contender {
     Devs,
+    Classic,
+    Observed,
+    Traced,
     Blocks,
     Hand,
     Xdevs,
@@ -23,6 +26,9 @@ impl Contender {
     pub fn name(self) -> &'static str {
         match self {
             Contender::Devs => "devs",
+            Contender::Classic => "Classic",
+            Contender::Observed => "observed",
+            Contender::Traced => "traced",
             Contender::Blocks => "our blocks",
             Contender::Hand => "hand loop",
             Contender::Xdevs => "xdevs",
@@ -54,7 +60,9 @@ impl Trial {
         let (contender, work) = serde_json::from_str(request)?;
         let mut seconds = Seconds::default();
         let counts = match contender {
-            Contender::Devs => Some(ours::run(work, &mut seconds)?),
+            Contender::Devs | Contender::Classic | Contender::Observed | Contender::Traced => {
+                Some(ours::run(work, contender, &mut seconds)?)
+            }
             Contender::Blocks => ours::from_blocks(work, &mut seconds)?,
             Contender::Hand => hand::run(work, &mut seconds),
             Contender::Xdevs => Some(xdevs_models::run(work, &mut seconds)),

@@ -1,13 +1,31 @@
 //! Taking a value from an outlet to the bags at the ends of its routes.
 
-use std::num::NonZero;
 use std::sync::Arc;
 
 use super::kernel::{Kernel, Node};
 use super::log::{Arrival, Envelope, Sent};
 use super::pool::Letter;
-use super::post::{BagSlot, grow};
+use super::post::grow;
 use crate::structure::routes::Stop;
+
+/// Values that are sent one after another to the same several bags, as when one layer of a network
+/// feeds all of the next. Each bag takes them in one copy.
+///
+/// The first has been delivered already, so none of those bags is empty. Any other value for them
+/// therefore leaves the inlined path, and has the convoy delivered ahead of it.
+#[derive(Clone)]
+pub(crate) struct Convoy {
+    is_open: bool,
+    /// The list of stops that they share, and one outlet that has it.
+    list: Stop,
+    outlet: usize,
+    indices: Vec<u32>,
+}
+
+impl Convoy {
+    pub(super) const CLOSED: Convoy =
+        Convoy { is_open: false, list: Stop::NOWHERE, outlet: 0, indices: Vec::new() };
+}
 
 impl Kernel {
     /// Chooses between delivering what the models send and only logging it.
@@ -43,6 +61,14 @@ impl Kernel {
         if self.shortcuts.is_empty() {
             return self.log.sent.push(Sent { from: self.services.current, port, letter });
         }
+        let list = self.routes.outlets[outlet];
+        if list == self.convoy.list {
+            return self.convoy.indices.push(letter.index);
+        }
+        if !self.convoy.indices.is_empty() {
+            self.deliver_convoy();
+        }
+        self.convoy.list = Stop::NOWHERE;
         let mut done = 0;
         loop {
             let stops = &self.routes.from(outlet)[done..];
@@ -55,19 +81,41 @@ impl Kernel {
                 if bag.len == 0 {
                     bag.put_first(letter.index);
                     wake(nodes, receivers, stop.owner);
-                    left = rest;
-                } else {
-                    let Some(done) = NonZero::new(put_more(left, bags, overflow, letter.index))
-                    else {
-                        break;
-                    };
-                    left = &left[done.get()..];
+                } else if !bag.put_more(letter.index, overflow) {
+                    break;
                 }
+                left = rest;
             }
-            let Some(&rare) = left.first() else { return };
+            let Some(&rare) = left.first() else { break };
             done += stops.len() - left.len() + 1;
             self.deliver(rare, letter);
         }
+        if self.convoy.is_open && list.bag == Stop::SHARED {
+            (self.convoy.list, self.convoy.outlet) = (list, outlet);
+        }
+    }
+
+    /// Lets values that are sent from now on travel together, until `close_convoy`.
+    #[inline(always)]
+    pub(crate) fn open_convoy(&mut self) {
+        self.convoy.is_open = true;
+    }
+
+    #[inline(always)]
+    pub(crate) fn close_convoy(&mut self) {
+        if !self.convoy.indices.is_empty() {
+            self.deliver_convoy();
+        }
+        (self.convoy.is_open, self.convoy.list) = (false, Stop::NOWHERE);
+    }
+
+    #[inline(never)]
+    fn deliver_convoy(&mut self) {
+        let (bags, overflow) = (&mut self.post.bags[..], &mut self.post.overflow);
+        for stop in self.routes.from(self.convoy.outlet) {
+            bags[stop.bag as usize].put_all(&self.convoy.indices, overflow);
+        }
+        self.convoy.indices.clear();
     }
 
     /// Takes a value to one stop. Returns where it ends up, and the value as it arrives.
@@ -110,16 +158,6 @@ impl Kernel {
             self.log.arrivals.push(Arrival { to: stop.owner, envelope });
         }
     }
-}
-
-/// Adds a value to the leading stops' bags that have one already and have room, and counts them.
-/// It stands apart so that the loop keeps everything in registers.
-#[inline(never)]
-fn put_more(stops: &[Stop], bags: &mut [BagSlot], overflow: &mut [u32], index: u32) -> usize {
-    let put = |stop: &&Stop| {
-        bags.get_mut(stop.bag as usize).is_some_and(|bag| bag.put_more(index, overflow))
-    };
-    stops.iter().take_while(put).count()
 }
 
 /// Marks a model as having input.

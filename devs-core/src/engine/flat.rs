@@ -164,7 +164,9 @@ impl Flat {
     #[inline(never)]
     fn fire_all(&mut self, groups: &mut Groups, kernel: &mut Kernel) {
         self.activate_due(kernel);
+        kernel.open_convoy();
         group::outputs(groups, &self.active, kernel);
+        kernel.close_convoy();
         self.active.append(&mut kernel.receivers);
         group::transitions(groups, &self.active, kernel);
         if kernel.exits.is_empty() {

@@ -32,7 +32,7 @@ pub(crate) trait Group: Any + Send {
     /// δext of one receiver. Returns the new time advance.
     fn receive(&mut self, kernel: &mut Kernel, slot: u32, elapsed: Time) -> Time;
     /// λ of the leading `ids` that are in this group. Returns how many that is.
-    fn outputs(&self, ids: &[u32], kernel: &mut Kernel) -> usize;
+    fn outputs(&mut self, ids: &[u32], kernel: &mut Kernel) -> usize;
     /// The transitions that the flags call for, likewise.
     fn transitions(&mut self, ids: &[u32], kernel: &mut Kernel) -> usize;
 }
@@ -118,6 +118,30 @@ fn enter(kernel: &mut Kernel, id: u32) -> Node {
     kernel.nodes[id as usize]
 }
 
+impl<M: Atomic> Simulators<M> {
+    /// `outputs`, or with no ids `fire`, beginning at `slot`. The compiler inlines a large function
+    /// only where it has one caller, so this is the one place that calls λ. Either result fits in one register.
+    #[inline(never)]
+    fn emit(&mut self, kernel: &mut Kernel, mut slot: u32, ids: &[u32], group: u16) -> i64 {
+        let mut done = 0;
+        loop {
+            let model = &mut self.models[slot as usize];
+            model.output(&mut Outputs::new(kernel, &self.layout, slot));
+            if ids.is_empty() {
+                model.internal(&mut Context::new(&mut kernel.services, &self.layout, slot));
+                return model.time_advance().raw();
+            }
+            done += 1;
+            let Some(&id) = ids.get(done) else { return done as i64 };
+            let node = enter(kernel, id);
+            if node.group != group {
+                return done as i64;
+            }
+            slot = node.slot;
+        }
+    }
+}
+
 impl<M: Atomic> Group for Simulators<M> {
     fn len(&self) -> usize {
         self.models.len()
@@ -178,10 +202,7 @@ impl<M: Atomic> Group for Simulators<M> {
     }
 
     fn fire(&mut self, kernel: &mut Kernel, slot: u32) -> Time {
-        let model = &mut self.models[slot as usize];
-        model.output(&mut Outputs::new(kernel, &self.layout, slot));
-        model.internal(&mut Context::new(&mut kernel.services, &self.layout, slot));
-        model.time_advance()
+        Time::from_raw(self.emit(kernel, slot, &[], 0))
     }
 
     fn receive(&mut self, kernel: &mut Kernel, slot: u32, elapsed: Time) -> Time {
@@ -192,17 +213,9 @@ impl<M: Atomic> Group for Simulators<M> {
         model.time_advance()
     }
 
-    fn outputs(&self, ids: &[u32], kernel: &mut Kernel) -> usize {
-        let group = kernel.nodes[ids[0] as usize].group;
-        for (done, &id) in ids.iter().enumerate() {
-            let node = enter(kernel, id);
-            if node.group != group {
-                return done;
-            }
-            let slot = node.slot;
-            self.models[slot as usize].output(&mut Outputs::new(kernel, &self.layout, slot));
-        }
-        ids.len()
+    fn outputs(&mut self, ids: &[u32], kernel: &mut Kernel) -> usize {
+        let Node { slot, group, .. } = enter(kernel, ids[0]);
+        self.emit(kernel, slot, ids, group) as usize
     }
 
     fn transitions(&mut self, ids: &[u32], kernel: &mut Kernel) -> usize {

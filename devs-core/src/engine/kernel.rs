@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::delivery::Convoy;
 use super::group::Groups;
 use super::log::Log;
 use super::pool::Letter;
@@ -128,6 +129,7 @@ pub(crate) struct Kernel {
     pub(crate) wheel: Wheel,
     /// `routes.outlets`, or nothing while outputs are recorded, so that one test covers both.
     pub(super) shortcuts: Arc<[Stop]>,
+    pub(super) convoy: Convoy,
     pub(crate) log: Log,
     pub(crate) steps: u64,
     /// How many steps had been made when the clock last moved.
@@ -150,6 +152,7 @@ impl Kernel {
             due: Vec::new(),
             wheel: Wheel::default(),
             shortcuts: Arc::default(),
+            convoy: Convoy::CLOSED,
             log: Log::default(),
             steps: 0,
             steps_before_instant: 0,

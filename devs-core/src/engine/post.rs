@@ -32,6 +32,17 @@ impl BagSlot {
         self.len += 1;
         true
     }
+
+    /// Adds values after the first.
+    #[inline(always)]
+    pub(crate) fn put_all(&mut self, indices: &[u32], overflow: &mut Vec<u32>) {
+        let held = self.len as usize - 1;
+        while held + indices.len() > self.region_len as usize {
+            grow(self, overflow);
+        }
+        overflow[self.region as usize + held..][..indices.len()].copy_from_slice(indices);
+        self.len += indices.len() as u32;
+    }
 }
 
 #[derive(Clone)]

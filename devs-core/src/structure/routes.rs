@@ -12,7 +12,7 @@ use crate::model::network::Wire;
 use crate::{Error, Limit};
 
 /// The last stop of a route.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Stop {
     /// The bag of an atomic model's input port, or `Stop::DETOUR`.
     pub(crate) bag: u32,
@@ -21,10 +21,12 @@ pub(crate) struct Stop {
 }
 
 impl Stop {
-    pub(crate) const NOWHERE: Stop = Stop { bag: u32::MAX, owner: 0 };
+    pub(crate) const NOWHERE: Stop = Stop { bag: u32::MAX, owner: u32::MAX };
     pub(crate) const DETOUR: u32 = u32::MAX;
     /// In `Routes::outlets`: the owner is an index into `Routes::lists`.
     const LIST: u32 = u32::MAX - 1;
+    /// Likewise, for a list that an earlier outlet has too, and whose stops are all different bags.
+    pub(crate) const SHARED: u32 = u32::MAX - 2;
 }
 
 /// A route that translates the value or leaves the root.
@@ -124,6 +126,9 @@ struct Walk<'a> {
     lists: Vec<u32>,
     stops: Vec<Stop>,
     detours: Vec<Detour>,
+    /// The stops that did not need storing again.
+    shared: usize,
+    is_latest_plain: Option<bool>,
     effort: usize,
 }
 
@@ -158,7 +163,7 @@ impl Walk<'_> {
                 self.stack.push((onward, self.translations.len()));
             }
             self.effort += 1;
-            let size = self.stops.len() + self.detours.len() * Walk::DETOUR_WEIGHT;
+            let size = self.stops.len() + self.shared + self.detours.len() * Walk::DETOUR_WEIGHT;
             if size > most || self.effort / Walk::HOPS_PER_ROUTE > most {
                 return Err(Error::invalid(format_args!(
                     "the couplings from `{}` multiply into too many routes: look for ports that \
@@ -171,8 +176,22 @@ impl Walk<'_> {
         if self.stops.len() == start + 1 {
             return Ok(self.stops.swap_remove(start));
         }
-        self.lists.push(self.stops.len() as u32);
-        Ok(Stop { bag: Stop::LIST, owner: self.lists.len() as u32 - 2 })
+        // Neighbours that feed the same ports share one list.
+        let (earlier, new) = self.stops.split_at(start);
+        let is_repeat =
+            matches!(self.lists[..], [.., latest, _] if earlier[latest as usize..] == *new);
+        let mut kind = Stop::LIST;
+        if is_repeat {
+            if *self.is_latest_plain.get_or_insert_with(|| is_plain(new)) {
+                kind = Stop::SHARED;
+            }
+            self.shared += new.len();
+            self.stops.truncate(start);
+        } else {
+            self.lists.push(self.stops.len() as u32);
+            self.is_latest_plain = None;
+        }
+        Ok(Stop { bag: kind, owner: self.lists.len() as u32 - 2 })
     }
 
     fn arrive(&mut self, stop: Stop) {
@@ -184,6 +203,13 @@ impl Walk<'_> {
             self.detours.push(Detour { translations: self.translations.clone(), stop });
         }
     }
+}
+
+/// Whether there are stops, and each is a bag that no other is.
+fn is_plain(stops: &[Stop]) -> bool {
+    let mut bags: Vec<u32> = stops.iter().map(|stop| stop.bag).collect();
+    bags.sort_unstable();
+    bags.last().is_some_and(|&last| last != Stop::DETOUR) && bags.is_sorted_by(|a, b| a < b)
 }
 
 impl Routes {
@@ -201,6 +227,8 @@ impl Routes {
             lists: vec![0],
             stops: Vec::new(),
             detours: Vec::new(),
+            shared: 0,
+            is_latest_plain: None,
             effort: 0,
         };
         let root_inputs = structure.interface(0).inputs().len();
@@ -228,7 +256,7 @@ impl Routes {
     #[inline(always)]
     pub(crate) fn from(&self, outlet: usize) -> &[Stop] {
         match &self.outlets[outlet] {
-            &Stop { bag: Stop::LIST, owner: list } => {
+            &Stop { bag: Stop::LIST | Stop::SHARED, owner: list } => {
                 let list = list as usize;
                 &self.stops[self.lists[list] as usize..self.lists[list + 1] as usize]
             }

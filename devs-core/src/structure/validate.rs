@@ -1,7 +1,6 @@
 //! The rules that a model's structure must keep.
 
 use std::collections::HashSet;
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use petgraph::graph::NodeIndex;
 use petgraph::visit::EdgeRef;
@@ -79,8 +78,9 @@ fn duplicate(structure: &Structure, id: u32, what: &'static str, name: &str) -> 
 fn repeated<'a, I: Iterator<Item = &'a str>>(names: impl Fn() -> I) -> Option<&'a str> {
     names().nth(1)?;
     // Sorted hashes rule out a repeat in a quarter of the memory that a set of the names takes.
-    let hasher = BuildHasherDefault::<DefaultHasher>::default();
-    let mut hashes: Vec<u64> = names().map(|name| hasher.hash_one(name)).collect();
+    let fnv = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+    let mut hashes: Vec<u64> =
+        names().map(|name| name.bytes().fold(0xcbf2_9ce4_8422_2325, fnv)).collect();
     hashes.sort_unstable();
     hashes.windows(2).find(|pair| pair[0] == pair[1])?;
     let mut seen = HashSet::new();

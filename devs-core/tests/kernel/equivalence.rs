@@ -212,3 +212,43 @@ fn the_coordinators_agree_under_parallel_devs() {
 fn the_coordinators_agree_under_classic_devs() {
     compare_on_random_hierarchies(Formalism::Classic);
 }
+
+/// Neighbours that mostly feed the same ports, which the flat coordinator serves in one copy. Some
+/// reach a port twice, some translate, and some feed one port alone.
+fn layers(random: &mut Stream) -> Coupled<Net> {
+    let mut hasher = || Hasher { history: random.random(), left: Time::new(0.1), most_sent: 3 };
+    let mut inner = Coupled::with_ports("inner", Net);
+    let receivers = ["a", "b", "c"].map(|name| inner.add(name, hasher()));
+    for (entry, receiver) in [(0, 0), (0, 1), (0, 2), (1, 1)] {
+        inner.connect(inner.port(Net::IN.at(entry)), receivers[receiver].port(Hasher::IN.at(0)));
+    }
+    let mut net = Coupled::with_ports("net", Net);
+    let senders: Vec<_> = (0..14).map(|n| net.add(format!("s{n}"), hasher())).collect();
+    let inner = net.add("inner", inner);
+    let [wide, narrow] = [0, 1].map(|entry| inner.port(Net::IN.at(entry)));
+    let mut kind = 0;
+    for out in senders.iter().flat_map(|one| [0, 1].map(|i| one.port(Hasher::OUT.at(i)))) {
+        kind = if random.random_bool(0.2) { random.random_range(0..6) } else { kind };
+        match kind {
+            0 => [wide, narrow].into_iter().for_each(|to| net.connect(out, to)),
+            1 => net.connect(out, narrow),
+            2 => net.connect_with(out, wide, |value: &u64| !value),
+            _ => net.connect(out, wide),
+        }
+    }
+    net
+}
+
+#[test]
+fn bags_keep_their_order_when_neighbours_feed_the_same_ports() {
+    for case in 0..100 {
+        let run = |engine| {
+            let net = layers(&mut Stream::new(case, Replication::new(0), "", "layers"));
+            let experiment = Experiment::new().with_until(1).with_engine(engine);
+            let mut root = RootCoordinator::new(net, &experiment).unwrap();
+            let outcome = root.run().unwrap();
+            ending(root, Ok(outcome))
+        };
+        assert_eq!(run(Engine::Flat), run(Engine::Nested), "case {case}");
+    }
+}
