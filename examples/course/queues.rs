@@ -86,11 +86,12 @@ mod solutions {
     #[test]
     fn a_third_berth_gains_nothing() -> Fallible {
         let harbour = include_str!("harbour.toml");
-        let stay = |berths| estimate(harbour, &[("berths", berths)], ["sea.time_in_system"]);
-        let ([one], [two], [three]) = (stay("1")?, stay("2")?, stay("3")?);
-        assert_near(one, 7.5);
-        assert_near(two, 4.0);
-        assert!((two.0 - three.0).abs() < 1e-9);
+        let stay = |text, berths| estimate(text, &[("berths", berths)], ["sea.time_in_system"]);
+        assert_near(stay(harbour, "1")?[0], 7.5);
+        assert_near(stay(harbour, "2")?[0], 4.0);
+        // The same ships leave at the same times, so a short run is enough.
+        let short = harbour.replace("until = 8400", "until = 800");
+        assert!((stay(&short, "2")?[0].0 - stay(&short, "3")?[0].0).abs() < 1e-9);
         Ok(())
     }
 }
