@@ -30,11 +30,15 @@ impl Replay {
         let mut flag = |name: &str, value: String| words.extend([format!("--{name}"), value]);
         set.parameters().for_each(|(name, value)| flag("set", format!("{name}={value}")));
         let in_force = |over: Experiment| self.model.experiment(&over).unwrap_or(over);
-        let (full, own) = (in_force(set.or(&self.overrides)), in_force(set));
+        let (full, own) = (in_force(set.or(&self.overrides)), in_force(set.clone()));
         for (wanted, given) in settings(&full, trial.stretch()).into_iter().zip(settings(&own, 1)) {
             if wanted != given {
                 flag(wanted.0, wanted.1);
             }
+        }
+        // An end time lifts the limit on endless runs by itself.
+        if full.step_limit() != in_force(set.with_until(full.until())).step_limit() {
+            flag("step-limit", full.step_limit().min(i64::MAX as u64).to_string());
         }
         self.inputs.iter().for_each(|path| flag("inputs", argument(path)));
         let key = trial.replication();
@@ -49,7 +53,7 @@ impl Replay {
 }
 
 /// Each flag's value, for a run that is `stretch` times as long after its warm-up.
-fn settings(experiment: &Experiment, stretch: u64) -> [(&'static str, String); 7] {
+fn settings(experiment: &Experiment, stretch: u64) -> [(&'static str, String); 6] {
     let (from, until) = (experiment.start() + experiment.warmup(), experiment.until());
     let until =
         if until.is_finite() { (from + (until - from) * stretch).min(Time::MAX) } else { until };
@@ -60,7 +64,6 @@ fn settings(experiment: &Experiment, stretch: u64) -> [(&'static str, String); 7
         ("formalism", experiment.formalism().to_string()),
         ("engine", experiment.engine().to_string()),
         ("instant-limit", experiment.instant_limit().unwrap_or(0).to_string()),
-        ("step-limit", experiment.step_limit().min(i64::MAX as u64).to_string()),
     ]
 }
 

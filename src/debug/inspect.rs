@@ -22,7 +22,7 @@ pub(super) fn inside<'a>(
 
 /// The phase of an atomic model, or else its whole state in brief.
 fn summary(root: &RootCoordinator, component: Component<'_>) -> Option<String> {
-    let state = root.state_of(component)?.to_json();
+    let state = Some(root.state_of(component)?.to_json()).filter(|state| !state.is_null())?;
     Some(match &state["phase"] {
         Value::String(phase) => phase.escape_debug().to_string(),
         Value::Null => shortened(state.to_string(), 60),

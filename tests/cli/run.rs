@@ -113,3 +113,14 @@ fn one_of_several_ranks_says_that_it_was_built_without_mpi() {
     assert_eq!(as_rank("1", "").ok(), "");
     assert!(as_rank("1", "off").ok().contains("2 replications"));
 }
+
+#[test]
+fn a_replay_names_the_step_limit_only_if_it_was_set() {
+    let model = "format = 1\ncomponents.door = { type = 'source', interarrival = 'normal(0, 1)' }";
+    let folder = Folder::with(&[("endless.toml", model)]);
+    for (flags, shown) in
+        [("", "--until 99 --seed"), ("--step-limit 500", "--step-limit 500 --seed")]
+    {
+        folder.devs(&format!("run endless.toml --until 99 {flags}")).fails(1, &[shown]);
+    }
+}

@@ -123,7 +123,9 @@ fn read_time(times: &mut Numbers, cell: &str, start: Time) -> Result<Time, Strin
 
 fn find_port<'a>(ports: &'a [PortInfo], name: &str) -> Result<&'a PortInfo, String> {
     ports.iter().find(|port| port.name() == name).ok_or_else(|| match ports {
-        [] => "the model has no input ports: declare `inputs` at its top level".to_owned(),
+        [] => "the model has no input ports: declare `inputs` at the top level of its file, or \
+               in Rust make its root with `Coupled::with_ports`"
+            .to_owned(),
         _ => Error::unknown("input port", name, ports.iter().map(PortInfo::name)).to_string(),
     })
 }
