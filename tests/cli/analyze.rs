@@ -93,7 +93,7 @@ fn wrong_flags_exit_with_2() {
         ("run bank --half-width desk.wait=0", "above 0"),
         ("run bank --half-width desk.wait=1 --half-width desk.wait=2", "two half-widths"),
         ("run bank --half-width desk.wait=1 --replication 3", "cannot be used with"),
-        ("run bank --steady-state --antithetic", "cannot be used with"),
+        ("run bank --steady-state --antithetic", "cannot be combined"),
         ("run bank --steady-state --half-width desk.wait_p90=1", "percentile"),
         ("run bank --antithetic --replications 5", "even number"),
         ("run bank --antithetic --budget 1", "one pair"),

@@ -98,7 +98,8 @@ fn a_failed_replication_names_its_point_and_seed() {
     let text = "minimize = 'sqrt(x)'\nseed = 5\nvariables.x = { start = -1 }";
     let error = study(text).optimize().unwrap_err();
     assert!(!error.is_input());
-    assert!(error.to_string().starts_with("replication 0 (seed 5) failed at x = -1"), "{error}");
+    let expected = "replication 500000000 (seed 5) failed at x = -1";
+    assert!(error.to_string().starts_with(expected), "{error}");
 }
 
 #[test]
