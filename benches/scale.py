@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 
 SERVER = '{ type = "server", service = "exponential(0.5)" }'
@@ -32,15 +33,18 @@ def write(name: str, text: str) -> str:
 
 
 def array(n: int) -> str:
-    return write("array.toml", f"""{ENDS}
+    return write(
+        "array.toml",
+        f"""{ENDS}
 components.step = {{ type = "server", n = {n}, service = "exponential(0.5 + 0.1 / index)" }}
 couplings = ["door.out -> step[1].in", "step[{n}].out -> exit.in",
-             "step[i].out -> step[i + 1].in for i in 1..{n - 1}"]""")
+             "step[i].out -> step[i + 1].in for i in 1..{n - 1}"]""",
+    )
 
 
 def written_out(n: int) -> str:
     names = ["door", *(f"s{i}" for i in range(n)), "exit"]
-    couplings = [f"{a}.out -> {b}.in" for a, b in zip(names, names[1:])]
+    couplings = [f"{a}.out -> {b}.in" for a, b in pairwise(names)]
     servers = "".join(f"components.{name} = {SERVER}\n" for name in names[1:-1])
     return write("long.toml", f"{ENDS}{servers}couplings = {couplings}")
 
@@ -50,8 +54,10 @@ def deep(n: int, has_servers: bool = False) -> str:
         inner = f'{{ type = "t{i + 1}" }}' if i + 1 < n else SERVER
         own = f"components.s = {SERVER}\n" if has_servers else ""
         entry = '"in -> s.in", "s.out -> a.in"' if has_servers else '"in -> a.in"'
-        return (f'[coupled.t{i}]\ninputs = ["in"]\noutputs = ["out"]\n{own}'
-                f'components.a = {inner}\ncouplings = [{entry}, "a.out -> out"]\n')
+        return (
+            f'[coupled.t{i}]\ninputs = ["in"]\noutputs = ["out"]\n{own}'
+            f'components.a = {inner}\ncouplings = [{entry}, "a.out -> out"]\n'
+        )
 
     top = 'components.a = { type = "t0" }\ncouplings = ["door.out -> a.in", "a.out -> exit.in"]\n'
     return write("deep.toml", ENDS + top + "".join(map(level, range(n))))
@@ -85,11 +91,24 @@ CASES: list[tuple[str, str, int, Callable[[int], str]]] = [
     ("run", "copies in an array", 3_000, lambda n: f"run {array(n)}"),
     ("run", "levels", 1_000, lambda n: f"run {deep(n)}"),
     ("run", "units of time", 1_000_000, lambda n: f"run bank --replications 1 --until {n}"),
-    ("run --csv --report", "replications", 2_000,
-     lambda n: f"run bank --replications {n} --csv out.csv --report out.html"),
-    ("run --journal", "replications", 2_000, lambda n: f"run bank --replications {n} --journal j{n}"),
-    ("run --steady-state", "units of time", 100_000,
-     lambda n: f"run bank --steady-state --replications 1 --until {n}"),
+    (
+        "run --csv --report",
+        "replications",
+        2_000,
+        lambda n: f"run bank --replications {n} --csv out.csv --report out.html",
+    ),
+    (
+        "run --journal",
+        "replications",
+        2_000,
+        lambda n: f"run bank --replications {n} --journal j{n}",
+    ),
+    (
+        "run --steady-state",
+        "units of time",
+        100_000,
+        lambda n: f"run bank --steady-state --replications 1 --until {n}",
+    ),
     ("trace", "units of time", 300, lambda n: f"trace ring --until {n}"),
     ("trace", "stations", 3_000, lambda n: f"trace ring --set stations={n} --format jsonl"),
     ("step", "steps, and half way back", 100_000, debugging),
@@ -100,14 +119,27 @@ CASES: list[tuple[str, str, int, Callable[[int], str]]] = [
     ("graph", "levels, a server in each", 1_000, lambda n: f"graph {deep(n, True)} -o out.svg"),
     ("analyze", "rows", 200_000, lambda n: f"analyze {data(n)} --steady-state"),
     ("fit", "rows", 10_000, lambda n: f"fit {data(n)}"),
-    ("sweep", "points", 500, lambda n: f"sweep {write('store.toml', STORE)} --replications 2 "
-     f"--design latin-hypercube --points {n}"),
+    (
+        "sweep",
+        "points",
+        500,
+        lambda n: (
+            f"sweep {write('store.toml', STORE)} --replications 2 "
+            f"--design latin-hypercube --points {n}"
+        ),
+    ),
     ("compare --standard", "scenarios", 200, lambda n: f"compare {scenarios(n)} --standard s0"),
     ("select", "scenarios", 200, lambda n: f"select {scenarios(n)} --budget {50 * n}"),
     ("optimize", "budget", 3_000, lambda n: f"optimize {write('store.toml', STORE)} --budget {n}"),
-    ("compare-solvers", "budget", 300,
-     lambda n: f"compare-solvers {write('store.toml', STORE)} --solvers nelder-mead,random --runs 2 "
-     f"--budget {n}"),
+    (
+        "compare-solvers",
+        "budget",
+        300,
+        lambda n: (
+            f"compare-solvers {write('store.toml', STORE)} --solvers nelder-mead,random --runs 2 "
+            f"--budget {n}"
+        ),
+    ),
 ]
 
 
@@ -115,8 +147,14 @@ def measure(line: str) -> tuple[float, float]:
     """The CPU seconds and the peak megabytes of one command."""
     Path("script").touch()
     with open("script") as script:
-        ran = subprocess.run(["time", "-f", "%U %S %M", "-o", "usage", DEVS, *line.split()],
-                             stdin=script, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+        ran = subprocess.run(
+            ["time", "-f", "%U %S %M", "-o", "usage", DEVS, *line.split()],
+            check=False,
+            stdin=script,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
+            text=True,
+        )
     if ran.returncode != 0:
         raise RuntimeError(ran.stderr.strip()[:200])
     user, system, kibibytes = map(float, Path("usage").read_text().split())
@@ -124,7 +162,9 @@ def measure(line: str) -> tuple[float, float]:
 
 
 def main() -> int:
-    print("| Command | Size | Seconds | At ten times | MB | At ten times |\n|---|---|--:|--:|--:|--:|")
+    print(
+        "| Command | Size | Seconds | At ten times | MB | At ten times |\n|---|---|--:|--:|--:|--:|"
+    )
     failures = 0
     for command, unit, size, line in CASES:
         if sys.argv[2:] and not any(word in f"{command} {unit}" for word in sys.argv[2:]):
@@ -135,8 +175,11 @@ def main() -> int:
             print(f"{command}, {unit}: {error}", file=sys.stderr)
             failures += 1
             continue
-        print(f"| `{command}` | {size:,} {unit} | {time:.2f} | {more_time:.2f} "
-              f"| {memory:.0f} | {more_memory:.0f} |", flush=True)
+        print(
+            f"| `{command}` | {size:,} {unit} | {time:.2f} | {more_time:.2f} "
+            f"| {memory:.0f} | {more_memory:.0f} |",
+            flush=True,
+        )
     return int(failures > 0)
 
 
