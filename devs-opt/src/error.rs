@@ -79,6 +79,13 @@ impl Failure {
             || self.cause.downcast_ref().is_some_and(|cause: &Relayed| cause.is_input)
     }
 
+    /// Whether it ends even work that is to go on after failures.
+    pub(crate) fn is_fatal(&self) -> bool {
+        self.is_input()
+            || self.cause.is::<Fatal>()
+            || self.cause.downcast_ref().is_some_and(|cause: &Relayed| cause.is_fatal)
+    }
+
     /// Whether the cause is a model's own error, which gives the replication and the seed.
     fn is_models(&self) -> bool {
         self.cause.is::<devs_core::Error>()
@@ -89,6 +96,7 @@ impl Failure {
         Relayed {
             text: self.cause.to_string(),
             is_input: self.is_input(),
+            is_fatal: self.is_fatal(),
             is_models: self.is_models(),
         }
     }
@@ -142,12 +150,18 @@ pub(crate) fn write_replay(f: &mut fmt::Formatter<'_>, command: Option<&str>) ->
 
 impl std::error::Error for Failure {}
 
+/// The cause of a failure after which no more replications can run.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub(crate) struct Fatal(pub(crate) String);
+
 /// The cause of a failure on another rank.
 #[derive(Debug, thiserror::Error, Serialize, Deserialize)]
 #[error("{text}")]
 pub(crate) struct Relayed {
     text: String,
     is_input: bool,
+    is_fatal: bool,
     is_models: bool,
 }
 

@@ -95,14 +95,21 @@ impl Hash for Point {
     }
 }
 
+/// A precision, as in `{:.7}`, is the most significant digits of a number that is not whole.
 impl fmt::Display for Point {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let decimals = f.precision().map(|digits| digits.saturating_sub(1));
+        let rounded = |x: f64| match decimals.filter(|_| x.fract() != 0.0 || x.abs() >= 1e15) {
+            Some(decimals) => format!("{x:.decimals$e}").parse().unwrap_or(x),
+            None => x,
+        };
         self.iter().enumerate().try_for_each(|(index, (name, value))| {
             write!(f, "{}{name} = ", if index == 0 { "" } else { ", " })?;
             match *value {
                 Value::Number(x) if x != 0.0 && !(1e-6..1e15).contains(&x.abs()) => {
-                    write!(f, "{x:e}")
+                    write!(f, "{:e}", rounded(x))
                 }
+                Value::Number(x) => write!(f, "{}", rounded(x)),
                 _ => write!(f, "{value}"),
             }
         })

@@ -18,7 +18,7 @@ const PICTURES: &[Picture] = &[
 pub(crate) fn run() -> Fallible {
     for (lesson, report) in PICTURES {
         let path = toolroom::file(&format!("book/src/images/{lesson}.svg"));
-        std::fs::write(&path, report()?.to_svg().ok_or("the report has no plot")?)?;
+        std::fs::write(&path, report()?.plots().next().ok_or("the report has no plot")?)?;
         println!("{}", path.display());
     }
     Ok(())

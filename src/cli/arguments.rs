@@ -102,6 +102,10 @@ pub(super) struct Optimize {
     /// The most replications that the search may take
     #[arg(long, value_name = "N", value_parser = positive_count)]
     pub(super) budget: Option<u64>,
+    /// After the budget, go on from the answer for N more replications, so that a journal's search
+    /// is kept whole; repeat it to go on again
+    #[arg(long, value_name = "N", value_parser = positive_count)]
+    pub(super) extend: Vec<u64>,
     /// Fresh replications of the answer, beyond the budget
     #[arg(long, value_name = "N", value_parser = count)]
     pub(super) confirm: Option<u64>,

@@ -66,10 +66,11 @@ pub(super) fn compare_solvers(
     drop(meter);
     let saved =
         files.csv(|table| write_runs(&contest, table)).and(files.report(|| Report::from(&contest)));
-    let saved = saved.and(plot.map_or(Ok(()), |draft| match Report::from(&contest).to_svg() {
-        Some(svg) => draft.save(svg.as_bytes()),
-        None => draft.finish(Err(io::Error::other("there is nothing to draw"))),
-    }));
+    let saved =
+        saved.and(plot.map_or(Ok(()), |draft| match Report::from(&contest).plots().next() {
+            Some(svg) => draft.save(svg.as_bytes()),
+            None => draft.finish(Err(io::Error::other("there is nothing to draw"))),
+        }));
     saved.and(arguments.run.print(&study, (&contest, contest.warnings()), explain, out))
 }
 

@@ -27,6 +27,7 @@ pub(super) fn optimize(
     let meter = Meter::start(models);
     let answer = study.optimize_with(|driver| {
         let driver = arguments.budget.into_iter().fold(driver, Driver::with_budget);
+        let driver = arguments.extend.iter().copied().fold(driver, Driver::with_extension);
         let driver = arguments.confirm.into_iter().fold(driver, Driver::with_confirm);
         let driver = arguments.time_limit.into_iter().fold(driver, Driver::with_time_limit);
         meter.attach(driver, &arguments.run.many)
@@ -60,7 +61,7 @@ fn explain(answer: &Answer, time_unit: Option<String>, out: &mut dyn Write) -> i
     );
     let gain = answer.gain().map(|gain| format!("{gain} over the start{}", at_start(answer)));
     let lines = [
-        ("Best point", Some(answer.x().to_string())),
+        ("Best point", Some(print::point(answer.x()))),
         ("Objective", Some(objective)),
         ("Gain", gain),
         ("Search", Some(search)),
@@ -73,7 +74,7 @@ fn explain(answer: &Answer, time_unit: Option<String>, out: &mut dyn Write) -> i
         [
             format!("behind by {}", visit.behind()),
             counted(visit.behind().n(), "replication"),
-            visit.x().to_string(),
+            print::point(visit.x()),
         ]
     });
     print::section(out, "Runners-up, by the search's own replications", runners_up)?;
@@ -108,7 +109,7 @@ fn at_start(answer: &Answer) -> String {
     if answer.start().numbers().len() > 4 {
         String::new()
     } else {
-        format!(" ({})", answer.start())
+        format!(" ({})", print::point(answer.start()))
     }
 }
 

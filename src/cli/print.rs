@@ -86,3 +86,8 @@ pub(super) fn failed(count: u64) -> String {
 pub(super) fn failure_count(failures: &devs_opt::Failures) -> Option<String> {
     (failures.count() > 0).then(|| counted(failures.count(), "replication"))
 }
+
+/// A point to the digits that a reader can use. JSON and tables keep them all.
+pub(super) fn point(point: &devs_opt::Point) -> String {
+    format!("{point:.7}")
+}

@@ -13,7 +13,7 @@ use devs_opt::{Cluster, Driver, Identity, Journal, Phase, Progress};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::arguments::ManyRuns;
-use super::print::counted;
+use super::print::{counted, point};
 use super::subject::Models;
 
 const PATIENCE: Duration = Duration::from_millis(400);
@@ -59,12 +59,15 @@ impl Meter {
             cluster.share(driver).expect("only rank 0 runs a command")
         });
         let driver = flags.journal.iter().fold(driver, |driver, path| self.keep(driver, path));
-        let bar = self.bar.clone();
-        flags
-            .confidence
-            .into_iter()
-            .fold(driver, Driver::with_confidence)
-            .with_progress(move |now| show(&bar, now))
+        let (bar, mut journal) = (self.bar.clone(), self.journal.get().cloned());
+        flags.confidence.into_iter().fold(driver, Driver::with_confidence).with_progress(
+            move |now| {
+                show(&bar, now);
+                if let Some(journal) = journal.take_if(|journal| has_strayed(journal, now)) {
+                    bar.suspend(|| suggest_extending(&journal));
+                }
+            },
+        )
     }
 
     fn keep(&self, driver: Driver, path: &Path) -> Driver {
@@ -86,6 +89,25 @@ pub(super) fn prepare(driver: Driver, flags: &ManyRuns, names_program: bool) -> 
         .with_identity(identity)
 }
 
+/// Whether a search simulates afresh while most of its journal lies unused.
+fn has_strayed(journal: &Journal, progress: &Progress) -> bool {
+    // More than a kill leaves out between the replications that finished.
+    const FRESH: u64 = 100;
+    let is_lone_search = progress.phase() == Phase::Searching && progress.task().is_none();
+    is_lone_search
+        && progress.done() > journal.reused() + FRESH
+        && journal.held() > 2 * journal.reused() + FRESH
+}
+
+fn suggest_extending(journal: &Journal) {
+    _ = writeln!(
+        io::stderr(),
+        "note: this search takes another path than the one in {}, so it reuses little. To go on \
+         from where that one ended, keep its budget and solver, and add `--extend N`",
+        journal.path().display()
+    );
+}
+
 fn show(bar: &ProgressBar, progress: &Progress) {
     bar.set_prefix(match progress.phase() {
         Phase::Searching => "searching",
@@ -95,7 +117,7 @@ fn show(bar: &ProgressBar, progress: &Progress) {
     });
     bar.set_length(progress.total());
     bar.set_position(progress.done());
-    let best = || progress.best().map(|best| format!("best so far: {best}"));
+    let best = || progress.best().map(|best| format!("best so far: {}", point(best)));
     bar.set_message(progress.task().map(str::to_owned).or_else(best).unwrap_or_default());
 }
 

@@ -168,7 +168,7 @@ fn explain(
     let row = |point: &&DesignPoint| {
         let note = if point.is_feasible() { "" } else { "breaks a constraint" };
         [
-            point.x().to_string(),
+            print::point(point.x()),
             point.objective().to_string() + &print::failed(point.failed()),
             note.to_owned(),
         ]

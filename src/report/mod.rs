@@ -67,12 +67,13 @@ impl Report {
         page::Page(self).to_string()
     }
 
-    /// The first plot as an SVG file, with its title and legend, if there is a plot.
-    pub fn to_svg(&self) -> Option<String> {
-        self.blocks.iter().find_map(|block| match block {
-            Block::Plots(plots) => plots.first()?.picture(),
-            _ => None,
-        })
+    /// Each plot as an SVG file, with its title and legend, in the page's order.
+    pub fn plots(&self) -> impl Iterator<Item = String> {
+        let plots = self.blocks.iter().flat_map(|block| match block {
+            Block::Plots(plots) => &plots[..],
+            _ => &[],
+        });
+        plots.filter_map(Plot::picture)
     }
 
     pub(crate) fn new(title: impl Display, conclusion: impl Display) -> Report {

@@ -41,7 +41,7 @@ fn text_stays_text() {
     let report = every_mark(HOSTILE, &[1.0, 2.0]);
     assert!(body(&report).contains("&lt;script&gt;"));
     assert!(!report.to_html().contains("<script"));
-    let svg = report.to_svg().unwrap();
+    let svg = report.plots().next().unwrap();
     assert!(roxmltree::Document::parse(&svg).is_ok() && !svg.contains("<script"));
 }
 

@@ -129,6 +129,24 @@ fn a_change_of_meaning_is_refused_and_a_change_of_effort_is_not() {
 }
 
 #[test]
+fn an_extension_reuses_the_whole_search_and_is_suggested_when_a_larger_budget_does_not() {
+    let (folder, line) = (shop(), "optimize study.toml --json --confirm 0");
+    let first = folder.devs(&format!("{line} --journal j")).json();
+    folder.write("k", folder.read("j"));
+
+    let extended = folder.devs(&format!("{line} --extend 300 --journal j"));
+    assert_eq!(
+        extended.err,
+        format!("resumed: {} replications came from j\n", first["replications"])
+    );
+    assert_eq!(extended.ok(), folder.devs(&format!("{line} --extend 300")).ok());
+
+    let raised = folder.devs(&format!("{line} --budget 900 --journal k"));
+    assert!(raised.err.contains("add `--extend N`"), "{}", raised.err);
+    assert_eq!(raised.ok(), folder.devs(&format!("{line} --budget 900")).ok());
+}
+
+#[test]
 fn a_changed_data_file_or_table_of_inputs_is_refused() {
     let model = SHOP.replace("interarrival = \"exponential(1)\"", "file = \"times.csv\"");
     let folder = Folder::with(&[("shop.toml", &model), ("times.csv", "time\n1\n2\n")]);

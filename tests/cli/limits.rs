@@ -1,11 +1,12 @@
 //! Input past a limit is refused by name, and a deep model does not overflow the stack.
 
+use std::fs::File;
 use std::io::Write;
 use std::process::Stdio;
 
 use devs::{Limit, Limits};
 
-use super::{DEVS, Folder, QUEUE, command, devs};
+use super::{DEVS, Folder, QUEUE, Ran, command, devs};
 
 const STUDY: &str = r#"
 model = "q.toml"
@@ -99,14 +100,21 @@ fn limits_can_be_raised_on_either_side_of_the_command() {
 }
 
 #[test]
-fn absurd_sizes_are_refused_before_the_work() {
+fn absurd_sizes_are_refused_within_two_gigabytes() {
     let folder = folder();
     folder
         .write("twice.toml", tower(40, &format!("{PLAIN}\ncomponents.b = {{ type = \"NEXT\" }}")));
     folder.write("arrays.toml", tower(4, &PLAIN.replace(" }", ", n = 1000 }")));
+    for name in ["huge", "huge.jsonl"] {
+        // It is all a hole, and takes no room.
+        File::create(folder.0.path().join(name)).unwrap().set_len(3 << 30).unwrap();
+    }
     for (line, limit) in [
         ("check twice.toml", "coupled"),
         ("check arrays.toml", "components"),
+        ("check huge", "file-bytes"),
+        ("analyze huge", "data-bytes"),
+        ("view huge.jsonl", "trace-bytes"),
         ("run ring --set stations=2e7", "components"),
         ("run q.toml --replications 1e12 --csv out.csv", "kept-values"),
         ("run q.toml --replications 1e12 --report out.html", "kept-values"),
@@ -120,8 +128,16 @@ fn absurd_sizes_are_refused_before_the_work() {
         ("optimize s.toml --confirm 1e12", "replications"),
         ("optimize s.toml --solver nelder-mead --option replications=1e9", "solver-option"),
     ] {
-        folder.devs(line).fails(2, &[&format!("--limit {limit}=N")]);
+        capped(&folder, line).fails(2, &[&format!("--limit {limit}=N")]);
     }
+}
+
+/// Runs under a cap of 2 GB, where the system has one. Each thread reserves some of that.
+fn capped(folder: &Folder, line: &str) -> Ran {
+    #[cfg(target_os = "linux")]
+    return folder.shell(&format!("ulimit -v 2000000; MALLOC_ARENA_MAX=2 $DEVS {line}"));
+    #[cfg(not(target_os = "linux"))]
+    folder.devs(line)
 }
 
 #[test]

@@ -127,8 +127,11 @@ impl Fitter {
         let sample = Sample::new(values.to_vec());
         self.check(&sample)?;
         let said = self.discrete.or(self.families.first().map(|family| family.is_discrete()));
-        let (mut is_discrete, mut reason) =
-            said.map_or_else(|| are_counts(&self.name, &sample), |said| (said, "you asked for it"));
+        let (mut is_discrete, mut reason) = match said {
+            Some(said) if self.discrete.is_some() => (said, "you asked for it"),
+            Some(said) => (said, "the family that you chose is of that kind"),
+            None => are_counts(&self.name, &sample),
+        };
         let resolution = sample.resolution();
         let attempt = |counts: bool| {
             let trial = Trial::new(self, &sample, resolution, counts);

@@ -10,6 +10,12 @@ use crate::FileError;
 const MISSING: [&str; 13] =
     ["na", "n/a", "n.a.", "nan", "null", "none", "missing", "inf", "infinity", "∞", "?", ".", ""];
 
+/// Beside anything in brackets, what a row of units below the header holds.
+const UNITS: [&str; 24] = [
+    "s", "sec", "secs", "seconds", "ms", "µs", "us", "min", "mins", "minutes", "h", "hr", "hrs",
+    "hours", "d", "days", "weeks", "years", "%", "kg", "m", "km", "€", "$",
+];
+
 /// Whether a cell stands where a number would: `NA`, `-`, `inf` or a spreadsheet's `#DIV/0!`.
 pub(super) fn is_missing(cell: &str) -> bool {
     let word = cell.trim_start_matches(['-', '+', '−', '–', '—']);
@@ -28,8 +34,20 @@ fn has_data(row: &Row) -> bool {
     row.cells.iter().any(|cell| is_datum(cell))
 }
 
+fn is_units(row: &Row) -> bool {
+    let is_unit = |cell: &str| {
+        let is_within = |open, close| cell.starts_with(open) && cell.ends_with(close);
+        let is_bracketed = is_within('[', ']') || is_within('(', ')');
+        is_bracketed && !cell.contains(|c: char| c.is_ascii_digit())
+            || UNITS.iter().any(|unit| unit.eq_ignore_ascii_case(cell))
+    };
+    row.cells.iter().any(|cell| is_unit(cell))
+        && row.cells.iter().all(|cell| is_unit(cell) || ["", "-"].contains(&&**cell))
+}
+
 /// The header, and the byte at which the data start. The header is the row with one of the
-/// `expected` names, or else the last row of names above the data.
+/// `expected` names, or else the last row of names above the data. A row of units between the two
+/// is skipped.
 pub(super) fn find<'a>(
     sheet: &'a Sheet,
     expected: &[&str],
@@ -78,12 +96,17 @@ pub(super) fn find<'a>(
         let start = rows.get(start).unwrap_or(&rows[0]).bytes.start;
         return Ok((commented(sheet, start, width), start));
     };
+    let heads_units = |row: &Row| width > 1 && is_wide(row) && !has_data(row);
+    let is_below_names =
+        named.is_none() && at > 0 && is_units(&rows[at]) && heads_units(&rows[at - 1]);
+    let at = at - usize::from(is_below_names);
     let (mut header, below) = (rows[at].clone(), &rows[at + 1..]);
     let is_data = |row: &&Row| row.cells.len() == width && row.cells.iter().all(|c| is_value(c));
     if let Some(row) = rows[..at].iter().find(is_data).filter(|_| width > 1 || named.is_some()) {
         return Err(sheet.error(row, 0, "this row of data is above the header: move it below"));
     }
-    let start = header.bytes.end;
+    let units = below.first().filter(|row| at + 1 < first && is_units(row));
+    let start = units.unwrap_or(&header).bytes.end;
     // R leaves the column of row names out of the header.
     let is_quoted = |row: &Row| sheet.text.text()[row.bytes.clone()].starts_with('"');
     let has_row_names = header.width + 1 == width

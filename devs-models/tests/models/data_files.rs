@@ -48,6 +48,10 @@ fn every_layout_gives_the_clean_values() {
             ("note,wait\n\"a,\n\"\"b\"\"\",1.5\n5\" nail, \"-2.25\"\n,30\n", ""),
             ("wait,note\n1.5,\n-2.25,\n30,\n", "wait"),
             ("wait,a,b\n1.5,,\n-2.25,,\n30,,\n", ""),
+            ("who,wait\n,min\na,1.5\nb,-2.25\nc,30\n", "wait"),
+            ("Waits\nid;wait\n-;[min]\n1;1,5\n2;-2,25\n3;30\n", "wait"),
+            ("wait\n(s)\n1.5\n-2.25\n30\n", "wait"),
+            ("Times in May,\nhours,minutes\n1,1.5\n2,-2.25\n3,30\n", "minutes"),
             ("#,wait\n1,1.5\n2,-2.25\n3,30\n", "wait"),
         ],
     );

@@ -101,8 +101,10 @@ impl Driver {
     /// The interrupts for a batch. The first call opens the journal and starts the clock.
     fn begin(&mut self) -> Result<Interrupts, Error> {
         if let Some(journal) = &self.journal {
-            let identity = self.pool.objective().identity().and(&self.identity);
-            let identity = identity.with_limit("stops", self.pool.ends_at_failure);
+            let seconds = self.pool.timeout.unwrap_or_default().as_secs_f64();
+            let identity = self.pool.objective().identity().with_limit("seconds", seconds);
+            let identity =
+                identity.and(&self.identity).with_limit("stops", self.pool.ends_at_failure);
             self.pool.journal = Some(journal.open(identity, self.seed)?);
             self.journal = None;
         }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use devs_core::Replication;
 
@@ -72,6 +72,8 @@ pub(super) struct Job {
     pub(super) journal: Option<Arc<Store>>,
     /// Whether the trials after one that fails are unwanted.
     pub(super) ends_at_failure: bool,
+    /// For each replication.
+    pub(super) timeout: Option<Duration>,
     pub(super) threads: u64,
     pub(super) span: tracing::Span,
     /// The first trial that no worker has claimed.
@@ -90,6 +92,7 @@ impl Job {
             interrupts,
             journal: None,
             ends_at_failure: true,
+            timeout: None,
             threads: 1,
             span: tracing::Span::current(),
             next: 0.into(),

@@ -2,11 +2,12 @@
 
 mod batches;
 mod cluster;
+mod guarded;
 mod job;
 mod policy;
 mod pool;
 mod progress;
-mod timed;
+mod watchdog;
 mod worker;
 
 use std::collections::HashMap;
@@ -22,8 +23,6 @@ use self::policy::Policy;
 use self::pool::Pool;
 use self::progress::Reporter;
 pub use self::progress::{Phase, Progress};
-pub(crate) use self::timed::untimed;
-use self::timed::{Timed, Timeout};
 use crate::analysis::RunPlan;
 use crate::{Error, Identity, Journal, Objective, Observation, Point, Summary, Trial};
 
@@ -53,7 +52,6 @@ pub struct Driver {
     cached_bytes: usize,
     interrupts: Interrupts,
     policy: Policy,
-    timeout: Timeout,
     time_limit: Option<Duration>,
     /// Until it is opened and given to the pool.
     journal: Option<Journal>,
@@ -64,6 +62,7 @@ pub struct Driver {
     pub(crate) reporter: Reporter,
     pub(crate) seed: u64,
     pub(crate) budget: Option<u64>,
+    pub(crate) extensions: Vec<u64>,
     pub(crate) confidence: f64,
     pub(crate) confirm: u64,
     pub(crate) sample_path: Option<u64>,
@@ -72,15 +71,10 @@ pub struct Driver {
 impl Driver {
     /// A driver with a thread for each core, and the objective's own seed.
     pub fn new(objective: impl Objective) -> Driver {
-        let timeout = Timeout::default();
         Driver {
             seed: objective.seed(),
-            pool: Pool::new(Arc::new(Timed::<Box<dyn Objective>>(
-                Box::new(objective),
-                timeout.clone(),
-            ))),
+            pool: Pool::new(Arc::new(objective)),
             policy: Policy::default(),
-            timeout,
             cache: HashMap::new(),
             cached_bytes: 0,
             interrupts: Interrupts::default(),
@@ -91,6 +85,7 @@ impl Driver {
             simulating: Duration::ZERO,
             reporter: Reporter::default(),
             budget: None,
+            extensions: Vec::new(),
             confidence: 0.95,
             confirm: 30,
             sample_path: None,
@@ -112,11 +107,36 @@ impl Driver {
         self
     }
 
-    /// Caps the replications that this driver will ever run, apart from those that confirm an
-    /// answer. With no budget a search takes at most 1,000, and other work has no cap.
+    /// Caps the replications that this driver will ever run, apart from extensions and those that
+    /// confirm an answer. With no budget a search takes at most 1,000, and other work has no cap.
     #[must_use]
     pub fn with_budget(self, replications: u64) -> Driver {
         Driver { budget: Some(replications), ..self }
+    }
+
+    /// Has a search go on from its answer for this many replications beyond the budget. Each call
+    /// adds an extension. The search up to there is unchanged, so a [`Journal`] holds all of it,
+    /// whereas a solver with a larger budget may take another path from the start.
+    ///
+    /// ```
+    /// use devs_opt::{Auto, Driver, Function, Journal, Problem, Variable};
+    ///
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("miss.journal");
+    /// let miss = || Function::new(|trial| (trial.point().numbers()[0] - trial.stream("u").uniform()).powi(2));
+    /// let problem = Problem::minimize("objective").with_variable(Variable::continuous("x").with_bounds(0.0, 9.0));
+    /// let driver = |journal| Driver::new(miss()).with_budget(1000).with_journal(journal);
+    /// let first = driver(Journal::new(&path)).optimize(&problem, &Auto::new())?;
+    ///
+    /// let journal = Journal::new(&path);
+    /// let longer = driver(journal.clone()).with_extension(500).optimize(&problem, &Auto::new())?;
+    /// assert!(longer.budget() == 1500 && journal.reused() >= first.replications());
+    /// # Ok::<(), devs_opt::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_extension(mut self, replications: u64) -> Driver {
+        self.extensions.extend((replications > 0).then_some(replications));
+        self
     }
 
     /// Sets the confidence level of intervals: 0.95 by default.

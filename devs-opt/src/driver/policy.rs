@@ -68,7 +68,7 @@ impl Policy {
 
 fn excuse(error: Error) -> Result<Observation, Error> {
     match error {
-        Error::Failed(failure) if !failure.is_input() => {
+        Error::Failed(failure) if !failure.is_fatal() => {
             Ok(Observation::failed(&failure.to_string()))
         }
         other => Err(other),
@@ -96,10 +96,11 @@ impl Driver {
     }
 
     /// Fails a replication that is still running after this long. A model is ended between its
-    /// steps and a program is killed, but a [`Function`](crate::Function) runs on.
+    /// steps, and a program is killed. A closure or a transition that does not return within a
+    /// further second is left behind on its thread, which runs until it does or the process ends.
     #[must_use]
-    pub fn with_replication_timeout(self, limit: Duration) -> Driver {
-        self.timeout.set(limit);
+    pub fn with_replication_timeout(mut self, limit: Duration) -> Driver {
+        self.pool.timeout = Some(limit);
         self
     }
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
+use std::time::Duration;
 
 use crossbeam::channel::{self, Receiver, Sender};
 
@@ -28,6 +29,8 @@ pub(super) struct Pool {
     pub(super) journal: Option<Arc<Store>>,
     /// Whether the trials after one that fails are left unrun.
     pub(super) ends_at_failure: bool,
+    /// For each replication.
+    pub(super) timeout: Option<Duration>,
     pub(super) caller: Worker,
     helpers: Vec<JoinHandle<()>>,
     invitations: (Sender<Invitation>, Receiver<Invitation>),
@@ -40,6 +43,7 @@ impl Pool {
             crew: None,
             journal: None,
             ends_at_failure: true,
+            timeout: None,
             caller: Worker::new(objective),
             helpers: Vec::new(),
             invitations: channel::unbounded(),
@@ -64,7 +68,7 @@ impl Pool {
         let threads = local + remote;
         let mut job = Job::new(batch, interrupts);
         (job.journal, job.threads) = (self.journal.clone(), threads);
-        job.ends_at_failure = self.ends_at_failure;
+        (job.ends_at_failure, job.timeout) = (self.ends_at_failure, self.timeout);
         let job = Arc::new(job);
         let finished = self.invite(&job, local as usize - 1);
         let (mut delivered, mut early, mut scratch) = (0, BTreeMap::new(), None);

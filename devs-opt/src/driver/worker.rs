@@ -1,20 +1,32 @@
 //! One thread's share of a job.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 use std::time::Instant;
 
+use super::guarded::Guarded;
 use super::job::{Chunk, Job};
+use super::watchdog::Watchdog;
 use crate::{Error, Evaluator, Failure, Objective, Observation, Stop, Trial};
 
 /// A chunk of trials aims to last this long, which dwarfs the cost of handing it over.
 const CHUNK_NANOS: u64 = 500_000;
 const STACK_BYTES: usize = 16 << 20;
 
+/// Starts a thread that can run replications, and traces as this one does.
+pub(super) fn spawn_thread(
+    work: impl FnOnce() + Send + 'static,
+) -> std::io::Result<JoinHandle<()>> {
+    let dispatch = tracing::dispatcher::get_default(Clone::clone);
+    let thread = thread::Builder::new().name("devs-worker".into()).stack_size(STACK_BYTES);
+    thread.spawn(move || tracing::dispatcher::with_default(&dispatch, work))
+}
+
 pub(super) struct Worker {
     pub(super) objective: Arc<dyn Objective>,
-    evaluator: Option<Box<dyn Evaluator>>,
+    evaluator: Guarded,
+    /// Takes the evaluator's place when replications have a timeout.
+    watchdog: Watchdog,
     /// What a replication has lately cost.
     pub(super) nanos: u64,
     /// Of the present chunk. Those that a journal holds say nothing of the cost.
@@ -23,7 +35,8 @@ pub(super) struct Worker {
 
 impl Worker {
     pub(super) fn new(objective: Arc<dyn Objective>) -> Worker {
-        Worker { objective, evaluator: None, nanos: CHUNK_NANOS, simulated: 0 }
+        let (evaluator, watchdog) = (Guarded::new(objective.clone()), Watchdog::default());
+        Worker { objective, evaluator, watchdog, nanos: CHUNK_NANOS, simulated: 0 }
     }
 
     /// Starts a thread with a worker of its own, for the same objective.
@@ -32,11 +45,7 @@ impl Worker {
         work: impl FnOnce(Worker) + Send + 'static,
     ) -> std::io::Result<JoinHandle<()>> {
         let worker = Worker::new(self.objective.clone());
-        let dispatch = tracing::dispatcher::get_default(Clone::clone);
-        thread::Builder::new().name("devs-worker".into()).stack_size(STACK_BYTES).spawn(move || {
-            let _subscriber = tracing::dispatcher::set_default(&dispatch);
-            work(worker);
-        })
+        spawn_thread(move || work(worker))
     }
 
     /// Claims the next few trials and runs them.
@@ -73,17 +82,10 @@ impl Worker {
         let _span =
             tracing::debug_span!(parent: parent, "replication", number, point = %trial.point)
                 .entered();
-        let result = catch_unwind(AssertUnwindSafe(|| {
-            self.evaluator
-                .get_or_insert_with(|| self.objective.evaluator())
-                .evaluate(trial, &is_unwanted)
-        }));
-        let result = result.unwrap_or_else(|panic| {
-            self.evaluator = None;
-            let text = panic.downcast_ref::<String>().map(String::as_str);
-            let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
-            Err(format!("the objective panicked: {text}").into())
-        });
+        let result = match job.timeout {
+            Some(limit) => self.watchdog.evaluate(&self.objective, trial, &is_unwanted, limit),
+            None => self.evaluator.evaluate(trial, &is_unwanted),
+        };
         let Some(observation) = result.map_err(|cause| Failure::new(trial, cause))? else {
             return job.interrupts.check().and(Err(Error::Stopped(Stop::Cancelled)));
         };

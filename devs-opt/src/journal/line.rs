@@ -5,8 +5,7 @@ use std::io::Write;
 use twox_hash::XxHash3_64;
 
 const SEAL: &[u8] = br#","sum":""#;
-/// The seal, sixteen digits, a quote, a brace and the line's end.
-const SEAL_BYTES: usize = SEAL.len() + 19;
+const SUM_DIGITS: usize = 16;
 
 pub(super) fn digest(bytes: &[u8]) -> u64 {
     XxHash3_64::oneshot(bytes)
@@ -19,10 +18,11 @@ pub(super) fn seal(line: &mut Vec<u8>) {
     _ = writeln!(line, "{sum:016x}\"}}");
 }
 
-/// The open object of a line that is whole and sound.
+/// The open object of a line that is whole and sound. A copy may have gained Windows line ends.
 pub(super) fn unseal(line: &[u8]) -> Option<&[u8]> {
-    let (open, seal) = line.split_at_checked(line.len().checked_sub(SEAL_BYTES)?)?;
-    let digits = seal.strip_prefix(SEAL)?.strip_suffix(b"\"}\n")?;
+    let rest = line.strip_suffix(b"\"}\n").or_else(|| line.strip_suffix(b"\"}\r\n"))?;
+    let (rest, digits) = rest.split_last_chunk::<SUM_DIGITS>()?;
+    let open = rest.strip_suffix(SEAL)?;
     (digits == format!("{:016x}", digest(open)).as_bytes()).then_some(open)
 }
 

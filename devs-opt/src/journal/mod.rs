@@ -13,7 +13,7 @@ mod store;
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use self::identity::Identity;
 pub(crate) use self::store::Store;
@@ -64,14 +64,18 @@ impl Journal {
 
     /// How many replications have been taken from the file, and so were not simulated again.
     pub fn reused(&self) -> u64 {
-        let open = self.0.open.lock().unwrap_or_else(PoisonError::into_inner);
-        open.as_ref().map_or(0, |(store, _)| store.reused.load(Relaxed))
+        locked(&self.0.open).as_ref().map_or(0, |(store, _)| store.reused.load(Relaxed))
+    }
+
+    /// How many replications the file held when it was opened.
+    pub fn held(&self) -> u64 {
+        locked(&self.0.open).as_ref().map_or(0, |(store, _)| store.held())
     }
 
     /// The first driver to ask gives the journal its seed. Others may have seeds of their own, as
     /// when solvers are compared, since each record names its seed.
     pub(crate) fn open(&self, identity: Identity, seed: u64) -> Result<Arc<Store>, Error> {
-        let mut open = self.0.open.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut open = locked(&self.0.open);
         let Some((store, known)) = &*open else {
             let store = Store::open(self.path(), &identity.clone().with("the seed", seed))?;
             return Ok(open.insert((Arc::new(store), identity)).0.clone());
@@ -81,6 +85,10 @@ impl Journal {
             Err(Error::Invalid(format!("the journal {path} serves another objective: {changes}")))
         })
     }
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl fmt::Debug for Journal {

@@ -53,53 +53,44 @@ pub(super) fn complete(line: &mut Vec<u8>, measures: usize, observation: &Observ
     }
 }
 
+/// Adds a failure to its key, with the limits that were in force.
+pub(super) fn fail(line: &mut Vec<u8>, why: &str, limits: &str) {
+    field(line, "measures", &());
+    field(line, "failure", &why);
+    field(line, "limits", &limits);
+}
+
+pub(super) enum Record {
+    Observed(Observation),
+    Failed { why: String, limits: String },
+}
+
 #[derive(Deserialize)]
-struct Record {
+struct Fields {
     stretch: Option<u64>,
-    measures: usize,
-    values: Vec<Option<f64>>,
-    transitions: u64,
+    measures: Option<usize>,
+    values: Option<Vec<Option<f64>>>,
+    transitions: Option<u64>,
     #[serde(default)]
     quarters: Vec<Option<[u64; 4]>>,
     slices: Option<Box<Slices>>,
+    failure: Option<String>,
+    limits: Option<String>,
 }
 
-/// The observation in a line, if its parts fit together.
-pub(super) fn read(line: &[u8], lists: &[Arc<[String]>]) -> Option<Observation> {
-    let Record { stretch, measures, values, transitions, quarters, slices } =
+/// The record in a line, if its parts fit together.
+pub(super) fn read(line: &[u8], lists: &[Arc<[String]>]) -> Option<Record> {
+    let Fields { stretch, measures, values, transitions, quarters, slices, failure, limits } =
         serde_json::from_slice(line).ok()?;
-    let names = lists.get(measures)?.clone();
+    let Some(list) = measures else {
+        return Some(Record::Failed { why: failure?, limits: limits? });
+    };
+    let (names, values, transitions) = (lists.get(list)?.clone(), values?, transitions?);
     let is_sound = values.len() == names.len()
         && [0, names.len()].contains(&quarters.len())
         && slices.as_ref().is_none_or(|slices| stretch.is_some() && slices.fit(names.len()));
-    let quarters = quarters.into_iter().map(|four| four.map(|four| four.map(f64::from_bits)));
-    is_sound.then(|| Observation {
-        names,
-        values,
-        quarters: quarters.collect(),
-        slices,
-        transitions,
-        failure: None,
-    })
-}
-
-/// A replication that failed, under the limits that were then in force.
-#[derive(Deserialize)]
-pub(super) struct Failed {
-    pub(super) failure: String,
-    pub(super) limits: String,
-}
-
-impl Failed {
-    pub(super) fn complete(&self, line: &mut Vec<u8>) {
-        field(line, "measures", &());
-        field(line, "failure", &self.failure);
-        field(line, "limits", &self.limits);
-    }
-
-    /// The failure in a line that begins with this key, if it holds one.
-    pub(super) fn read(line: &[u8], key: &[u8]) -> Option<Failed> {
-        line.strip_prefix(key)?.strip_prefix(br#","measures":null"#)?;
-        serde_json::from_slice(line).ok()
-    }
+    let floats = |four: Option<[u64; 4]>| four.map(|four| four.map(f64::from_bits));
+    let quarters = quarters.into_iter().map(floats).collect();
+    let observation = Observation { names, values, quarters, slices, transitions, failure: None };
+    is_sound.then_some(Record::Observed(observation))
 }

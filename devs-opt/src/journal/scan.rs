@@ -79,9 +79,7 @@ impl Contents {
             self.identity = Some(header::read(line)?);
         } else if let Some(key) = record::key_of(line) {
             // Damage must be found now, before anything is cut from the file or added to it.
-            if record::Failed::read(line, key).is_none() {
-                record::read(line, &self.lists)?;
-            }
+            record::read(line, &self.lists)?;
             self.places.insert(digest(key), (self.length, line.len() as u32));
         } else {
             let list: List = serde_json::from_slice(line).ok()?;
@@ -97,15 +95,6 @@ fn without_zeros(bytes: &[u8]) -> &[u8] {
     &bytes[..bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1)]
 }
 
-fn only_zeros(file: &mut impl BufRead) -> io::Result<bool> {
-    loop {
-        match file.fill_buf()? {
-            [] => return Ok(true),
-            bytes if bytes.iter().any(|&byte| byte != 0) => return Ok(false),
-            bytes => {
-                let length = bytes.len();
-                file.consume(length);
-            }
-        }
-    }
+fn only_zeros(file: impl BufRead) -> io::Result<bool> {
+    Ok(file.bytes().find(|byte| !matches!(byte, Ok(0))).transpose()?.is_none())
 }

@@ -7,14 +7,14 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use super::line::{digest, field, seal, unseal};
-use super::record;
+use super::record::{self, Record};
 use super::scan::{Fault, scan};
-use super::{Identity, header};
+use super::{Identity, header, locked};
 use crate::{Error, Observation, Trial};
 
 /// A power cut loses at most the replications that finished within this time before it.
@@ -46,10 +46,6 @@ struct Disk {
     is_behind: AtomicBool,
     /// After one failure nothing more is written, so that only the last line can be torn.
     failure: Mutex<Option<String>>,
-}
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Disk {
@@ -84,6 +80,7 @@ impl Store {
             Fault::Unreadable(error) => unusable(error),
             Fault::Foreign => refused("is some other file, not a journal: name a new one".into()),
             Fault::OtherFormat(reason) => refused(reason),
+            Fault::Damaged(1) => refused("is damaged at line 1: restore it, or name a new file".into()),
             Fault::Damaged(line) => refused(format!(
                 "is damaged at line {line}. Restore it, name a new file, or delete that line to keep the rest"
             )),
@@ -121,6 +118,10 @@ impl Store {
         Ok(store)
     }
 
+    pub(super) fn held(&self) -> u64 {
+        self.places.len() as u64
+    }
+
     /// The observation of a trial that had finished before the journal was opened.
     pub(crate) fn recall(&self, trial: &Trial) -> Result<Option<Observation>, Error> {
         if self.places.is_empty() {
@@ -137,28 +138,29 @@ impl Store {
         if is_sound && record::key_of(&line) != Some(&key) {
             return Ok(None);
         }
-        if let Some(failed) = record::Failed::read(&line, &key).filter(|_| is_sound) {
-            let stands = failed.limits == self.limits;
-            self.reused.fetch_add(stands.into(), Relaxed);
-            return Ok(stands.then(|| Observation::failed(&failed.failure)));
-        }
-        let observation = is_sound.then(|| record::read(&line, &locked(&self.lists)));
+        let observation = match record::read(&line, &locked(&self.lists)).filter(|_| is_sound) {
+            Some(Record::Observed(observation)) => observation,
+            Some(Record::Failed { why, limits }) if limits == self.limits => {
+                Observation::failed(&why)
+            }
+            Some(Record::Failed { .. }) => return Ok(None),
+            None => {
+                let (path, number) = (self.path.display(), trial.replication.number());
+                return Err(Error::Invalid(format!(
+                    "the journal {path} is damaged in replication {number}, at byte {start}: \
+                     restore it, or name a new file"
+                )));
+            }
+        };
         self.reused.fetch_add(1, Relaxed);
-        observation.flatten().map(Some).ok_or_else(|| {
-            let (path, number) = (self.path.display(), trial.replication.number());
-            Error::Invalid(format!(
-                "the journal {path} is damaged in replication {number}, at byte {start}: restore it, \
-                 or name a new file"
-            ))
-        })
+        Ok(Some(observation))
     }
 
     /// Hands a finished replication to the system, where it outlives this process.
     pub(crate) fn record(&self, trial: &Trial, observation: &Observation) -> Result<(), Error> {
         let mut line = record::key(trial);
         match observation.failure() {
-            Some(why) => record::Failed { failure: why.into(), limits: self.limits.clone() }
-                .complete(&mut line),
+            Some(why) => record::fail(&mut line, why, &self.limits),
             None => record::complete(&mut line, self.number_of(&observation.names)?, observation),
         }
         seal(&mut line);

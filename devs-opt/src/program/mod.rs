@@ -145,11 +145,7 @@ impl Program {
 
     /// Where an objective that is a program keeps the complaint that `check_ending` gives.
     pub(crate) fn surplus(objective: &dyn Objective) -> Option<&OnceLock<String>> {
-        Some(
-            &(crate::driver::untimed(objective) as &dyn std::any::Any)
-                .downcast_ref::<Program>()?
-                .surplus,
-        )
+        Some(&(objective as &dyn std::any::Any).downcast_ref::<Program>()?.surplus)
     }
 
     fn absolute_folder(&self) -> PathBuf {

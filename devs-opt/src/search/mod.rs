@@ -4,6 +4,7 @@ mod answer;
 mod derivatives;
 mod failing;
 mod history;
+mod legs;
 mod path;
 mod record;
 mod sample;
@@ -15,6 +16,7 @@ use devs_core::{Replication, Stream};
 
 pub use self::answer::Answer;
 pub use self::history::Visit;
+use self::legs::Legs;
 use self::path::Path;
 use self::record::Record;
 use crate::limits::LARGEST_BATCH;
@@ -72,7 +74,8 @@ pub trait Solver: Send + Sync {
     }
 
     /// Searches, and says why it ended. Errors from `search` are to be passed on: when the driver
-    /// stops the work, the answer is the last point recommended.
+    /// stops the work, the answer is the last point recommended. It is called again for each
+    /// [extension](Driver::with_extension), when candidates may have replications already.
     fn solve(&self, search: &mut Search) -> Result<Stop, Error>;
 }
 
@@ -95,6 +98,7 @@ pub struct Search<'a> {
     /// Each recommendation, and the replications taken before it.
     trail: Vec<(u64, Candidate)>,
     path: Option<Path>,
+    legs: Legs,
 }
 
 impl<'a> Search<'a> {
@@ -107,8 +111,19 @@ impl<'a> Search<'a> {
     ) -> Self {
         let (records, known, trail) = (Vec::new(), HashMap::new(), Vec::new());
         let (began_at, path) = (driver.replications(), sample_path.map(Path::new));
-        let mut search =
-            Search { driver, problem, region, records, known, began_at, suggested: 0, trail, path };
+        let (suggested, legs) = (0, Legs::first());
+        let mut search = Search {
+            driver,
+            problem,
+            region,
+            records,
+            known,
+            began_at,
+            suggested,
+            trail,
+            path,
+            legs,
+        };
         let start = search.register(start);
         search.recommend(start);
         for suggestion in problem.suggestions() {
@@ -131,9 +146,10 @@ impl<'a> Search<'a> {
         self.path.map_or(real, |path| (real / path.length).saturating_sub(path.counted_repeats))
     }
 
-    /// The replications that the search has taken.
+    /// The replications that the search has taken, or its present
+    /// [extension](Driver::with_extension).
     pub fn spent(&self) -> u64 {
-        let real = self.simulated();
+        let real = self.simulated() - self.legs.began_after;
         self.path.map_or(real, |path| real / path.length + path.counted_repeats)
     }
 
@@ -144,12 +160,13 @@ impl<'a> Search<'a> {
 
     /// Random numbers for the solver's own choices, apart from those of any replication.
     pub fn stream(&self, purpose: &str) -> Stream {
-        Stream::new(self.driver.seed, Replication::new(0).with_family(u64::MAX), "solver", purpose)
+        let key = Replication::new(self.legs.number).with_family(u64::MAX);
+        Stream::new(self.driver.seed, key, "solver", purpose)
     }
 
-    /// The feasible point at which to begin.
+    /// The feasible point at which to begin. In an extension, it is the answer so far.
     pub fn start(&self) -> Candidate {
-        Candidate(0)
+        self.legs.start
     }
 
     /// The candidate at these [coordinates](Point::coordinates), if they are feasible.
@@ -185,7 +202,10 @@ impl<'a> Search<'a> {
 
     /// The start, and then the problem's suggestions, each made feasible.
     pub fn suggestions(&self) -> Vec<Candidate> {
-        (0..self.suggested).map(Candidate).collect()
+        [self.start()]
+            .into_iter()
+            .chain((1..self.suggested).map(Candidate).filter(|&one| one != self.start()))
+            .collect()
     }
 
     /// A feasible candidate near these values, with its integers rounded, if one is found.

@@ -2,7 +2,7 @@
 
 use devs_core::{Limit, Replication};
 
-use super::{Answer, FIRST_FRESH, FIRST_SAMPLE, Record, Search, Solver};
+use super::{Answer, Candidate, FIRST_FRESH, FIRST_SAMPLE, Record, Search, Solver};
 use crate::estimate::{Moments, t_quantile};
 use crate::limits::admit_replications;
 use crate::summary::{Totals, missing_message};
@@ -42,6 +42,7 @@ impl Driver {
         self.watch_problem(problem);
         let answer = self.search(problem, solver);
         self.budget = given;
+        let budget = budget.saturating_add(self.extended());
         let (mut answer, values) = self.confirm(problem, Answer { budget, ..answer? })?;
         if answer.x != answer.start && values.len() as u64 >= for_start && for_start > 0 {
             self.measure_gain(problem, &mut answer, &values[..for_start as usize])?;
@@ -77,6 +78,10 @@ impl Driver {
     fn search(&mut self, problem: &Problem, solver: &dyn Solver) -> Result<Answer, Error> {
         admit_replications(self.confirm, "a confirmation")?;
         admit_replications(self.sample_path.unwrap_or(0), "a sample path")?;
+        if !self.extensions.is_empty() {
+            let whole = self.remaining().saturating_add(self.extended());
+            admit_replications(whole, "a search with its extensions")?;
+        }
         let (budget, limit) = (self.budget, Limit::Replications);
         if self.remaining() <= limit.get() {
             return self.search_within_budget(problem, solver);
@@ -95,6 +100,10 @@ impl Driver {
         Ok(answer)
     }
 
+    fn extended(&self) -> u64 {
+        self.extensions.iter().fold(0, |sum, &more| sum.saturating_add(more))
+    }
+
     fn search_within_budget(
         &mut self,
         problem: &Problem,
@@ -103,12 +112,17 @@ impl Driver {
         let region = problem.region()?;
         problem.check_solver(solver)?;
         let start = region.point(&region.unscaled(&region.start()?));
-        let (budget, seed, confidence) = (self.remaining(), self.seed, self.confidence);
+        let (budget, seed, confidence) =
+            (self.remaining() + self.extended(), self.seed, self.confidence);
         let warnings = problem.start_warning(&start).into_iter().collect();
         self.reporter.begin(Phase::Searching, budget);
         let sample_path = self.sample_path;
         let mut search = Search::new(self, problem, &region, start, sample_path);
-        let result = solver.solve(&mut search);
+        search.legs.later = search.driver.extensions.iter().copied().collect();
+        let mut result = solver.solve(&mut search);
+        while search.extend(&result) {
+            result = search.rematch(|search| solver.solve(search));
+        }
         search.driver.reporter.report();
         let stop = match result {
             Ok(stop) => stop,
@@ -132,7 +146,7 @@ impl Driver {
             x: search.point(best).clone(),
             objective: None,
             response: problem.response().name().to_owned(),
-            start: search.point(search.start()).clone(),
+            start: search.point(Candidate(0)).clone(),
             gain: None,
             runners_up: search.runners_up(),
             history: search.history(),

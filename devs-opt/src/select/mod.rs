@@ -145,7 +145,7 @@ impl Driver {
             subset: kept.map(|&i| named[i].0.to_owned()).collect(),
             procedure: kind,
             guaranteed: false,
-            statement: String::new(),
+            conclusion: String::new(),
             bound,
             replications: contest.spent(),
             budget: plan.budget,

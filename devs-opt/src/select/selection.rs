@@ -14,7 +14,7 @@ pub struct Selection {
     pub(super) subset: Vec<String>,
     pub(super) procedure: ProcedureKind,
     pub(super) guaranteed: bool,
-    pub(super) statement: String,
+    pub(super) conclusion: String,
     pub(super) bound: Option<f64>,
     pub(super) replications: u64,
     pub(super) budget: u64,
@@ -67,7 +67,7 @@ impl Selection {
 
     /// What is guaranteed, or why nothing is, in plain words.
     pub fn conclusion(&self) -> &str {
-        &self.statement
+        &self.conclusion
     }
 
     /// After OCBA or equal allocation, Bonferroni's bound on the probability of correct selection.

@@ -9,7 +9,7 @@ use crate::{Failures, Stop, Warning, WarningKind};
 const MOST_NAMED: usize = 5;
 
 impl Selection {
-    /// Fills in the guarantee, the statement and the warnings.
+    /// Fills in the guarantee, the conclusion and the warnings.
     pub(super) fn judge(&mut self, contest: &Contest, ranking: &[usize]) {
         let entrants = || ranking.iter().map(|&i| &contest.entrants[i]);
         let named = |is_meant: &dyn Fn(&super::contest::Entrant) -> bool| {
@@ -50,7 +50,7 @@ impl Selection {
             (stop, _) => Some(format!("{stop} before `{name}` had finished")),
         };
         self.guaranteed = obstacle.is_none();
-        self.statement = match obstacle {
+        self.conclusion = match obstacle {
             Some(obstacle) => format!("There is no guarantee: {obstacle}.{}", self.estimated()),
             None => self.promise(),
         };
@@ -88,7 +88,7 @@ impl Selection {
             0 => "Scenarios that failed rank last",
             _ => "The selected scenario is itself among them",
         };
-        self.statement = format!("The guarantee is void: replications of {names} failed. {rule}.");
+        self.conclusion = format!("The guarantee is void: replications of {names} failed. {rule}.");
         self.warnings.extend(failures.warnings());
     }
 

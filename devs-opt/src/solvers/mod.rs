@@ -12,6 +12,7 @@ mod patch;
 mod pattern;
 mod random;
 mod referee;
+mod rematch;
 mod rsm;
 mod scatter;
 mod settings;

@@ -1,9 +1,12 @@
 //! Going on after replications fail.
 
+use std::sync::{Mutex, mpsc};
+use std::time::Duration;
+
 use devs_opt::analysis::RunPlan;
 use devs_opt::{
-    ComparePlan, Design, Driver, Function, Journal, OnFailure, Point, Procedure, ProcedureKind,
-    Response, Scenarios, Verdict,
+    ComparePlan, Design, Driver, Error, Function, Journal, OnFailure, Point, Procedure,
+    ProcedureKind, Response, Scenarios, Verdict,
 };
 
 use crate::{integers, minimize, normal};
@@ -75,7 +78,38 @@ fn a_journal_recalls_a_failure_until_a_limit_changes() {
         assert_eq!(summary.unwrap().failures().count(), 2);
         journal.reused()
     };
-    let patient = || going_on(tempting()).with_replication_timeout(std::time::Duration::MAX);
+    let patient = || going_on(tempting()).with_replication_timeout(Duration::MAX);
     let drivers = [going_on(tempting()), going_on(tempting()), patient(), patient()];
     assert_eq!(drivers.map(reused), [0, 8, 6, 8]);
+}
+
+/// The replications that `is_stuck` picks do not return while the guard lives.
+fn stuck_in(is_stuck: fn(u64) -> bool) -> (Driver, mpsc::Sender<()>) {
+    let (guard, release) = mpsc::channel();
+    let release = Mutex::new(release);
+    let objective = Function::new(move |trial| {
+        if is_stuck(trial.replication().number()) {
+            _ = release.lock().unwrap().recv();
+        }
+        1.0
+    });
+    (Driver::new(objective).with_replication_timeout(Duration::from_millis(10)), guard)
+}
+
+#[test]
+fn a_replication_that_never_returns_is_reported() {
+    let (mut driver, _guard) = stuck_in(|number| number == 2);
+    let Err(Error::Failed(failure)) = driver.replicate(&Point::default(), 5) else { panic!() };
+    assert_eq!(failure.trial().replication().number(), 2);
+    assert!(failure.to_string().contains("endless loop"), "{failure}");
+}
+
+#[test]
+fn work_goes_on_past_a_few_that_never_return_but_not_past_many() {
+    let (driver, _guard) = stuck_in(|number| number % 5 == 2);
+    let mut driver = driver.with_on_failure(OnFailure::Continue).with_threads(1);
+    let summary = driver.replicate(&Point::default(), 5).unwrap();
+    assert_eq!((summary.failures().count(), summary.measure("objective").unwrap().n()), (1, 4));
+    let error = driver.replicate(&Point::default(), 1000).unwrap_err();
+    assert!(!error.is_input() && error.to_string().contains("Too many such runs"), "{error}");
 }

@@ -92,6 +92,16 @@ fn more_replications_reuse_those_that_are_there() {
 }
 
 #[test]
+fn a_copy_with_windows_line_ends_resumes() {
+    let bench = Bench::new();
+    bench.replicate(5).unwrap();
+    fs::write(bench.path(), fs::read_to_string(bench.path()).unwrap().replace('\n', "\r\n"))
+        .unwrap();
+    assert_eq!(bench.replicate(8).unwrap().1, 3);
+    assert_eq!(bench.replicate(8).unwrap(), (Bench::new().replicate(8).unwrap().0, 0));
+}
+
+#[test]
 fn a_file_cut_at_any_byte_loses_only_its_torn_line() {
     let bench = Bench::new();
     let (expected, _) = bench.replicate(3).unwrap();

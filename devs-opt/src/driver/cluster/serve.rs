@@ -40,7 +40,7 @@ pub(super) fn serve(link: &Arc<Link>, greeting: Greeting, driver: Driver) {
                 let mut point = Point::default();
                 let trials = trials.into_iter().map(|trial| trial.unpack(&mut point)).collect();
                 let mut job = Job::new(Batch::List(trials), interrupts.clone());
-                job.ends_at_failure = ends_at_failure;
+                (job.ends_at_failure, job.timeout) = (ends_at_failure, driver.pool.timeout);
                 let job = Arc::new(job);
                 if threads.is_empty() {
                     run(&mut Worker::new(driver.pool.caller.objective.clone()), link, order, &job);

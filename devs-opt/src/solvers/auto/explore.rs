@@ -1,7 +1,6 @@
 //! Populations from one start after another, to find the basin that is worth refining.
 
 use super::Run;
-use super::chart::Spot;
 use super::evolve::End;
 use super::frame::Frame;
 use super::ledger::distance;
@@ -16,7 +15,7 @@ const MOST_ATTEMPTS: usize = 200;
 
 impl Run<'_, '_> {
     /// Where the populations ended, and whether more of them would be idle.
-    pub(super) fn explore(&mut self, starts: Vec<Spot>) -> Result<(Vec<End>, bool), Error> {
+    pub(super) fn explore(&mut self, starts: Vec<Frame>) -> Result<(Vec<End>, bool), Error> {
         let (mut ends, mut starts) = (Vec::<End>::new(), starts.into_iter());
         let (mut champion, mut lead) = (self.search.recommended(), None::<Candidate>);
         let mut scanned = Vec::new();
@@ -32,7 +31,7 @@ impl Run<'_, '_> {
             let frame = match lead {
                 Some(lead) => Some(Frame::new(self.spot(lead), NARROW)),
                 None => {
-                    starts.next().or_else(|| self.hypercube(4).pop()).map(|at| Frame::new(at, WIDE))
+                    starts.next().or_else(|| self.hypercube(4).pop().map(|at| Frame::new(at, WIDE)))
                 }
             };
             let Some(frame) = frame else { break };

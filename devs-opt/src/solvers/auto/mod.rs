@@ -64,8 +64,18 @@ impl Solver for Auto {
     fn solve(&self, search: &mut Search) -> Result<Stop, Error> {
         let chart = Chart::new(search.region, search.coordinates(search.start()));
         let (ledger, dice) = (Ledger::new(search), Dice::new(search.stream("auto")));
-        Run { budget: search.remaining(), record: Score::WORST, search, chart, ledger, dice }
-            .solve()
+        let (budget, record) = (search.remaining(), Score::WORST);
+        let mut run =
+            Run { search, chart, ledger, dice, budget, record, reached: Reached::Nothing };
+        let (mut result, mut before) = (run.solve(), 0);
+        loop {
+            before += run.search.spent();
+            if !run.search.extend(&result) {
+                return result;
+            }
+            run.budget = run.search.remaining();
+            result = run.go_on(before);
+        }
     }
 }
 
@@ -77,22 +87,67 @@ struct Run<'s, 'a> {
     budget: u64,
     /// The best score so far, while there is no noise.
     record: Score,
+    reached: Reached,
+}
+
+/// What an extension goes on from.
+enum Reached {
+    Nothing,
+    /// Every point of a small space.
+    Field(Vec<Candidate>),
+    /// The surroundings of the best point.
+    Frame(Frame),
+}
+
+fn stop(is_sure: bool) -> Stop {
+    if is_sure { Stop::Converged } else { Stop::Budget }
 }
 
 impl Run<'_, '_> {
     fn solve(&mut self) -> Result<Stop, Error> {
-        let stop = |is_sure| if is_sure { Stop::Converged } else { Stop::Budget };
         if let Some(all) = self.everything((self.budget as usize / 24).clamp(1, 200)) {
             self.observe(std::slice::from_ref(&all), 2.min(self.budget as usize))?;
-            let (best, is_sure) = self.contest(&all, self.search.remaining())?;
-            self.search.recommend(best);
-            return Ok(stop(is_sure));
+            return self.race_all(all);
         }
         let starts = self.open()?;
-        let opener = self.search.recommended();
         self.record = self.ledger.ranked(0)[0].score();
+        self.search_from(starts.into_iter().map(|at| Frame::new(at, WIDE)).collect())
+    }
+
+    /// An extension of a search that took `before` replications, with all that those showed.
+    fn go_on(&mut self, before: u64) -> Result<Stop, Error> {
+        let best = self.search.start();
+        match &self.reached {
+            Reached::Nothing => self.solve(),
+            Reached::Field(all) => self.race_all(all.clone()),
+            // Too few replications to find a better basin are better spent on this one.
+            Reached::Frame(frame) if self.ledger.is_noisy && 2 * self.budget < before => {
+                // Races stand behind a discrete answer, and a short fit knows less than they did.
+                let is_raced = self.chart.is_discrete();
+                self.budget -= if is_raced { self.share(0.3) } else { 0 };
+                let is_sure = self.settle(best, best, frame.clone())?;
+                if is_raced {
+                    self.search.defend_start()?;
+                }
+                Ok(stop(is_sure && self.search.recommended() == best))
+            }
+            Reached::Frame(frame) => self.search_from(vec![frame.clone()]),
+        }
+    }
+
+    fn race_all(&mut self, all: Vec<Candidate>) -> Result<Stop, Error> {
+        self.reached = Reached::Field(all.clone());
+        let (best, is_sure) = self.contest(&all, self.search.remaining())?;
+        self.search.recommend(best);
+        Ok(stop(is_sure))
+    }
+
+    fn search_from(&mut self, starts: Vec<Frame>) -> Result<Stop, Error> {
+        let opener = self.search.recommended();
         let (ends, is_done) = self.explore(starts)?;
         if !self.ledger.is_noisy {
+            let best = ends.into_iter().min_by(|a, b| a.score.order(&b.score));
+            best.into_iter().for_each(|best| self.reached = Reached::Frame(best.frame));
             return Ok(stop(is_done));
         }
         let field: Vec<Candidate> = ends.iter().map(|end| end.candidate).collect();
@@ -120,7 +175,8 @@ impl Run<'_, '_> {
         }
         let for_lattice = self.lattice_reserve(&frame);
         let for_rivals = if self.budget < 500 { 0 } else { self.share(0.04).clamp(40, 400) };
-        let refined = self.refine(frame, self.budget - for_lattice - for_rivals)?;
+        let refined = self.refine(frame.clone(), self.budget - for_lattice - for_rivals)?;
+        self.reached = Reached::Frame(refined.as_ref().map_or(frame, |it| it.frame.clone()));
         let mut field: Vec<Candidate> =
             refined.iter().flat_map(|it| [Some(it.candidate), it.safer]).flatten().collect();
         let is_unknown = |one: &Candidate| {

@@ -1,6 +1,7 @@
 //! What every solver in the catalogue must do. `DEVS_SOLVER=name` runs these for that one alone.
 
 mod budget;
+mod extension;
 mod failures;
 mod pitfalls;
 mod progress;
