@@ -59,7 +59,7 @@ limits! {
     Routes = "routes", 50_000_000, NUMBERED, "Routes from outputs to inputs, through all levels";
     PathBytes = "path-bytes", 150_000_000, ANY,
         "Bytes in the paths of all measures, where they are reported";
-    Cells = "cells", 100_000_000, NUMBERED, "Cells of a cellular automaton";
+    Cells = "cells", 100_000_000, NUMBERED, "Cells of a cellular automaton, or of all those in a model file";
     InstantSteps = "instant-steps", 1_000_000, ANY,
         "Steps at one instant; by default at least 1,000 for each component";
     Variables = "variables", 1_000, ANY, "Variables in a study file";

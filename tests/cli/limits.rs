@@ -132,6 +132,57 @@ fn absurd_sizes_are_refused_within_two_gigabytes() {
     }
 }
 
+#[test]
+fn what_copies_multiply_is_counted_too() {
+    let (long, sum) = ("x".repeat(100_000), vec!["k"; 20_000].join("+"));
+    let index = "type = 't', n = 90000, params.k = 'index'";
+    let (inner, states) =
+        ("[coupled.t]\ncomponents.b.type = 'sink'", "[machines.t]\nstates.a = {}");
+    let failures = "servers = 100000, failures = { uptime = 5, repair = 1 }";
+    let counts: Vec<String> = (0..200).map(|i| format!("c{i} = 1")).collect();
+    let steps = [
+        ("type = 'server', n = 900000, service = 'index'".to_owned(), String::new()),
+        (format!("type = 'server', n = 9000, service = 'index+{sum}'"), String::new()),
+        (format!("type = 'source', at = {{ n = 1e6, each = '{sum}' }}"), String::new()),
+        (index.to_owned(), format!("{inner}\nparams.k = 1\ninputs = ['{long}']")),
+        (index.to_owned(), format!("{inner}\nparams = {{ k = 1, j = '{long}' }}")),
+        (index.to_owned(), format!("{states}\nparams.k = 1\nvariables.v = '{long}'")),
+        ("type = 'join', n = 4000".to_owned(), "couplings = ['a.out -> a.in']".to_owned()),
+    ];
+    let parts = [
+        (format!("type = 'server', n = 1000, service = 1, {failures}"), String::new()),
+        (
+            format!("type = 'recorder', n = 90000, counts = {{ {} }}", counts.join(",")),
+            String::new(),
+        ),
+        ("type = 'sink'".to_owned(), format!("components.{long} = {{ type = 'sink', n = 9e5 }}")),
+        ("type = 't', n = 90000".to_owned(), format!("{inner}\noutputs = ['{long}']")),
+        ("type = 't', n = 900000".to_owned(), format!("{states}\nlevels.{long} = 1")),
+    ];
+    let grids = "type = 'cellular', n = 1000, width = 1e4, height = 1e4, rule = 'B3/S23'";
+    let cells = [(grids.to_owned(), String::new())];
+    let folder = Folder::with(&[]);
+    for (limit, cases) in [("layout-steps", &steps[..]), ("parts", &parts), ("cells", &cells)] {
+        for (keys, rest) in cases {
+            folder.write("m.toml", format!("params.k = 1\ncomponents.a = {{ {keys} }}\n{rest}"));
+            capped(&folder, "check m.toml").fails(2, &["m.toml:", &format!("--limit {limit}=N")]);
+        }
+    }
+}
+
+#[test]
+fn one_block_holds_a_thousand_measures_or_attributes() {
+    let table: Vec<String> = (0..1001).map(|i| format!("v{i} = 1")).collect();
+    for keys in ["type = 'assign', attributes", "type = 'moore', output = 1, state"] {
+        let file = |count: usize| {
+            let text = format!("components.a = {{ {keys} = {{ {} }} }}", table[..count].join(","));
+            Folder::with(&[("m.toml", &text)])
+        };
+        file(1000).devs("check m.toml").ok();
+        file(1001).devs("check m.toml").fails(2, &["1000", "split it in two"]);
+    }
+}
+
 /// Runs under a cap of 2 GB, where the system has one. Each thread reserves some of that.
 fn capped(folder: &Folder, line: &str) -> Ran {
     #[cfg(target_os = "linux")]

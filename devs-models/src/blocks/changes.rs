@@ -75,6 +75,10 @@ impl Changes {
         self.0.is_empty()
     }
 
+    pub(crate) fn len(&self) -> usize {
+        self.0.len()
+    }
+
     fn writes(&self) -> bool {
         self.0.iter().any(|change| matches!(change.target, Target::Variable(..)))
     }

@@ -9,6 +9,7 @@ use devs_core::{Error, Time};
 pub(crate) struct Schedule {
     entries: Arc<[(Time, usize)]>,
     period: Option<Time>,
+    peak: usize,
 }
 
 impl Schedule {
@@ -26,7 +27,7 @@ impl Schedule {
                 "the schedule is out of order: the time {later} must come after {earlier}"
             )));
         }
-        Ok(Schedule { entries, period: None })
+        Ok(Schedule { entries, period: None, peak: 0 }.with_peak())
     }
 
     pub(crate) fn repeating(self, period: Time) -> Result<Schedule, Error> {
@@ -37,7 +38,11 @@ impl Schedule {
                  but it is {period}"
             )));
         }
-        Ok(Schedule { period: Some(period), ..self })
+        Ok(Schedule { period: Some(period), ..self }.with_peak())
+    }
+
+    fn with_peak(self) -> Schedule {
+        Schedule { peak: self.peak_from(Time::ZERO), ..self }
     }
 
     /// The capacity at `now`, and when the next entry starts.
@@ -58,7 +63,7 @@ impl Schedule {
 
     /// The most that there ever are.
     pub(crate) fn peak(&self) -> usize {
-        self.peak_from(Time::ZERO)
+        self.peak
     }
 
     /// The most that there are at `now` or later.

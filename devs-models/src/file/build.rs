@@ -1,8 +1,11 @@
 //! Makes a coupled model from a file's layouts.
 
-use devs_core::{Atomic, ChildId, Coupled, Inlet, Input, Message, Outlet, Output, Time};
+use std::rc::Rc;
+
+use devs_core::{ChildId, Coupled, Inlet, Input, Message, Outlet, Output, Time};
 
 use super::additions::{Additions, Terminal};
+use super::block::Block;
 use super::layout::{Form, Layout, Layouts, Planned};
 use super::linking::{self, Linkage, Site};
 use super::plan::Links;
@@ -10,17 +13,6 @@ use super::ports::{Cargo, Freight};
 use super::wiring::{Coupling, End};
 use crate::reader::FileError;
 use crate::{Datum, Job};
-
-type AddCopy = dyn Fn(&mut Coupled, &str) -> ChildId;
-
-/// An atomic model of any type, ready to be copied into coupled ones.
-pub(super) struct Block(Box<AddCopy>);
-
-impl Block {
-    pub(super) fn new(atomic: impl Atomic + Clone) -> Block {
-        Block(Box::new(move |parent, name| parent.add(name, atomic.clone()).id()))
-    }
-}
 
 /// A port of a child by its name, or of the model itself by its position.
 #[derive(Clone, Copy)]
@@ -111,11 +103,13 @@ fn unlinked<'a>(layouts: &Layouts<'_>, block: &'a Planned<'_>) -> Result<&'a Blo
 
 /// Finds every fault that assembling would, and those in the blocks of types that are not used.
 pub(super) fn check(layouts: &Layouts<'_>) -> Result<(), FileError> {
-    for member in layouts.all.iter().flat_map(|layout| &layout.members) {
-        if let Form::Block(block) = &member.part.form
-            && block.plan.links.is_empty()
-        {
-            unlinked(layouts, block)?;
+    for layout in &layouts.all {
+        for alike in layout.members.chunk_by(|a, b| Rc::ptr_eq(&a.part, &b.part)) {
+            if let Form::Block(block) = &alike[0].part.form
+                && block.plan.links.is_empty()
+            {
+                layouts.build(block, &Links::default())?;
+            }
         }
     }
     if layouts.root().size.links > 0 {
@@ -128,6 +122,7 @@ pub(super) fn check(layouts: &Layouts<'_>) -> Result<(), FileError> {
 pub(super) fn assemble(layouts: &Layouts<'_>) -> Result<Coupled, FileError> {
     let Linkage { links, additions, inner } = linking::trace(layouts)?;
     let (mut current, mut parents) = (Assembly::new(layouts.root(), 0), Vec::new());
+    let mut size = layouts.root().size;
     loop {
         let (layout, member) = (current.layout, current.children.len());
         let site = Site { instance: current.instance, member };
@@ -138,12 +133,17 @@ pub(super) fn assemble(layouts: &Layouts<'_>) -> Result<Coupled, FileError> {
                 parents.push(std::mem::replace(&mut current, opened));
                 continue;
             }
-            Some(Form::Block(block)) => match links.get(&site) {
-                Some(links) => {
-                    layouts.build(block, links)?.0(&mut current.model, &layout.name(member))
-                }
-                None => unlinked(layouts, block)?.0(&mut current.model, &layout.name(member)),
-            },
+            Some(Form::Block(block)) => {
+                let built = match links.get(&site) {
+                    Some(links) => &layouts.build(block, links)?,
+                    None => unlinked(layouts, block)?,
+                };
+                size.add_built(built.parts(), built.cells).map_err(|excess| {
+                    let message = format!("with this component the model would {excess}");
+                    block.component.place().error(message)
+                })?;
+                built.add_copy(&mut current.model, &layout.name(member))
+            }
             Some(Form::Machine(machine, elapsed)) => {
                 let child = current.model.add(layout.name(member), machine.clone()).id();
                 if *elapsed > Time::ZERO {

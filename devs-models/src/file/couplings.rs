@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
+use super::effort;
 use super::indexed::{Indexed, dots, trimmed};
 use super::names;
 use super::network::NetworkSpec;
@@ -19,6 +20,8 @@ pub(super) struct CouplingRule {
     pub(super) to: EndRule,
     pub(super) loops: Vec<Loop>,
     pub(super) condition: Option<Written>,
+    /// The effort of working out its expressions, which are already parsed and are not kept.
+    pub(super) steps: u64,
 }
 
 /// `for name in first..last`, with both ends included.
@@ -78,6 +81,7 @@ impl CouplingRule {
                 .map(|ends| Loop::read(item, ends[0]..ends[1]))
                 .collect::<Result<_, _>>()?,
             condition: condition.transpose()?,
+            steps: effort::of_item(item) / 4,
         })
     }
 

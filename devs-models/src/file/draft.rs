@@ -4,10 +4,11 @@ use std::rc::Rc;
 
 use devs_core::Limit;
 
+use super::effort::{self, Effort};
 use super::layout::{Layout, Member, Part};
 use super::network::ComponentSpec;
 use super::params::Scope;
-use super::size::Effort;
+use super::size::{Size, parts_in_names};
 use crate::reader::FileError;
 
 /// A layout whose members are being added.
@@ -21,7 +22,10 @@ pub(super) struct Draft<'a> {
 
 impl<'a> Draft<'a> {
     /// The component that the next member is a copy of, and what its keys can read.
-    pub(super) fn next(&mut self) -> Result<Option<(&'a ComponentSpec, Scope<'a>)>, FileError> {
+    pub(super) fn next(
+        &mut self,
+        effort: &Effort,
+    ) -> Result<Option<(&'a ComponentSpec, Scope<'a>)>, FileError> {
         let layout = &mut self.layout;
         while self.left == 0 {
             let Some(component) = layout.spec.components.get(layout.copies.len()) else {
@@ -37,6 +41,10 @@ impl<'a> Draft<'a> {
                 }
                 None => 1,
             };
+            // Paid in advance, so that an array of too many different copies is refused at once.
+            let readings = if component.reads_index { self.left } else { self.left.min(1) };
+            let reading = effort::COMPONENT + component.steps;
+            effort.spend(reading.saturating_mul(readings as u64), component.place())?;
             layout.copies.push(layout.members.len()..layout.members.len() + self.left);
         }
         let position = layout.copies.len() - 1;
@@ -51,7 +59,10 @@ impl<'a> Draft<'a> {
         let component = layout.copies.len() - 1;
         let (name, spec) = (&layout.spec.name, &layout.spec.components[component]);
         let copies = if spec.reads_index { 1 } else { self.left };
-        layout.size.add(part.size, part.ports.len(), copies as u64).map_err(|excess| {
+        let ports = part.ports.inputs.names.iter().chain(&part.ports.outputs.names);
+        let named = parts_in_names(ports.chain([&layout.spec.component_names[component]]));
+        let size = Size { parts: part.size.parts + named, ..part.size };
+        layout.size.add(size, part.ports.len(), copies as u64).map_err(|excess| {
             spec.place().error(format!("with this component `{name}` would {excess}"))
         })?;
         effort.spend((copies + part.ports.len()) as u64, spec.place())?;

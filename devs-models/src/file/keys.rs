@@ -9,9 +9,9 @@ use std::sync::Arc;
 use devs_core::{Interface, Limit, Ports, Time, suggest};
 
 use super::attributes::Attributes;
+use super::effort::{self, Effort};
 use super::folder::Folder;
 use super::params::Scope;
-use super::size::Effort;
 use super::warnings::{MOST_WARNINGS, negative_duration};
 use crate::expression::Binding;
 use crate::reader::{FileError, Item, Table, Written};
@@ -126,13 +126,21 @@ impl<'a> Key<'a> {
         }
     }
 
+    fn spend(&self, steps: u64) -> Result<(), FileError> {
+        self.setting.effort.spend(steps, self.item.place())
+    }
+
     pub(super) fn written(&self) -> Result<Written, FileError> {
         self.item.expression()
     }
 
     /// An expression over the parameters and `own` names, or else plain text.
     pub(super) fn written_or_text(&self, own: &[&str]) -> Result<Written, FileError> {
+        if self.item.as_text().is_none() {
+            return self.written();
+        }
         let mut known: HashSet<&str> = self.setting.scope.names();
+        self.spend(known.len() as u64 / 4)?;
         known.extend(own.iter().copied().chain(self.setting.element.map(|_| ELEMENT)));
         self.item.expression_or_text(&known)
     }
@@ -241,14 +249,20 @@ impl<'a> Key<'a> {
         self.setting.attributes.borrow_mut().note_set(name);
     }
 
+    /// Refuses this key if, with what it adds, the block has too many measures.
+    pub(super) fn admit_measures(&self, count: usize) -> Result<(), FileError> {
+        if count > MOST_MEASURES {
+            let message = format!("a block may have {MOST_MEASURES} measures: split it in two");
+            return Err(self.error(message));
+        }
+        Ok(())
+    }
+
     /// Refuses this key if, with what it adds, the block's measures are not well named.
     pub(super) fn check_measures(&self, block: &impl Ports) -> Result<(), FileError> {
         let (interface, mut seen) = (Interface::of(block), HashSet::new());
-        if interface.measures().len() > MOST_MEASURES {
-            return Err(
-                self.error(format!("a block may have {MOST_MEASURES} measures: split it in two"))
-            );
-        }
+        self.spend(interface.measures().len() as u64)?;
+        self.admit_measures(interface.measures().len())?;
         interface.measures().iter().try_for_each(|measure| match measure.name() {
             name if name.is_empty() || name.contains('.') => {
                 Err(self.error(format!("`{name}` cannot name a measure: write a word with no dot")))
@@ -291,9 +305,7 @@ impl<'a> Key<'a> {
 
     /// The elements of a list, or of `{ n = 3, each = "2 * i" }`.
     pub(super) fn list(&self) -> Result<Vec<Key<'a>>, FileError> {
-        let spend = |length: usize| self.setting.effort.spend(length as u64, self.item.place());
         if self.item.as_table().is_none() {
-            spend(self.item.list()?.len())?;
             return Ok(self.item.list()?.iter().map(|item| self.inner(item)).collect());
         }
         let keys = self.table(&["n", "each"])?;
@@ -302,7 +314,8 @@ impl<'a> Key<'a> {
             |number| Key { item, setting: Setting { element: Some(number), ..self.setting } };
         match length.count()? {
             count if count <= Limit::Components.size() => {
-                spend(count).map(|()| (1..=count).map(element).collect())
+                self.spend(effort::of_item(item).saturating_mul(count as u64))?;
+                Ok((1..=count).map(element).collect())
             }
             _ => Err(length
                 .error(format!("the list is too long: lower `n`, {}", Limit::Components.advice()))),

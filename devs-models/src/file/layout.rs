@@ -13,20 +13,23 @@ use devs_core::Time;
 
 use super::Contents;
 use super::attributes::Attributes;
-use super::build::Block;
+use super::block::Block;
 use super::draft::Draft;
+use super::effort::{self, Effort};
 use super::keys::{Keys, Setting};
 use super::machines::MachineSpec;
 use super::network::{ComponentSpec, Instance, Kind, NetworkSpec};
 use super::params::{Bindings, Scope};
 use super::plan::{Links, Plan};
 use super::ports::PortSet;
-use super::size::{Effort, Size};
+use super::size::{Size, parts_in_names};
 use super::wiring::{self, Coupling};
 use crate::machine::Machine;
 use crate::machine::chart::Program;
 use crate::reader::{FileError, Table};
 use crate::{BlockType, Datum};
+
+const CELLS_IN_STEP: u64 = 64;
 
 pub(super) struct Layouts<'a> {
     file: &'a Contents,
@@ -78,7 +81,7 @@ pub(super) enum Form<'a> {
 pub(super) struct Planned<'a> {
     pub(super) kind: &'static BlockType,
     pub(super) plan: Plan,
-    table: &'a Table,
+    pub(super) component: &'a ComponentSpec,
     scope: Scope<'a>,
     /// The block as it is with no links, which is built once.
     pub(super) unlinked: OnceCell<Block>,
@@ -142,7 +145,10 @@ impl<'a> Layouts<'a> {
     }
 
     pub(super) fn build(&self, block: &Planned<'_>, links: &Links<'_>) -> Result<Block, FileError> {
-        (block.kind.build)(&self.keys(block.table, &block.scope), links)
+        let ComponentSpec { item, steps, .. } = block.component;
+        let built = (block.kind.build)(&self.keys(item.table()?, &block.scope), links)?;
+        self.effort.spend(steps + built.cells / CELLS_IN_STEP, block.component.place())?;
+        Ok(built)
     }
 
     fn draft(
@@ -169,7 +175,7 @@ impl<'a> Layouts<'a> {
     fn lay_out(&mut self, network: usize) -> Result<(), FileError> {
         let (mut draft, mut parents) = (self.draft(network, None, &self.file_scope())?, Vec::new());
         loop {
-            let part = match draft.next()? {
+            let part = match draft.next(&self.effort)? {
                 Some((component, scope)) => match &component.kind {
                     Kind::Block(kind) => self.block(kind, component, scope)?,
                     Kind::Machine(instance) => self.machine(instance, component, &scope)?,
@@ -177,10 +183,7 @@ impl<'a> Layouts<'a> {
                         Some(layout) if component.arguments.is_empty() => self.coupled(layout),
                         _ => {
                             let inner = self.draft(inner, Some(component), &scope)?;
-                            self.effort.spend(
-                                20 + inner.layout.spec.params.0.len() as u64,
-                                component.place(),
-                            )?;
+                            self.effort.spend(inner.layout.spec.steps, component.place())?;
                             parents.push(std::mem::replace(&mut draft, inner));
                             continue;
                         }
@@ -202,6 +205,7 @@ impl<'a> Layouts<'a> {
         let Draft { mut layout, plain, .. } = draft;
         layout.couplings = wiring::expand(&layout, &self.effort)?;
         layout.ports = Arc::new(wiring::own_ports(&layout));
+        layout.size.parts += parts_in_names([&layout.spec.name]);
         if let Some(last) = layout.spec.couplings.last() {
             let (name, count) = (&layout.spec.name, layout.couplings.len() as u64);
             layout.size.add_parts(count).map_err(|excess| {
@@ -227,13 +231,12 @@ impl<'a> Layouts<'a> {
         component: &'a ComponentSpec,
         scope: Scope<'a>,
     ) -> Result<Part<'a>, FileError> {
-        let table = component.item.table()?;
-        let mut plan = (kind.plan)(&self.keys(table, &scope))?;
+        let mut plan = (kind.plan)(&self.keys(component.item.table()?, &scope))?;
         let size = Size { jobs: plan.jobs, links: plan.links.len() as u64, ..Size::default() };
         let ports = Arc::new(std::mem::take(&mut plan.ports));
-        let form =
-            Form::Block(Box::new(Planned { kind, plan, table, scope, unlinked: OnceCell::new() }));
-        Ok(Part { ports, form, size })
+        self.effort.spend(ports.len() as u64 + effort::LINK * size.links, component.place())?;
+        let planned = Planned { kind, plan, component, scope, unlinked: OnceCell::new() };
+        Ok(Part { ports, form: Form::Block(Box::new(planned)), size })
     }
 
     fn plain_machine(&mut self, machine: usize) -> Result<Compiled, FileError> {
@@ -256,8 +259,7 @@ impl<'a> Layouts<'a> {
         let (program, mut variables) = match &component.arguments[..] {
             [] => self.plain_machine(instance.machine)?,
             arguments => {
-                self.effort
-                    .spend((spec.terms.len() + spec.params.0.len()) as u64, component.place())?;
+                self.effort.spend(spec.steps, component.place())?;
                 compile(spec, &*spec.params.bind_type(&self.params, arguments, scope)?)?
             }
         };
@@ -266,12 +268,11 @@ impl<'a> Layouts<'a> {
         }
         let elapsed = elapsed(instance, &program, scope)?;
         let parts = variables.len() + spec.chart.measures.len() + program.purposes.len();
+        let names = spec.chart.measures.keys().chain(&program.purposes).chain([&spec.chart.name]);
+        let parts = parts as u64 + parts_in_names(names);
+        self.effort.spend(parts, component.place())?;
         let form = Form::Machine(Machine::new(program, instance.initial, variables), elapsed);
-        Ok(Part {
-            ports: spec.ports.clone(),
-            form,
-            size: Size { parts: parts as u64, ..Size::default() },
-        })
+        Ok(Part { ports: spec.ports.clone(), form, size: Size { parts, ..Size::default() } })
     }
 }
 

@@ -7,9 +7,9 @@ use indexmap::IndexSet;
 
 use super::additions::Additions;
 use super::build::Carrier;
+use super::effort::{self, Effort};
 use super::layout::{Form, Layout, Layouts, Planned};
 use super::plan::{Aim, Link, Links, Target};
-use super::size::Effort;
 use super::wiring::End;
 use crate::reader::{FileError, Place};
 
@@ -124,7 +124,9 @@ impl<'a> Linker<'a> {
             Aim::First => {
                 let first = *self.firsts.entry(role).or_insert(client);
                 targets.extend((first != client).then_some(first));
-                self.linkage.links.entry(client).or_default().path = self.path(client);
+                let path = self.path(client);
+                self.effort.spend(effort::of_text(&path), &link.place)?;
+                self.linkage.links.entry(client).or_default().path = path;
             }
             Aim::Downstream(output) => {
                 for site in self.downstream(client, output, link)? {
@@ -178,9 +180,9 @@ impl<'a> Linker<'a> {
         link: &Link,
         place: &Place,
     ) -> Result<(), FileError> {
-        self.effort.spend(1, place)?;
         let is_offered = self.offer(site, link.role).is_some();
         let (name, role) = (self.name(site), link.role);
+        self.effort.spend(1 + effort::of_text(&name), place)?;
         match self.block(site).map(|block| block.kind.name()) {
             _ if site == client => Err(place.error(format!("`{name}` cannot be linked to itself: choose another component"))),
             _ if is_offered => Ok(()),
@@ -293,11 +295,11 @@ impl<'a> Linker<'a> {
     ) -> Result<(), FileError> {
         let (mut start, mut end) = (from.clone(), to);
         while start.0.instance != end.0.instance {
-            self.effort.spend(4, place)?;
             let depth = |site: Site| self.instances[site.instance].depth;
             let is_input = depth(end.0) > depth(start.0);
             let (site, port) = if is_input { &mut end } else { &mut start };
             let (layout, name) = (self.layout(site.instance), self.name(from.0));
+            self.effort.spend(effort::LINK + effort::of_text(&name), place)?;
             let additions = self.linkage.additions.entry(site.instance).or_default();
             let crossing = additions.crossing(&from, &name, is_input, layout, carrier);
             if additions.ports.len() > Limit::Ports.size() {
@@ -313,7 +315,7 @@ impl<'a> Linker<'a> {
             additions.couple(from, to, carrier, place);
             *site = self.instances[site.instance].parent.unwrap_or(*site);
         }
-        self.effort.spend(4, place)?;
+        self.effort.spend(effort::LINK, place)?;
         let additions = self.linkage.additions.entry(start.0.instance).or_default();
         additions.couple(
             (Some(start.0.member), start.1),

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use devs_core::MeasureKind;
 use indexmap::IndexSet;
 
+use super::effort;
 use super::names::{self, PortList};
 use super::params::{Bindings, ParamTable};
 use super::ports::PortSet;
@@ -44,6 +45,8 @@ pub(super) struct MachineSpec {
     /// The variables' initial values.
     pub(super) variables: Vec<Written>,
     pub(super) terms: Vec<TermSpec>,
+    /// The effort of compiling it.
+    pub(super) steps: u64,
 }
 
 #[derive(Debug)]
@@ -139,6 +142,7 @@ impl MachineSpec {
             initial: initial.unwrap_or(0),
             variables,
             terms,
+            steps: effort::of_item(item),
         })
     }
 

@@ -5,10 +5,12 @@
 
 mod additions;
 mod attributes;
+mod block;
 mod blocks;
 mod build;
 mod couplings;
 mod draft;
+mod effort;
 mod folder;
 mod hierarchy;
 mod indexed;

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use indexmap::IndexSet;
 
 use super::couplings::CouplingRule;
+use super::effort;
 use super::hierarchy::{Hierarchy, TypeRef};
 use super::machines::MachineSpec;
 use super::names::{self, PortList};
@@ -24,6 +25,8 @@ pub(super) struct NetworkSpec {
     pub(super) components: Vec<ComponentSpec>,
     pub(super) couplings: Vec<CouplingRule>,
     pub(super) select: IndexSet<usize>,
+    /// The effort of laying it out, without what its components take.
+    pub(super) steps: u64,
 }
 
 #[derive(Debug)]
@@ -36,6 +39,8 @@ pub(super) struct ComponentSpec {
     pub(super) reads_index: bool,
     /// Values for its type's parameters.
     pub(super) arguments: Vec<(usize, Written)>,
+    /// The effort of reading its keys once.
+    pub(super) steps: u64,
 }
 
 #[derive(Debug)]
@@ -112,7 +117,8 @@ impl ComponentSpec {
         };
         let copies = table.optional("n", Item::expression)?;
         let reads_index = copies.is_some() && names::words(item).any(|word| word == INDEX);
-        Ok(ComponentSpec { item: item.clone(), kind, copies, reads_index, arguments })
+        let steps = effort::of_item(item);
+        Ok(ComponentSpec { item: item.clone(), kind, copies, reads_index, arguments, steps })
     }
 
     pub(super) fn place(&self) -> &Place {
@@ -135,6 +141,8 @@ impl NetworkSpec {
             let index = item.table()?.get("n").map(|_| INDEX);
             names::with_names(known, index, |known| ComponentSpec::read(item, types, known))
         };
+        let own = ["params", "inputs", "outputs", "couplings"].map(|key| table.get(key));
+        let lengths = items.iter().filter_map(|item| item.as_table()?.get("n"));
         let mut network = NetworkSpec {
             name: name.to_owned(),
             place: place.clone(),
@@ -145,6 +153,7 @@ impl NetworkSpec {
             components: items.iter().map(component).collect::<Result<_, _>>()?,
             couplings: Vec::new(),
             select: IndexSet::new(),
+            steps: own.into_iter().flatten().chain(lengths).map(effort::of_item).sum(),
         };
         let rules = table
             .elements("couplings")?

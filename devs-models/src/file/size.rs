@@ -1,10 +1,6 @@
 //! The limits on how large a model a file may describe.
 
-use std::cell::Cell;
-
 use devs_core::Limit;
-
-use crate::reader::{FileError, Place};
 
 /// How large a component is with everything in it.
 #[derive(Debug, Clone, Copy, Default)]
@@ -12,6 +8,7 @@ pub(super) struct Size {
     pub(super) components: u64,
     pub(super) coupled: u64,
     pub(super) parts: u64,
+    pub(super) cells: u64,
     pub(super) depth: u64,
     /// The jobs that its limited sources create.
     pub(super) jobs: u64,
@@ -41,21 +38,20 @@ impl Size {
         self.parts = self.parts.saturating_add(parts);
         admit(Limit::Parts, self.parts, "hold", "ports, couplings, variables and measures")
     }
+
+    /// Adds what only a built block can tell.
+    pub(super) fn add_built(&mut self, parts: u64, cells: u64) -> Result<(), String> {
+        self.cells = self.cells.saturating_add(cells);
+        admit(Limit::Cells, self.cells, "hold", "cells")?;
+        self.add_parts(parts)
+    }
+}
+
+/// Every copy keeps its own names, so long ones count as parts.
+pub(super) fn parts_in_names(names: impl IntoIterator<Item = impl AsRef<str>>) -> u64 {
+    names.into_iter().map(|name| name.as_ref().len() as u64 / 50).sum()
 }
 
 fn admit(limit: Limit, amount: u64, verb: &str, what: &str) -> Result<(), String> {
     limit.admit(amount, format_args!("{verb} more than {} {what}: make it smaller", limit.get()))
-}
-
-/// The work done on a file, which also bounds loops that make nothing and types that are not used.
-#[derive(Debug, Default)]
-pub(super) struct Effort(Cell<u64>);
-
-impl Effort {
-    pub(super) fn spend(&self, amount: u64, place: &Place) -> Result<(), FileError> {
-        self.0.set(self.0.get().saturating_add(amount));
-        let fault =
-            "the file's arrays, loops and links are too large to lay out: make them smaller";
-        Limit::LayoutSteps.admit(self.0.get(), fault).map_err(|message| place.error(message))
-    }
 }

@@ -6,15 +6,12 @@ use devs_core::suggest;
 use indexmap::IndexSet;
 
 use super::couplings::{CouplingRule, EndRule};
+use super::effort::{COUPLING, Effort, TURN};
 use super::indexed::integer;
 use super::layout::Layout;
 use super::ports::{Cargo, PortSet, Side};
-use super::size::Effort;
 use crate::expression::Binding;
 use crate::reader::FileError;
-
-/// The effort of one turn of a loop, which works out its expressions afresh.
-const TURN: u64 = 8;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Coupling {
@@ -94,7 +91,7 @@ impl Expansion<'_> {
         for value in
             integer(&next.first, |n| self.bind(n))?..=integer(&next.last, |n| self.bind(n))?
         {
-            self.effort.spend(TURN, &rule.place)?;
+            self.effort.spend(TURN + rule.steps, &rule.place)?;
             self.values.push(value);
             self.run()?;
             self.values.pop();
@@ -113,7 +110,7 @@ impl Expansion<'_> {
             return Ok(());
         }
         let (starts, ends) = (self.ends(&rule.from, true)?, self.ends(&rule.to, false)?);
-        self.effort.spend(starts.len() as u64 * ends.len() as u64, &rule.place)?;
+        self.effort.spend(COUPLING * starts.len() as u64 * ends.len() as u64, &rule.place)?;
         // Among the copies of a whole array, each is coupled to all the others.
         let is_whole = |end: &EndRule| {
             end.copy.is_none()
@@ -164,7 +161,11 @@ impl Expansion<'_> {
         let Some(component) = end.component else {
             return Ok(vec![self.end(end, None, is_start)?]);
         };
-        self.copies(end, component)?.map(|member| self.end(end, Some(member), is_start)).collect()
+        let copies = self.copies(end, component)?;
+        let has_index = end.element.as_ref().is_ok_and(|port| port.index.is_some());
+        let each = 1 + if has_index { self.rule.steps } else { 0 };
+        self.effort.spend(each * copies.len().saturating_sub(1) as u64, &self.rule.place)?;
+        copies.map(|member| self.end(end, Some(member), is_start)).collect()
     }
 
     fn end(&self, end: &EndRule, member: Option<usize>, is_start: bool) -> Result<End, FileError> {

@@ -225,6 +225,11 @@ impl Server {
         self.settings.fault()
     }
 
+    /// Each machine has a life for each way to fail, and each way has its streams.
+    pub(crate) fn lives(&self) -> usize {
+        self.settings.failures.len().saturating_mul(self.settings.machines().saturating_add(2))
+    }
+
     #[inline]
     fn plan(&mut self, now: Time) {
         self.last_event = now;

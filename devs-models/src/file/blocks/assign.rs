@@ -17,7 +17,7 @@ pub(super) const TYPE: BlockType = BlockType {
 
 fn build(keys: &Keys<'_>, links: &Links<'_>) -> Result<Block, FileError> {
     let shared = variables::linked(links);
-    Ok(Block::new(
-        Assign::new().with_variables(&shared).with_changes(changes::read(keys, &shared)?),
-    ))
+    let changes = changes::read(keys, &shared)?;
+    let streams = changes.len();
+    Ok(Block::new(Assign::new().with_variables(&shared).with_changes(changes)).with_parts(streams))
 }

@@ -113,7 +113,9 @@ fn with_pattern(automaton: Automaton<bool>, keys: &Keys<'_>) -> Result<Automaton
 
 fn build(keys: &Keys<'_>, _: &Links<'_>) -> Result<Block, FileError> {
     let rule = keys.require("rule", "\"B3/S23\"")?;
-    let mut automaton = with_pattern(ruled(grid(keys)?, &rule)?, keys)?;
+    let grid = grid(keys)?;
+    let area = grid.width() * grid.height();
+    let mut automaton = with_pattern(ruled(grid, &rule)?, keys)?;
     if let Some(key) = keys.get("period") {
         automaton = automaton.with_period(key.time()?).map_err(|error| key.error(error))?;
     }
@@ -128,5 +130,5 @@ fn build(keys: &Keys<'_>, _: &Links<'_>) -> Result<Block, FileError> {
         let (x, y) = place(&key)?;
         automaton = automaton.with_output_cell(x, y).map_err(|error| key.error(error))?;
     }
-    Ok(Block::new(automaton))
+    Ok(Block::new(automaton).with_cells(area))
 }

@@ -6,6 +6,8 @@ use crate::blocks::{Changes, Target};
 use crate::variate::JobNames;
 use crate::{FileError, Values, Variables};
 
+const MOST_ATTRIBUTES: usize = 1_000;
+
 pub(super) const CLASS: BlockKey = key("class", None, "The job's class: text, or an expression.");
 pub(super) const PRIORITY: BlockKey = key(
     "priority",
@@ -20,7 +22,12 @@ pub(super) const SET: BlockKey =
 
 /// Notes the attributes that the block sets, and links it to its variables.
 pub(super) fn plan(keys: &Keys<'_>, plan: Plan) -> Result<Plan, FileError> {
-    for attribute in keys.optional("attributes", Key::entries)?.unwrap_or_default() {
+    let attributes = keys.optional("attributes", Key::entries)?.unwrap_or_default();
+    if let Some(extra) = attributes.get(MOST_ATTRIBUTES) {
+        let message = format!("a block may set {MOST_ATTRIBUTES} attributes: split it in two");
+        return Err(extra.item().key_error(message));
+    }
+    for attribute in attributes {
         let name = attribute.name();
         if JobNames::fields().any(|field| field == name) {
             return Err(attribute.item().key_error(format!(

@@ -68,6 +68,7 @@ fn equations(keys: &Keys<'_>, is_mealy: bool) -> Result<Equations, FileError> {
             return Err(entry.item().key_error(format!("`{name}` is an input too: rename one")));
         }
         variables.push(name.to_owned());
+        entry.admit_measures(variables.len())?;
         match entry.number()? {
             value if value.is_finite() => values.push(value),
             _ => return Err(entry.error(format!("`{name}` must start at a finite number"))),

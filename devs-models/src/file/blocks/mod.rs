@@ -21,7 +21,7 @@ mod tank;
 mod terms;
 mod variables;
 
-use super::build::Block;
+use super::block::Block;
 use super::keys::{Key, Keys};
 use super::plan::{Link, Links, Plan};
 use catalogue::key;

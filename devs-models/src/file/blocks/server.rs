@@ -114,7 +114,8 @@ fn build(keys: &Keys<'_>, links: &Links<'_>) -> Result<Block, FileError> {
         .with_blocking(blocking(keys)?.is_some())
         .with_reservations(links.clients(NEXT) > 0)
         .with_load_reports(links.clients("load") > 0);
-    Ok(Block::new(server))
+    let lives = server.lives();
+    Ok(Block::new(server).with_parts(lives))
 }
 
 fn failure(key: &Key<'_>) -> Result<Failure, FileError> {

@@ -102,7 +102,9 @@ fn build(keys: &Keys<'_>, _: &Links<'_>) -> Result<Block, FileError> {
     if let Some(size) = keys.optional("batch", batch)? {
         source = source.with_batch(size);
     }
-    Ok(Block::new(source.with_limit(limit).with_changes(changes::read(keys, &Variables::new())?)))
+    let changes = changes::read(keys, &Variables::new())?;
+    let streams = changes.len();
+    Ok(Block::new(source.with_limit(limit).with_changes(changes)).with_parts(streams))
 }
 
 fn renewal(interarrival: &Key<'_>, limit: u64) -> Result<Source, FileError> {
