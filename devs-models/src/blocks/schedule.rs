@@ -8,8 +8,9 @@ use devs_core::{Error, Time};
 #[derive(Debug, Clone)]
 pub(crate) struct Schedule {
     entries: Arc<[(Time, usize)]>,
+    /// The greatest capacity from each entry on.
+    peaks: Arc<[usize]>,
     period: Option<Time>,
-    peak: usize,
 }
 
 impl Schedule {
@@ -27,7 +28,11 @@ impl Schedule {
                 "the schedule is out of order: the time {later} must come after {earlier}"
             )));
         }
-        Ok(Schedule { entries, period: None, peak: 0 }.with_peak())
+        let mut peaks: Vec<usize> = entries.iter().map(|&(_, capacity)| capacity).collect();
+        for later in (1..peaks.len()).rev() {
+            peaks[later - 1] = peaks[later - 1].max(peaks[later]);
+        }
+        Ok(Schedule { entries, peaks: peaks.into(), period: None })
     }
 
     pub(crate) fn repeating(self, period: Time) -> Result<Schedule, Error> {
@@ -38,11 +43,7 @@ impl Schedule {
                  but it is {period}"
             )));
         }
-        Ok(Schedule { period: Some(period), ..self }.with_peak())
-    }
-
-    fn with_peak(self) -> Schedule {
-        Schedule { peak: self.peak_from(Time::ZERO), ..self }
+        Ok(Schedule { period: Some(period), ..self })
     }
 
     /// The capacity at `now`, and when the next entry starts.
@@ -63,16 +64,29 @@ impl Schedule {
 
     /// The most that there ever are.
     pub(crate) fn peak(&self) -> usize {
-        self.peak
+        self.peak_from(Time::ZERO)
     }
 
     /// The most that there are at `now` or later.
     pub(crate) fn peak_from(&self, now: Time) -> usize {
         let begun = if self.period.is_some() { 0 } else { self.begun(now) };
-        self.entries[begun.saturating_sub(1)..].iter().map(|entry| entry.1).max().unwrap_or(0)
+        self.peaks[begun.saturating_sub(1)]
     }
 
     fn begun(&self, now: Time) -> usize {
         self.entries.partition_point(|entry| entry.0 <= now)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_peak_that_is_past_counts_only_if_the_schedule_repeats() {
+        let once = Schedule::new([(1, 2), (2, 5), (3, 1), (4, 3), (5, 0)]).unwrap();
+        let peaks = |schedule: &Schedule| [0, 2, 3, 4, 9].map(|now| schedule.peak_from(now.into()));
+        assert_eq!(peaks(&once), [5, 5, 3, 3, 0]);
+        assert_eq!(peaks(&once.repeating(6.into()).unwrap()), [5; 5]);
     }
 }
