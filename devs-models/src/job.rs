@@ -37,6 +37,7 @@ struct Rest {
     cost: f64,
     attributes: Vec<(Arc<str>, Datum)>,
     members: Vec<Job>,
+    nesting: usize,
     tickets: Vec<Ticket>,
     /// The forks that it has not yet been joined from, the latest last.
     branches: Vec<Branch>,
@@ -177,8 +178,15 @@ impl Job {
         self.rest.as_ref().map_or(&[], |rest| &rest.members)
     }
 
-    pub(crate) fn members_mut(&mut self) -> &mut Vec<Job> {
-        &mut self.rest_mut().members
+    pub(crate) fn set_members(&mut self, members: Vec<Job>) {
+        let rest = self.rest_mut();
+        rest.nesting = members.iter().map(|member| member.nesting() + 1).max().unwrap_or(0);
+        rest.members = members;
+    }
+
+    /// How many batches lie inside one another here, this one included.
+    pub(crate) fn nesting(&self) -> usize {
+        self.rest.as_ref().map_or(0, |rest| rest.nesting)
     }
 
     pub(crate) fn tickets(&self) -> &[Ticket] {

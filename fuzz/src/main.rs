@@ -9,9 +9,10 @@ mod targets;
 
 use std::fs::{self, File};
 use std::io::{self, Write};
+use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{LazyLock, OnceLock};
 use std::time::Duration;
 use std::{env, process, thread};
 
@@ -26,10 +27,16 @@ static TARGET: LazyLock<&Target> =
     LazyLock::new(|| Target::named(&env::var("FUZZ_TARGET").expect("FUZZ_TARGET names a target")));
 static MUTATOR: LazyLock<Mutator> = LazyLock::new(|| Mutator::new(&TARGET));
 static EXECUTIONS: AtomicU64 = AtomicU64::new(0);
+/// Holds the input in hand, since libFuzzer cannot save one that overflows the stack.
+static LATEST: OnceLock<File> = OnceLock::new();
 
 // libfuzzer-sys aborts in its panic hook, so a panic counts even where the library would catch it.
 fuzz_target!(init: start().expect("FUZZ_FOLDER can be written"), |input: &[u8]| {
     EXECUTIONS.fetch_add(1, Relaxed);
+    if let Some(file) = LATEST.get() {
+        let kept = file.write_all_at(input, 0).and_then(|()| file.set_len(input.len() as u64));
+        kept.expect("the input can be written");
+    }
     (TARGET.run)(input);
 });
 
@@ -49,6 +56,8 @@ fn start() -> io::Result<()> {
         sow(&folder)?;
     }
     let account = File::options().append(true).create(true).open(folder.join("account"))?;
+    let latest = File::create(folder.join("latest"))?;
+    LATEST.get_or_init(|| latest);
     thread::spawn(|| watch(account));
     Ok(())
 }

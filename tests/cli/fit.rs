@@ -38,3 +38,12 @@ fn it_guesses_without_data_and_refuses_what_cannot_be() {
     devs("fit examples/data/repairs.csv --discrete").fails(2, &["whole numbers"]);
     devs("fit examples/data/repairs.csv --arrivals --shift 1").fails(2, &["cannot be used with"]);
 }
+
+#[test]
+fn values_that_barely_differ_within_wide_bounds_are_fitted() {
+    for (centre, gap) in [(0.3, 4e-13), (0.9, 7e-13), (0.123, 3e-17), (0.5, 1e-10), (0.7, 1e-12)] {
+        let data: String = (0..30).map(|i| format!("{}\n", centre + gap * f64::from(i))).collect();
+        let said = Folder::with(&[("d.csv", &data)]).devs("fit d.csv --min 0 --max 1").ok();
+        assert!(said.contains("30 values"), "{said}");
+    }
+}

@@ -114,3 +114,17 @@ fn a_solver_that_cannot_take_the_problem_names_those_that_can() {
         folder.devs(line).fails(2, &["`day` is not continuous", "These can: auto"]);
     }
 }
+
+#[test]
+fn a_constraint_that_lies_beyond_the_range_of_numbers_is_refused() {
+    for (x, y, sum) in [
+        ("min = -1.0, max = 1e308, start = 183709551615", "min = 0", "x + 2 * y"),
+        ("min = -1e154, max = 5.0, start = 0.5", "min = 0, max = 4", "y + 2 * y"),
+    ] {
+        let study = format!(
+            "minimize = 'x + y'\nconstraints = ['{sum} <= -1e308']
+            variables = {{ x = {{ {x} }}, y = {{ {y}, start = 1 }} }}"
+        );
+        Folder::with(&[("s.toml", &study)]).devs("optimize s.toml").fails(2, &["no point within"]);
+    }
+}

@@ -7,6 +7,9 @@ use devs_core::{Atomic, Context, Error, Inputs, Outputs, Time, ports};
 use super::outbox::{Outbox, state};
 use crate::{Job, Variate};
 
+/// A job is copied, written and dropped by recursion.
+const DEEPEST: usize = 50;
+
 /// Gathers jobs, and sends them on as one.
 ///
 /// The batch is a copy of its oldest member, with the costs of them all. Unless it is permanent it
@@ -132,11 +135,17 @@ impl Batch {
         let Some(mut batch) = oldest(&members).map(Job::bare_copy) else { return };
         batch.add_cost(members.iter().map(Job::cost).sum());
         if self.is_permanent {
-            batch.members_mut().clear();
+            batch.set_members(Vec::new());
             members.iter().for_each(|member| batch.take_over_tickets(member));
         } else {
             batch.branches_mut().clear();
-            *batch.members_mut() = members;
+            batch.set_members(members);
+        }
+        if batch.nesting() > DEEPEST {
+            return cx.fail(format!(
+                "batches lie more than {DEEPEST} deep inside one another: \
+                 split them before they come back, or make them `permanent`"
+            ));
         }
         self.leaving.push(batch);
     }

@@ -114,6 +114,10 @@ fn unshifted(form: Form, sample: &Sample) -> Law {
 }
 
 fn trigamma(x: f64) -> f64 {
+    // Rounding can make a shape hugely negative, and then the steps up to 8 would never end.
+    if x <= 0.0 {
+        return f64::NAN;
+    }
     if x < 8.0 {
         return trigamma(x + 1.0) + x.powi(-2);
     }

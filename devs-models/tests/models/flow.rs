@@ -227,6 +227,25 @@ fn a_join_keeps_what_each_branch_added() {
 }
 
 #[test]
+fn a_batch_that_is_batched_for_ever_fails_unless_it_is_permanent() {
+    let ending = |permanent: bool, until: i32| {
+        let text = file(
+            "door.out -> pack.in, pack.out -> belt.in, belt.out -> pack.in",
+            &format!(
+                "door = {{ type = 'source', at = [1] }}
+                pack = {{ type = 'batch', size = 1, permanent = {permanent} }}
+                belt = {{ type = 'delay', duration = 1 }}"
+            ),
+        );
+        model(&text).start(&Experiment::new().with_until(until)).unwrap().run()
+    };
+    assert_eq!(ending(false, 50).unwrap().value("pack.count"), Some(50.0));
+    let error = ending(false, 1_000_000).unwrap_err().to_string();
+    assert!(error.contains("`pack` at time 51") && error.contains("50 deep"), "{error}");
+    assert_eq!(ending(true, 500).unwrap().value("pack.count"), Some(500.0));
+}
+
+#[test]
 fn held_units_pass_through_forks_and_batches_once() {
     for permanent in [false, true] {
         let text = file(

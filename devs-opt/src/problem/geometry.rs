@@ -2,6 +2,8 @@
 
 /// A unit vector whose part outside a span is shorter than this lies in the span.
 const DEPENDENT: f64 = 1e-9;
+/// Each new start of a projection gains 13 digits, so this many span every size of number.
+const RESTARTS: usize = 25;
 
 pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
@@ -145,6 +147,10 @@ impl Basis {
 /// This is Goldfarb and Idnani's dual method: it takes in one broken row at a time, and lets go of
 /// any row whose multiplier falls to zero on the way.
 pub(crate) fn project(from: &[f64], rows: &[&Row]) -> Option<Vec<f64>> {
+    project_again(from, rows, RESTARTS)
+}
+
+fn project_again(from: &[f64], rows: &[&Row], restarts: usize) -> Option<Vec<f64>> {
     let mut z = from.to_vec();
     let (mut active, mut basis) = (Vec::<(&Row, f64)>::new(), Basis::default());
     for _ in 0..20 * (rows.len() + 5) {
@@ -165,7 +171,8 @@ pub(crate) fn project(from: &[f64], rows: &[&Row]) -> Option<Vec<f64>> {
             let Some(step) = blocking.map(|(_, step)| step).or(full) else {
                 // After a long way, rounding alone can break the other side of an equality.
                 let is_rounding = row.slack(&z) > -1e-13 * norm(&minus(&z, from));
-                return if is_rounding { project(&z, rows) } else { None };
+                let left = restarts.checked_sub(1).filter(|_| is_rounding)?;
+                return project_again(&z, rows, left);
             };
             if full.is_some() {
                 z = along(&z, step, &direction);
