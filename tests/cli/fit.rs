@@ -47,3 +47,12 @@ fn values_that_barely_differ_within_wide_bounds_are_fitted() {
         assert!(said.contains("30 values"), "{said}");
     }
 }
+
+#[test]
+fn counts_are_fitted_under_a_shift_that_swamps_them() {
+    let folder = Folder::with(&[("d.csv", &"0\n1\n1\n".repeat(20))]);
+    for shift in ["1e17", "1e308"] {
+        let said = folder.devs(&format!("fit d.csv --resamples 19 --shift=-{shift}")).ok();
+        assert!(said.contains("discrete_uniform(0, 1)"), "{said}");
+    }
+}

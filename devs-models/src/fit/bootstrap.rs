@@ -91,11 +91,12 @@ fn draw_counts(distribution: &Distribution, n: f64, stream: &mut Stream) -> Samp
     let (least, greatest) = (distribution.support().0, distribution.quantile(1.0 - 1e-12));
     let (mut cells, mut parts) = (Vec::new(), vec![((least - 1.0, 0.0), (greatest, 1.0), n)]);
     while let Some((under, top, count)) = parts.pop() {
-        if top.0 - under.0 <= 1.0 {
+        // Beyond 2⁵³, two numbers more than 1 apart may have none between them.
+        let middle = f64::midpoint(under.0, top.0).floor();
+        if !(under.0 < middle && middle < top.0) {
             cells.push((top.0, count));
             continue;
         }
-        let middle = f64::midpoint(under.0, top.0).floor();
         let middle = (middle, distribution.cdf(middle));
         let lower = share(count, (middle.1 - under.1) / (top.1 - under.1), stream);
         let halves = [(middle, top, count - lower), (under, middle, lower)];
