@@ -6,7 +6,7 @@ use std::cell::Cell;
 
 use devs_core::Limit;
 
-use crate::reader::{FileError, Item, Place, Table};
+use crate::reader::{FileError, Item, Place};
 
 /// A component that is laid out on its own, before its text and its ports.
 pub(super) const COMPONENT: u64 = 16;
@@ -34,12 +34,16 @@ pub(super) fn of_text(text: &str) -> u64 {
     text.len() as u64 / 16
 }
 
+/// The steps that making a grid takes.
+pub(super) fn of_cells(cells: u64) -> u64 {
+    cells / 64
+}
+
 /// The steps that reading an item takes, with all that is in it.
 pub(super) fn of_item(item: &Item) -> u64 {
     let text = item.as_text().unwrap_or_default();
     let words = text.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).count();
     let signs = text.chars().filter(|c| !c.is_alphanumeric() && !c.is_whitespace()).count();
-    let inner = item.as_list().or_else(|| item.as_table().map(Table::items)).unwrap_or_default();
     let own = words.max(signs).max(1) as u64 + of_text(item.key()) + of_text(text);
-    own + inner.iter().map(of_item).sum::<u64>()
+    own + item.children().iter().map(of_item).sum::<u64>()
 }

@@ -29,8 +29,6 @@ use crate::machine::chart::Program;
 use crate::reader::{FileError, Table};
 use crate::{BlockType, Datum};
 
-const CELLS_IN_STEP: u64 = 64;
-
 pub(super) struct Layouts<'a> {
     file: &'a Contents,
     pub(super) params: Rc<Bindings<'a>>,
@@ -147,7 +145,7 @@ impl<'a> Layouts<'a> {
     pub(super) fn build(&self, block: &Planned<'_>, links: &Links<'_>) -> Result<Block, FileError> {
         let ComponentSpec { item, steps, .. } = block.component;
         let built = (block.kind.build)(&self.keys(item.table()?, &block.scope), links)?;
-        self.effort.spend(steps + built.cells / CELLS_IN_STEP, block.component.place())?;
+        self.effort.spend(steps + effort::of_cells(built.cells), block.component.place())?;
         Ok(built)
     }
 

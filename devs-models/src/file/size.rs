@@ -8,6 +8,7 @@ pub(super) struct Size {
     pub(super) components: u64,
     pub(super) coupled: u64,
     pub(super) parts: u64,
+    /// Known only as blocks are built, so it is 0 in every layout.
     pub(super) cells: u64,
     pub(super) depth: u64,
     /// The jobs that its limited sources create.

@@ -163,10 +163,14 @@ impl Item {
         Item { key: self.key.clone(), key_place: self.key_place.clone(), place, content }
     }
 
+    /// The elements of a list or the items of a table, and otherwise none.
+    pub(crate) fn children(&self) -> &[Item] {
+        self.as_list().or_else(|| self.as_table().map(Table::items)).unwrap_or_default()
+    }
+
     /// Every string in the value, at any depth.
     pub(crate) fn texts(&self) -> Vec<&str> {
-        let inner = self.as_list().or_else(|| self.as_table().map(Table::items));
-        inner.unwrap_or_default().iter().flat_map(Item::texts).chain(self.as_text()).collect()
+        self.children().iter().flat_map(Item::texts).chain(self.as_text()).collect()
     }
 
     /// The table, if this is one.
