@@ -19,7 +19,8 @@
 //!     fn time_advance(&self) -> Time { self.wait }
 //!     fn output(&self, y: &mut Outputs<Self>) { y.send(Self::DRIP, 0.25) }
 //!     fn internal(&mut self, cx: &mut Context<Self>) {
-//!         self.wait = Time::new(cx.stream(Self::GAP).exponential(2.0));
+//!         let gap = cx.stream(Self::GAP).exponential(2.0);
+//!         self.wait = cx.duration(gap);
 //!     }
 //!     fn external(&mut self, _: Time, _: &Inputs<Self>, _: &mut Context<Self>) {}
 //! }
@@ -59,6 +60,7 @@
 //! |---|---|
 //! | Choose Classic DEVS, or the textbook's coordinators | [`Formalism`], [`Engine`] |
 //! | Watch a run, or write its trace | [`Observer`], [`Step`], [`Tracer`] |
+//! | Warn of jobs left behind, or of anything else in a final state | [`Atomic::at_end`], [`EndReport`] |
 //! | Unit-test one atomic model | [`Harness`] |
 //! | Give a model named parameters, and replicate it cheaply | [`Model`], [`Prepared`] |
 //! | Walk a model's components and couplings | [`Blueprint`], [`Structure`] |
@@ -89,6 +91,7 @@ pub use model::atomic::Atomic;
 pub use model::context::Context;
 pub use model::coupled::{Coupled, IntoComponent};
 pub use model::coupling::{Child, ChildId, Inlet, Outlet, Port};
+pub use model::end_report::EndReport;
 pub use model::handle::{Count, Level, Purpose, Share, Tally};
 pub use model::handle::{Input, InputArray, Output, OutputArray};
 pub use model::inputs::{Bag, Inputs};
@@ -104,11 +107,16 @@ pub use observe::{Observer, TracingObserver};
 pub use parametric::parameter::{Parameter, ParameterKind, Params};
 pub use parametric::{Model, Prepared};
 pub use random::{Replication, Stream};
+#[doc(hidden)]
+pub use run::backlog::Backlog;
+#[doc(hidden)]
+pub use run::ending::Ending;
 pub use run::experiment::{Engine, Experiment, Formalism};
 pub use run::meter::MeasureKind;
 pub use run::outcome::{End, Measure, Outcome};
 pub use run::panics::quiet_model_panics;
 pub use run::root::RootCoordinator;
+pub use run::warning::{RunWarning, RunWarningKind};
 pub use structure::Structure;
 pub use structure::blueprint::Blueprint;
 pub use structure::component::{Component, Coupling, Endpoint};

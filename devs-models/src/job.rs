@@ -197,7 +197,7 @@ impl Job {
         &mut self.rest_mut().tickets
     }
 
-    fn branches(&self) -> &[Branch] {
+    pub(crate) fn branches(&self) -> &[Branch] {
         self.rest.as_ref().map_or(&[], |rest| &rest.branches)
     }
 

@@ -144,6 +144,12 @@ impl RateTable {
         }
     }
 
+    /// The period, or else the time of the last change up to `now`.
+    pub(crate) fn varies_over(&self, now: Time) -> Time {
+        let period = self.period.filter(|_| self.pieces.len() > 1);
+        period.unwrap_or_else(|| self.piece(now.max(Time::ZERO)).start)
+    }
+
     fn piece(&self, phase: Time) -> &Piece {
         &self.pieces[self.pieces.partition_point(|piece| piece.start <= phase) - 1]
     }

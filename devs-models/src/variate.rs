@@ -175,6 +175,12 @@ impl Variate {
         if let Rule::Distribution(distribution) = &self.0 { Some(distribution) } else { None }
     }
 
+    /// Whether this is an expression that reads `now`.
+    pub(crate) fn reads_clock(&self) -> bool {
+        let Rule::Formula(_, readings) = &self.0 else { return false };
+        readings.iter().any(|reading| matches!(reading, Reading::Now))
+    }
+
     /// The value as a number. A fault fails the run, and gives infinity.
     #[inline]
     pub(crate) fn draw<M: Ports>(

@@ -227,6 +227,16 @@ pub enum WarningKind {
     Unbounded,
     /// Replications failed, and the work went on without them.
     Failed,
+    /// A ring of components wait for one another.
+    Deadlock,
+    /// Runs came to rest while jobs were still held.
+    Stranded,
+    /// Runs ended with many of their jobs unfinished.
+    Unfinished,
+    /// Rounding to ticks changed a component's durations.
+    Rounding,
+    /// A component gave a [warning of its own](devs_core::EndReport::warn).
+    Component,
 }
 
 impl Warning {

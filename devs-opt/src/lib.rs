@@ -32,6 +32,7 @@ mod compare;
 mod contest;
 mod design;
 mod driver;
+mod endings;
 mod error;
 mod estimate;
 mod failures;

@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use devs_core::{Replication, Stream};
+use devs_core::{Ending, Replication, Stream};
 
 use crate::analysis::slices::{Slices, Slicing};
 use crate::{Cause, Identity, Point};
@@ -98,6 +98,8 @@ pub struct Observation {
     /// Each measure's means over the quarters of the run. Empty if there are none.
     pub(crate) quarters: Vec<Option<[f64; 4]>>,
     pub(crate) slices: Option<Box<Slices>>,
+    /// What a model reported at the end of the run.
+    pub(crate) ending: Option<Box<Ending>>,
     pub(crate) transitions: u64,
     pub(crate) failure: Option<Arc<str>>,
 }
@@ -112,6 +114,7 @@ impl Observation {
             values,
             quarters: Vec::new(),
             slices: None,
+            ending: None,
             transitions: 0,
             failure: None,
         }

@@ -148,11 +148,15 @@ impl Evaluator for Runner {
                 (root.outcome(), None)
             }
         };
+        let ending = outcome.ending();
+        // Where rates or staff vary by design, a rise through the quarters shows no instability.
+        let quarters = |measure| quarters(measure).filter(|_| !ending.varies);
         Ok(Some(Observation {
             names: ready.names.clone(),
             values: outcome.measures().map(Measure::value).collect(),
             quarters: outcome.measures().map(quarters).collect(),
             slices,
+            ending: Some(Box::new(ending.clone())),
             failure: None,
             transitions: outcome.transitions(),
         }))

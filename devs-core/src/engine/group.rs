@@ -10,7 +10,7 @@ use super::layout::{INPUTS, Layout, METERS, OUTPUTS, STREAMS};
 use super::log::Change;
 use super::prefetch::prefetch;
 use crate::structure::routes::Stop;
-use crate::{Atomic, Context, Data, Inputs, Outputs, Time, TransitionKind};
+use crate::{Atomic, Context, Data, EndReport, Inputs, Outputs, Time, TransitionKind};
 
 pub(crate) trait Group: Any + Send {
     fn len(&self) -> usize;
@@ -20,6 +20,7 @@ pub(crate) trait Group: Any + Send {
     fn try_clone(&self) -> Option<Box<dyn Group>>;
     fn state(&self, slot: u32) -> Data<'_>;
     fn state_mut(&mut self, slot: u32) -> &mut dyn Any;
+    fn at_end(&self, slot: u32, report: &mut EndReport);
 
     /// Starts loading a model's data into the cache. Returns where its first output goes.
     fn warm(&self, slot: u32, kernel: &Kernel) -> Stop;
@@ -170,6 +171,10 @@ impl<M: Atomic> Group for Simulators<M> {
 
     fn state_mut(&mut self, slot: u32) -> &mut dyn Any {
         &mut self.models[slot as usize]
+    }
+
+    fn at_end(&self, slot: u32, report: &mut EndReport) {
+        self.models[slot as usize].at_end(report);
     }
 
     fn warm(&self, slot: u32, kernel: &Kernel) -> Stop {

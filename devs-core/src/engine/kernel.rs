@@ -8,6 +8,7 @@ use super::log::Log;
 use super::pool::Letter;
 use super::post::Post;
 use super::prefetch::prefetch;
+use super::rounding::Rounding;
 use super::wheel::Wheel;
 use crate::run::meter::Meters;
 use crate::structure::routes::{Routes, Stop};
@@ -74,6 +75,7 @@ pub(crate) struct Services {
     pub(crate) formalism: Formalism,
     pub(crate) streams: Vec<Stream>,
     pub(crate) meters: Meters,
+    pub(crate) rounding: Rounding,
 }
 
 impl Services {
@@ -103,7 +105,11 @@ impl Services {
 
     #[cold]
     pub(crate) fn unusual_duration(&mut self, units: f64) -> Time {
-        if units >= 0.0 {
+        if units == 0.0 {
+            return Time::ZERO;
+        }
+        if units > 0.0 {
+            self.rounding.note(self.current, units);
             return Time::new(units);
         }
         self.fail(Fault::BadDuration(units));

@@ -15,4 +15,5 @@ pub(crate) mod nested;
 pub(crate) mod pool;
 pub(crate) mod post;
 mod prefetch;
+pub(crate) mod rounding;
 mod wheel;

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::{Context, Inputs, Outputs, Ports, Time};
+use crate::{Context, EndReport, Inputs, Outputs, Ports, Time};
 
 /// An atomic DEVS model. The implementing struct is the state s.
 ///
@@ -71,4 +71,9 @@ pub trait Atomic: Ports + Serialize + Send {
         self.internal(cx);
         self.external(Time::ZERO, x, cx);
     }
+
+    /// Reports what in the final state may make the measures mislead, such as jobs that are still
+    /// waiting. It is no part of DEVS, and by default reports nothing.
+    #[allow(unused_variables)]
+    fn at_end(&self, report: &mut EndReport) {}
 }

@@ -73,13 +73,17 @@ impl<'a, M: Ports> Context<'a, M> {
     }
 
     /// Turns a computed number into a duration. A negative number or NaN fails the run, with an
-    /// error that names the component, the time, the value and the seed.
+    /// error that names the component, the time, the value and the seed. Unlike [`Time::new`], it
+    /// also has the run warn if rounding to ticks changes the component's durations by over 0.1%.
     ///
     /// Draw the number in a statement of its own: this and [`stream`](Self::stream) both borrow
     /// the context.
     #[inline(always)]
     pub fn duration(&mut self, units: f64) -> Time {
-        Time::from_ordinary(units).unwrap_or_else(|| self.services.unusual_duration(units))
+        match Time::from_ordinary(units) {
+            Some(time) if units >= self.services.rounding.threshold => time,
+            _ => self.services.unusual_duration(units),
+        }
     }
 
     /// Adds one to a count.

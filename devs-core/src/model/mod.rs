@@ -5,6 +5,7 @@ pub(crate) mod atomic;
 pub(crate) mod context;
 pub(crate) mod coupled;
 pub(crate) mod coupling;
+pub(crate) mod end_report;
 pub(crate) mod handle;
 pub(crate) mod inputs;
 pub(crate) mod interface;

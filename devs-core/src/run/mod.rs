@@ -1,6 +1,8 @@
 //! One run: the experiment, the root coordinator, and what is measured.
 
 mod advance;
+pub(crate) mod backlog;
+pub(crate) mod ending;
 pub(crate) mod experiment;
 mod failure;
 mod inject;
@@ -10,3 +12,4 @@ pub(crate) mod panics;
 pub(crate) mod root;
 mod sketch;
 mod start;
+pub(crate) mod warning;

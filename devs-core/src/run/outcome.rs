@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
+use super::ending::Ending;
 use super::meter::{Meters, Total};
 use crate::structure::MeasureTable;
-use crate::{MeasureInfo, MeasureKind, Time};
+use crate::{MeasureInfo, MeasureKind, RunWarning, Time};
 
 /// Why a run is not going on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
@@ -124,6 +125,7 @@ pub struct Outcome {
     pub(crate) transitions: u64,
     pub(crate) table: Arc<MeasureTable>,
     pub(crate) readings: Vec<Reading>,
+    pub(crate) ending: Ending,
 }
 
 impl Outcome {
@@ -160,6 +162,18 @@ impl Outcome {
     /// The value of the measure at a path, unless there is no such measure or it is missing.
     pub fn value(&self, path: &str) -> Option<f64> {
         self.measure(path)?.value()
+    }
+
+    /// Reasons to doubt the measures, from what the components [report](crate::Atomic::at_end).
+    /// A run that has not ended has none.
+    pub fn warnings(&self) -> Vec<RunWarning> {
+        self.ending.all_warnings()
+    }
+
+    /// What the warnings are drawn from.
+    #[doc(hidden)]
+    pub fn ending(&self) -> &Ending {
+        &self.ending
     }
 }
 

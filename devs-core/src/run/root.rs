@@ -7,6 +7,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::advance::Watch;
+use super::ending::Ending;
 use super::experiment::Condition;
 use super::failure::LoopWitness;
 use super::inject::Timed;
@@ -60,6 +61,7 @@ pub(crate) struct Run {
     pub(super) seed: u64,
     pub(super) time_unit: Option<Arc<str>>,
     pub(super) replication: Replication,
+    pub(super) start: Time,
     pub(super) until: Time,
     pub(super) instant_limit: u64,
     pub(super) step_limit: u64,
@@ -287,8 +289,10 @@ impl RootCoordinator {
 
     /// The counts and measures so far, closed at the present time. Reading them changes nothing.
     pub fn outcome(&self) -> Outcome {
-        let Run { structure, kernel, milestones, end, .. } = &self.run;
+        let Run { structure, kernel, milestones, end, until, .. } = &self.run;
+        let goes_on = *end == End::Paused || (*end == End::Time && self.now() < *until);
         Outcome {
+            ending: if goes_on { Ending::default() } else { self.ending() },
             end: *end,
             time: self.now(),
             steps: kernel.steps,

@@ -14,6 +14,7 @@ use crate::engine::kernel::{Kernel, Services};
 use crate::engine::layout::{INPUTS, METERS, STREAMS};
 use crate::engine::nested::{Nested, initial_elapsed};
 use crate::engine::post::Post;
+use crate::engine::rounding::Rounding;
 use crate::random::StreamKey;
 use crate::structure::blueprint::{Plan, Start};
 use crate::{Blueprint, End, Engine, Error, Experiment, MeasureInfo, MeasureKind, Replication};
@@ -50,6 +51,7 @@ impl Blueprint {
             formalism: experiment.formalism(),
             streams: streams(&structure, &start, StreamKey::root(experiment.seed(), replication)),
             meters: meters(&structure, &start, experiment)?,
+            rounding: Rounding::new(),
         };
         let post = Post::new(
             start.extent.pools.iter().map(|new| new()).collect(),
@@ -64,6 +66,7 @@ impl Blueprint {
             seed: experiment.seed(),
             time_unit: experiment.time_unit.clone(),
             replication,
+            start: experiment.start(),
             until: experiment.until(),
             instant_limit: instant_limit.unwrap_or(default_limit).max(1),
             step_limit: experiment.step_limit(),

@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use devs_core::{Atomic, Context, Error, Inputs, Outputs, Time, ports};
+use devs_core::{Atomic, Context, EndReport, Error, Inputs, Outputs, Time, ports};
 
+use super::held::report_jobs;
 use super::outbox::{Outbox, state};
 use crate::{Job, Variate};
 
@@ -194,6 +195,11 @@ impl Atomic for Batch {
             }
         }
         cx.level(Self::QUEUE_LENGTH, self.waiting as f64);
+    }
+
+    fn at_end(&self, report: &mut EndReport) {
+        let members = self.groups.values().flat_map(|group| &group.members);
+        report_jobs(report, members.map(|(_, job)| job));
     }
 }
 

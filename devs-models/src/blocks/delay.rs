@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 
 use devs_core::{
-    Atomic, Context, Count, Declaration, Input, Inputs, Level, Output, Outputs, Ports, Purpose,
-    Time,
+    Atomic, Context, Count, Declaration, EndReport, Input, Inputs, Level, Output, Outputs, Ports,
+    Purpose, Time,
 };
 
 use super::batch_size;
+use super::held::report_jobs;
 use super::outbox::state;
 use crate::{Job, Values, Variables, Variate};
 
@@ -115,6 +116,11 @@ impl Atomic for Delay {
             self.held.insert((self.now + duration, self.arrived), job);
         }
         cx.level(Self::JOBS, self.held.len() as f64);
+    }
+
+    fn at_end(&self, report: &mut EndReport) {
+        report_jobs(report, self.held.values());
+        report.jobs_received(self.arrived);
     }
 }
 

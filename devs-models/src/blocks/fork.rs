@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use devs_core::{Atomic, Context, Error, Inputs, Outputs, Time, ports};
+use devs_core::{Atomic, Context, EndReport, Error, Inputs, Outputs, Time, ports};
 
+use super::held::report_jobs;
 use super::outbox::{Outbox, Routed, state};
 use crate::Job;
 use crate::job::Branch;
@@ -184,6 +185,10 @@ impl Atomic for Join {
             }
         }
         cx.level(Self::QUEUE_LENGTH, self.waiting as f64);
+    }
+
+    fn at_end(&self, report: &mut EndReport) {
+        report_jobs(report, self.families.values().flatten().map(|(_, (_, job))| job));
     }
 }
 

@@ -3,11 +3,12 @@
 use std::collections::VecDeque;
 
 use devs_core::{
-    Atomic, Context, Count, Declaration, Error, Input, Inputs, Level, Output, Outputs, Ports,
-    Purpose, Tally, Time,
+    Atomic, Context, Count, Declaration, EndReport, Error, Input, Inputs, Level, Output, Outputs,
+    Ports, Purpose, Tally, Time,
 };
 
 use super::changes::{Changes, Target, Writer};
+use super::held::report_jobs;
 use super::outbox::state;
 use crate::{Job, Values, Variables, Variate};
 
@@ -209,6 +210,10 @@ impl Atomic for Gate {
         self.is_open = (opens || self.is_open) && self.closed != Some(now);
         self.let_through(cx);
         cx.level(Self::QUEUE_LENGTH, self.waiting.len() as f64);
+    }
+
+    fn at_end(&self, report: &mut EndReport) {
+        report_jobs(report, self.waiting.iter().map(|(_, job)| job));
     }
 }
 

@@ -10,6 +10,7 @@ mod delay;
 mod fluid;
 mod fork;
 mod gate;
+mod held;
 mod outbox;
 mod recorder;
 mod resource;

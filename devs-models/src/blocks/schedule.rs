@@ -76,6 +76,14 @@ impl Schedule {
     fn begun(&self, now: Time) -> usize {
         self.entries.partition_point(|entry| entry.0 <= now)
     }
+
+    /// The period, or else the time of the last change up to `now`.
+    pub(crate) fn varies_over(&self, now: Time) -> Time {
+        match self.period {
+            Some(period) if self.entries.len() > 1 => period,
+            _ => self.entries[..self.begun(now)].last().map_or(Time::ZERO, |&(time, _)| time),
+        }
+    }
 }
 
 #[cfg(test)]

@@ -1,7 +1,8 @@
 //! The block that creates jobs.
 
 use devs_core::{
-    Atomic, Context, Count, Declaration, Error, Inputs, Output, Outputs, Ports, Purpose, Time,
+    Atomic, Context, Count, Declaration, EndReport, Error, Inputs, Output, Outputs, Ports, Purpose,
+    Time,
 };
 
 use super::batch_size;
@@ -274,6 +275,17 @@ impl Atomic for Source {
 
     fn external(&mut self, elapsed: Time, _: &Inputs<Self>, _: &mut Context<Self>) {
         self.gap -= elapsed;
+    }
+
+    fn at_end(&self, report: &mut EndReport) {
+        report.jobs_created(self.sent);
+        let now = report.now();
+        report.varies_over(match &self.arrivals {
+            Arrivals::Renewal(interarrival) if interarrival.reads_clock() => Time::INFINITY,
+            Arrivals::Renewal(_) => Time::ZERO,
+            Arrivals::Poisson(rates) => rates.varies_over(now),
+            Arrivals::Timetable(timetable) => timetable.varies_over(),
+        });
     }
 }
 

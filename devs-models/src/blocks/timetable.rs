@@ -57,4 +57,9 @@ impl Timetable {
         self.passed += 1;
         self.jobs.get(self.passed as usize - 1).cloned()
     }
+
+    /// The period, or else the time from the first arrival to the last.
+    pub(super) fn varies_over(&self) -> Time {
+        self.period.unwrap_or_else(|| self.span())
+    }
 }

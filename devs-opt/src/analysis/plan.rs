@@ -140,9 +140,11 @@ impl Driver {
         let _span =
             tracing::info_span!("study", seed = self.seed, replications = plan.count).entered();
         self.watch([]);
+        self.forget_endings(point);
         let run = if plan.is_steady { steady::run } else { sequential::run };
         let mut runs = run(self, point, plan)?;
         self.failures().check()?;
+        runs.summary.warnings.splice(..0, self.endings().warnings(point));
         runs.summary.warnings.extend(self.failures().warnings());
         runs.summary.failures = self.failures().clone();
         Ok(runs)

@@ -117,6 +117,8 @@ impl Driver {
         let failures = self.failures().clone();
         failures.check()?;
         warnings.extend(failures.warnings());
+        let places = scenarios.iter().map(|(name, x)| (format!("in `{name}`"), x));
+        warnings.extend(self.endings().warnings_among(places));
         let mut alone = Level::new(self.confidence);
         let samples = scenarios.iter().zip(columns).map(|((name, x), values)| Sample {
             name: name.to_owned(),

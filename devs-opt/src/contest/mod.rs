@@ -10,6 +10,7 @@ mod entrant;
 mod judge;
 mod result;
 
+use std::collections::HashSet;
 use std::time::Instant;
 
 pub use self::entrant::{Attempt, Entrant};
@@ -108,6 +109,10 @@ impl Driver {
             }
             result => result?,
         }
+        let mut seen = HashSet::new();
+        let answers = contest.entrants.iter().flat_map(|entrant| &entrant.runs).map(|run| &run.x);
+        let places = answers.filter(|&x| seen.insert(x)).map(|x| (format!("at the answer {x}"), x));
+        contest.warnings.extend(self.endings().warnings_among(places));
         contest.warnings.extend(contest.failures.warnings());
         Ok(contest.summed_up())
     }

@@ -90,6 +90,9 @@ impl Sweep {
         };
         sweep.warnings = sweep.doubts(stop, roles.contains(&Role::Centre), design);
         sweep.warnings.extend(driver.failures().warnings());
+        let others = sweep.points.iter().map(|point| &point.x).filter(|&x| *x != sweep.best.x);
+        let places = [&sweep.best.x].into_iter().chain(others).map(|x| (format!("at {x}"), x));
+        sweep.warnings.extend(driver.endings().warnings_among(places));
         sweep.conclusion = conclusion::of(&sweep);
         sweep
     }

@@ -2,8 +2,11 @@
 
 use std::time::Duration;
 
+use crate::endings::Endings;
 use crate::journal::Store;
-use crate::{Driver, Error, Failure, Failures, Observation, OnFailure, Problem, Response, Trial};
+use crate::{
+    Driver, Error, Failure, Failures, Observation, OnFailure, Point, Problem, Response, Trial,
+};
 
 type Replay = Box<dyn Fn(&Trial) -> String + Send>;
 
@@ -14,6 +17,8 @@ pub(super) struct Policy {
     /// What the work reads from each observation. Reading can fail as a run can.
     responses: Vec<Response>,
     failures: Failures,
+    /// These outlast a piece of work, as the cached observations do that they belong to.
+    endings: Endings,
 }
 
 impl Policy {
@@ -21,10 +26,13 @@ impl Policy {
     pub(super) fn admit(
         &mut self,
         trial: &Trial,
-        result: Result<Observation, Failure>,
+        mut result: Result<Observation, Failure>,
         journal: Option<&Store>,
     ) -> Result<Observation, Error> {
         self.failures.tried += 1;
+        if let Some(ending) = result.as_mut().ok().and_then(|seen| seen.ending.take()) {
+            self.endings.add(&trial.point, &ending);
+        }
         if self.on_failure == OnFailure::Stop {
             let seen = result?;
             // Only a journal that is shared with a driver that goes on can give a failed one.
@@ -128,5 +136,14 @@ impl Driver {
     /// Those since the work began.
     pub(crate) fn failures(&self) -> &Failures {
         &self.policy.failures
+    }
+
+    /// How the runs at each point have ended.
+    pub(crate) fn endings(&self) -> &Endings {
+        &self.policy.endings
+    }
+
+    pub(crate) fn forget_endings(&mut self, point: &Point) {
+        self.policy.endings.forget(point);
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use devs_core::Ending;
 use serde::Deserialize;
 
 use super::line::field;
@@ -51,6 +52,9 @@ pub(super) fn complete(line: &mut Vec<u8>, measures: usize, observation: &Observ
     if let Some(slices) = &observation.slices {
         field(line, "slices", slices);
     }
+    if let Some(ending) = &observation.ending {
+        field(line, "ending", ending);
+    }
 }
 
 /// Adds a failure to its key, with the limits that were in force.
@@ -74,14 +78,24 @@ struct Fields {
     #[serde(default)]
     quarters: Vec<Option<[u64; 4]>>,
     slices: Option<Box<Slices>>,
+    ending: Option<Box<Ending>>,
     failure: Option<String>,
     limits: Option<String>,
 }
 
 /// The record in a line, if its parts fit together.
 pub(super) fn read(line: &[u8], lists: &[Arc<[String]>]) -> Option<Record> {
-    let Fields { stretch, measures, values, transitions, quarters, slices, failure, limits } =
-        serde_json::from_slice(line).ok()?;
+    let Fields {
+        stretch,
+        measures,
+        values,
+        transitions,
+        quarters,
+        slices,
+        ending,
+        failure,
+        limits,
+    } = serde_json::from_slice(line).ok()?;
     let Some(list) = measures else {
         return Some(Record::Failed { why: failure?, limits: limits? });
     };
@@ -91,6 +105,7 @@ pub(super) fn read(line: &[u8], lists: &[Arc<[String]>]) -> Option<Record> {
         && slices.as_ref().is_none_or(|slices| stretch.is_some() && slices.fit(names.len()));
     let floats = |four: Option<[u64; 4]>| four.map(|four| four.map(f64::from_bits));
     let quarters = quarters.into_iter().map(floats).collect();
-    let observation = Observation { names, values, quarters, slices, transitions, failure: None };
+    let observation =
+        Observation { names, values, quarters, slices, ending, transitions, failure: None };
     is_sound.then_some(Record::Observed(observation))
 }

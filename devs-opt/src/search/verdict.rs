@@ -47,6 +47,7 @@ impl Driver {
         if answer.x != answer.start && values.len() as u64 >= for_start && for_start > 0 {
             self.measure_gain(problem, &mut answer, &values[..for_start as usize])?;
         }
+        answer.warnings.extend(self.endings().warnings(&answer.x));
         answer.allow_for(self.failures());
         Ok(answer)
     }

@@ -167,6 +167,10 @@ impl Driver {
         if self.confirm > 0 {
             self.confirm_selection(response, &mut selection)?;
         }
+        // A scenario that lost although it looked too good has still lost.
+        let kept = selection.scenarios.iter().take(selection.subset.len());
+        let places = kept.map(|one| (format!("in `{}`", one.name), &one.x));
+        selection.warnings.extend(self.endings().warnings_among(places));
         selection.allow_for(self.failures());
         Ok(selection)
     }

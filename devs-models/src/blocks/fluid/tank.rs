@@ -2,12 +2,13 @@
 
 use std::collections::VecDeque;
 
-use devs_core::{Atomic, Context, Error, Formalism, Inputs, Output, Outputs, Time};
+use devs_core::{Atomic, Context, EndReport, Error, Formalism, Inputs, Output, Outputs, Time};
 use serde::{Serialize, Serializer};
 
 use super::jobs::{Queue, Visit};
 use super::sharing::Side;
 use super::{FlowLimits, check_quantity};
+use crate::blocks::held::report_jobs;
 use crate::{Job, Variate};
 
 /// Rates in and out that differ by less than this share differ only by rounding.
@@ -300,6 +301,11 @@ impl Atomic for Tank {
             x.get(Tank::WITHDRAW).for_each(|job| self.admit(job, false, cx));
         }
         self.settle(cx);
+    }
+
+    fn at_end(&self, report: &mut EndReport) {
+        let visits = self.deposits.waiting.iter().chain(&self.withdrawals.waiting);
+        report_jobs(report, visits.map(|visit| &visit.job));
     }
 }
 

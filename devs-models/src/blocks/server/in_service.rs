@@ -116,4 +116,12 @@ impl InService {
         all.sort_unstable_by(|a, b| b.cmp(a));
         all
     }
+
+    pub(super) fn jobs(&self) -> impl Iterator<Item = &Job> {
+        self.soonest.iter().chain(&self.later).map(|service| &service.job)
+    }
+
+    pub(super) fn started(&self) -> u64 {
+        self.started
+    }
 }

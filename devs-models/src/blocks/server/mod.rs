@@ -15,7 +15,7 @@ mod waiting;
 
 use std::sync::Arc;
 
-use devs_core::{Atomic, Child, Context, Coupled, Error, Inputs, Outputs, Stream, Time};
+use devs_core::{Atomic, Child, Context, Coupled, EndReport, Error, Inputs, Outputs, Stream, Time};
 use serde::{Serialize, Serializer};
 
 use super::{Costs, Interruption, Schedule};
@@ -282,6 +282,13 @@ impl Atomic for Server {
             Some(station) => station.external(x, cx),
         }
         self.plan(cx.now());
+    }
+
+    fn at_end(&self, report: &mut EndReport) {
+        match &self.station {
+            None => self.plain.at_end(report),
+            Some(station) => station.at_end(report),
+        }
     }
 }
 

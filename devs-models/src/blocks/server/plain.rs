@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use devs_core::{Context, Inputs, Outputs, Time};
+use devs_core::{Context, EndReport, Inputs, Outputs, Time};
 use serde::{Serialize, Serializer};
 
 use super::Server;
@@ -10,6 +10,7 @@ use super::in_service::{InService, Service};
 use super::settings::Settings;
 use super::waiting::{Waiter, WaitingRoom};
 use crate::blocks::batch_size;
+use crate::blocks::held::report_jobs;
 use crate::{Job, Variate};
 
 #[derive(Debug, Clone)]
@@ -91,6 +92,12 @@ impl Plain {
             self.admit(job.received(now), cx);
         }
         self.record_work_in_progress(cx);
+    }
+
+    pub(super) fn at_end(&self, report: &mut EndReport) {
+        let waiting = self.waiting.in_order().into_iter().map(|waiter| &waiter.job);
+        report_jobs(report, waiting.chain(self.in_service.jobs()));
+        report.jobs_received(self.in_service.started() + self.waiting.len() as u64);
     }
 
     /// Ends the services that are due, and starts others. λ has sent the first `sent` that end.

@@ -119,4 +119,9 @@ impl Room {
         self.deadlines.first().filter(|(deadline, _)| *deadline <= now)?;
         self.visits.remove(&self.deadlines.pop_first()?.1)
     }
+
+    /// How many visits have begun.
+    pub(super) fn arrivals(&self) -> u64 {
+        self.arrivals.unsigned_abs()
+    }
 }

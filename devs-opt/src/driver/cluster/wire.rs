@@ -165,6 +165,7 @@ pub(super) struct SentObservation {
     values: Vec<Option<f64>>,
     quarters: Vec<Option<[f64; 4]>>,
     slices: Option<Box<Slices>>,
+    ending: Option<Box<devs_core::Ending>>,
     transitions: u64,
 }
 
@@ -173,11 +174,11 @@ pub(super) fn pack(
 ) -> Vec<Result<SentObservation, Relayed>> {
     let mut last = None;
     let pack = |result: Result<Observation, Failure>| {
-        let Observation { names, values, quarters, slices, transitions, failure: _ } =
+        let Observation { names, values, quarters, slices, ending, transitions, failure: _ } =
             result.map_err(|failure| failure.relayed())?;
         let is_new = last.replace(names.clone()).is_none_or(|last| last != names);
         let names = is_new.then_some(names);
-        Ok(SentObservation { names, values, quarters, slices, transitions })
+        Ok(SentObservation { names, values, quarters, slices, ending, transitions })
     };
     results.into_iter().map(pack).collect()
 }
@@ -185,10 +186,18 @@ pub(super) fn pack(
 impl SentObservation {
     /// `last` holds the names of the observation before, which equal names go on sharing.
     pub(super) fn unpack(self, last: &mut Arc<[String]>) -> Observation {
-        let SentObservation { names, values, quarters, slices, transitions } = self;
+        let SentObservation { names, values, quarters, slices, ending, transitions } = self;
         if let Some(names) = names.filter(|names| names != last) {
             *last = names;
         }
-        Observation { names: last.clone(), values, quarters, slices, transitions, failure: None }
+        Observation {
+            names: last.clone(),
+            values,
+            quarters,
+            slices,
+            ending,
+            transitions,
+            failure: None,
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! The full form of a server. Whatever it sends goes in a step of its own, which takes no time.
 
 mod arrivals;
+mod end;
 mod state;
 mod work;
 
@@ -33,6 +34,8 @@ pub(super) struct Station {
     failures_at: (Time, usize),
     /// The machines that wait for a place at the next station, in the order in which they asked.
     blocked: VecDeque<usize>,
+    /// When the latest of them asked.
+    last_blocked: Time,
     /// The stations that wait for a place here.
     askers: VecDeque<usize>,
     /// Places that are reserved for jobs on their way.
@@ -69,6 +72,7 @@ impl Station {
             starts: 0,
             failures_at: (Time::ZERO, 0),
             blocked: VecDeque::new(),
+            last_blocked: Time::ZERO,
             askers: VecDeque::new(),
             reserved: 0,
             door: VecDeque::new(),

@@ -59,6 +59,7 @@ impl Station {
             Some(visit) => Leaving::Out(visit.job),
             None => {
                 self.blocked.push_back(number);
+                self.last_blocked = cx.now();
                 Leaving::Ask(Reservation { client: cx.index(), station: None })
             }
         });
