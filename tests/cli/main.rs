@@ -21,6 +21,7 @@ mod optimize;
 #[cfg(target_os = "linux")]
 mod outputs;
 mod program;
+mod release;
 mod run;
 mod select;
 mod step;
