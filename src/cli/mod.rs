@@ -18,6 +18,7 @@ mod compare;
 mod completions;
 mod contest;
 mod data;
+mod destination;
 mod draft;
 mod failure;
 mod fit;
@@ -54,7 +55,8 @@ use self::subject::Models;
 
 /// Runs the command line on the process's arguments, as the `devs` program does.
 ///
-/// The exit status is 0 for success, 1 for a run that failed and 2 for wrong input.
+/// The exit status is 0 for success, 1 for a run that failed and 2 for wrong input. After a signal
+/// such as Ctrl-C this does not return: it prints the partial result, and the signal ends the process.
 pub fn main() -> ExitCode {
     start(None)
 }
@@ -77,6 +79,12 @@ fn start(own: Option<Model>) -> ExitCode {
 }
 
 fn interpret(own: Option<Model>) -> ExitCode {
+    let status = parse_and_execute(own);
+    signals::die_if_signalled();
+    status
+}
+
+fn parse_and_execute(own: Option<Model>) -> ExitCode {
     devs_core::quiet_model_panics();
     signals::survive_size_limit();
     let mut models = Models { own, cluster: None };

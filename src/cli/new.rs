@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::draft::resolved;
+use super::destination::resolved;
 use super::failure::Failure;
 use super::output::program;
 use crate::replay::{argument, shell_line};

@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::draft::{Draft, resolved};
+use super::destination::are_same;
+use super::draft::Draft;
 use super::failure::Failure;
 use crate::replay::shell_line;
 use crate::report::Report;
@@ -28,15 +29,12 @@ impl Files {
     }
 
     pub(super) fn include(&self, path: &Path) -> bool {
-        [&self.csv, &self.report]
-            .iter()
-            .any(|own| own.as_deref().map(resolved) == Some(resolved(path)))
+        self.csv.iter().chain(&self.report).any(|own| are_same(own, path))
     }
 
     /// Call it before the work, so that a wrong path costs nothing.
     pub(super) fn open(&self, inputs: &[PathBuf]) -> Result<OpenFiles, Failure> {
-        if self.csv.iter().zip(&self.report).any(|(csv, report)| resolved(csv) == resolved(report))
-        {
+        if self.csv.iter().zip(&self.report).any(|(csv, report)| are_same(csv, report)) {
             return Err(Failure::input("--csv and --report name the same file: give each its own"));
         }
         let open = |path: &Option<PathBuf>| {

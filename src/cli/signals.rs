@@ -2,12 +2,13 @@
 //!
 //! An outside program has a process group of its own, so no signal reaches it but by way of this.
 
+use std::ffi::c_int;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::Duration;
 
@@ -23,6 +24,8 @@ struct Signals {
     cancel: Arc<AtomicBool>,
     interrupt: Arc<AtomicBool>,
     terminate: Arc<AtomicBool>,
+    /// The number of the latest signal, or 0.
+    latest: Arc<AtomicUsize>,
     /// Whether some work watches `cancel`. If none does, a signal ends the process at once.
     is_heeded: AtomicBool,
     scratch_files: Mutex<Vec<PathBuf>>,
@@ -48,8 +51,21 @@ pub(super) fn is_cancelled() -> bool {
 
 /// Creates a file that is removed if a signal ends the process.
 pub(super) fn create_scratch_file(path: &Path) -> io::Result<File> {
-    let mut files = SIGNALS.scratch_files.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut files = SIGNALS.scratch_files();
     File::create_new(path).inspect(|_| files.push(path.to_owned()))
+}
+
+/// Has a signal wait for this work before it ends the process.
+pub(super) fn undisturbed<T>(work: impl FnOnce() -> T) -> T {
+    let _held = SIGNALS.scratch_files();
+    work()
+}
+
+/// Lets a signal that came end the process, so that a script does not go on with a partial result.
+pub(super) fn die_if_signalled() {
+    if let Some(signals) = LazyLock::get(&SIGNALS).filter(|signals| signals.cancel.load(Relaxed)) {
+        signals.die();
+    }
 }
 
 /// Makes a write beyond `ulimit -f` an error, where it would kill the process.
@@ -61,11 +77,32 @@ pub(super) fn survive_size_limit() {
 fn listen(signals: &Arc<Signals>) -> io::Result<()> {
     let watched = signals.clone();
     thread::Builder::new().spawn(move || watched.watch())?;
-    for (signal, own) in [(SIGINT, &signals.interrupt), (SIGTERM, &signals.terminate)] {
+    for signal in wanted_signals() {
+        let own = if signal == SIGINT { &signals.interrupt } else { &signals.terminate };
+        flag::register_usize(signal, signals.latest.clone(), signal as usize)?;
         flag::register(signal, own.clone())?;
         flag::register(signal, signals.cancel.clone())?;
     }
     Ok(())
+}
+
+/// A signal that was inherited as ignored stays so, as `nohup` and a script's `&` rely on.
+fn wanted_signals() -> Vec<c_int> {
+    #[cfg(unix)]
+    if let Some(ignored) = ignored_signals() {
+        use signal_hook::consts::{SIGHUP, SIGQUIT};
+        let is_wanted = |signal: &c_int| ignored & (1 << (signal - 1)) == 0;
+        return [SIGHUP, SIGINT, SIGQUIT, SIGTERM].into_iter().filter(is_wanted).collect();
+    }
+    vec![SIGINT, SIGTERM]
+}
+
+/// A bit for each signal. Only Linux tells this to safe code.
+#[cfg(unix)]
+fn ignored_signals() -> Option<u128> {
+    let status = fs::read_to_string("/proc/self/status").ok()?;
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?;
+    u128::from_str_radix(mask.trim(), 16).ok()
 }
 
 impl Signals {
@@ -83,11 +120,18 @@ impl Signals {
                 self.wait();
             }
         }
+        self.die();
+    }
+
+    fn die(&self) {
         // The lock is kept, so that no more are made.
-        let files = self.scratch_files.lock().unwrap_or_else(PoisonError::into_inner);
+        let files = self.scratch_files();
         files.iter().for_each(|file| _ = fs::remove_file(file));
-        let signal = if self.terminate.load(Relaxed) { SIGTERM } else { SIGINT };
-        _ = low_level::emulate_default_handler(signal);
+        _ = low_level::emulate_default_handler(self.latest.load(Relaxed) as c_int);
+    }
+
+    fn scratch_files(&self) -> MutexGuard<'_, Vec<PathBuf>> {
+        self.scratch_files.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn wait(&self) {

@@ -167,7 +167,7 @@ fn a_signal_to_the_ranks_gives_the_result_so_far() {
         signal(&folder, name, &[0, 1, 2]);
         let output = job.wait_with_output().unwrap();
         let result: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
-        assert!(output.status.success() && result["replications"].as_u64() > Some(0), "{result}");
+        assert!(!output.status.success() && result["replications"].as_u64() > Some(0), "{result}");
     }
 }
 

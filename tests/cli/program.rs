@@ -149,12 +149,15 @@ fn the_time_limit_ends_a_slow_replication_and_the_answer_is_still_confirmed() {
     assert_none_left(&folder);
 }
 
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
 #[test]
 fn a_signal_during_a_slow_replication_prints_the_best_so_far() {
-    for signal in ["INT", "TERM"] {
+    use std::os::unix::process::ExitStatusExt;
+
+    for (signal, number) in crate::outputs::SIGNALS {
         let folder = study("slow", &format!("{SEARCH}\nvariables.y = {{ start = 9 }}"));
-        let mut search = command(DEVS, folder.0.path(), "optimize study.toml --threads 1");
+        let mut search =
+            crate::outputs::heeding(&folder, "exec $DEVS optimize study.toml --threads 1");
         let mut search =
             search.stdout(File::create(folder.0.path().join("out")).unwrap()).spawn().unwrap();
         eventually(|| folder.0.path().join("stuck").exists());
@@ -162,6 +165,7 @@ fn a_signal_during_a_slow_replication_prints_the_best_so_far() {
         kill.arg(format!("kill -{signal} {}", search.id()));
         finish(kill).ok();
         eventually(|| search.try_wait().unwrap().is_some());
+        assert_eq!(search.wait().unwrap().signal(), Some(number));
         let out = folder.read("out");
         assert!(
             ["Best point", "the search saw", "cancelled"].iter().all(|part| out.contains(part)),
