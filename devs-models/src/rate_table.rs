@@ -119,7 +119,7 @@ impl RateTable {
     /// As [`next_after`](Self::next_after), by thinning: candidates come at the highest rate, and
     /// each is kept with a chance in proportion to the rate at its time.
     pub fn next_by_thinning(&self, now: Time, stream: &mut Stream) -> Time {
-        let highest = self.pieces.iter().map(|piece| piece.rate).fold(0.0, f64::max);
+        let highest = self.highest_rate();
         let last = &self.pieces[self.pieces.len() - 1];
         let mut time = now;
         while highest > 0.0
@@ -142,6 +142,10 @@ impl RateTable {
             }
             _ => (0, time.max(Time::ZERO)),
         }
+    }
+
+    pub(crate) fn highest_rate(&self) -> f64 {
+        self.pieces.iter().map(|piece| piece.rate).fold(0.0, f64::max)
     }
 
     /// The period, or else the time of the last change up to `now`.

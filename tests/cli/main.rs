@@ -29,6 +29,7 @@ mod sweep;
 mod trace;
 mod trace_formats;
 mod view;
+mod warnings;
 
 use std::path::Path;
 use std::process::Command;

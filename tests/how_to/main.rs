@@ -6,3 +6,4 @@ mod harness;
 mod porting;
 
 type Fallible = Result<(), Box<dyn std::error::Error>>;
+mod warnings;

@@ -118,8 +118,8 @@ impl EndReport {
         self.waits.push(Wait { waiter: index, blocker: self.current as usize, since });
     }
 
-    /// Says that the model's rates or staff vary by design. `span` is the period if they repeat, and
-    /// otherwise how long they went on changing.
+    /// Says that the model changes by design, as when its rates or staff vary. `span` is the period if
+    /// they repeat, and otherwise how long they went on changing.
     ///
     /// If that is more than an eighth of the run, its measures are not expected to settle.
     pub fn varies_over(&mut self, span: Time) {

@@ -47,8 +47,8 @@ impl Backlog {
         let jobs = if self.held == runs { "job" } else { "jobs" };
         let message = format!(
             "the run came to rest with {} {jobs} still held{}: {places}. The waits and times leave \
-             out what never gets through, and so look too good. Give these jobs a way on, such as \
-             staff who stay until the queue is empty",
+             out what never gets through, and so look too good. See what these jobs wait for, \
+             such as staff who have left or a batch that never fills",
             mean(self.held, runs),
             on_average(runs),
         );

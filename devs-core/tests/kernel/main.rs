@@ -1,5 +1,6 @@
 //! The kernel, through its public API.
 
+mod endings;
 mod equivalence;
 mod faults;
 mod harness;

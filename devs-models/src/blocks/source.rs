@@ -279,6 +279,15 @@ impl Atomic for Source {
 
     fn at_end(&self, report: &mut EndReport) {
         report.jobs_created(self.sent);
+        // Rounding moves a gap by a quarter of a tick on average.
+        if let Arrivals::Poisson(rates) = &self.arrivals
+            && rates.highest_rate() * Time::TICK.as_f64() / 4.0 > 1e-3
+        {
+            report.warn(
+                "its rate is so high that rounding to the clock's tick of 1e-9 units changes the \
+                 gaps between arrivals by over 0.1%. Write the model in a smaller unit of time",
+            );
+        }
         let now = report.now();
         report.varies_over(match &self.arrivals {
             Arrivals::Renewal(interarrival) if interarrival.reads_clock() => Time::INFINITY,

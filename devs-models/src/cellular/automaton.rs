@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::sync::Arc;
 
-use devs_core::{Atomic, Context, Error, Inputs, Outputs, Stream, Time, ports};
+use devs_core::{Atomic, Context, EndReport, Error, Inputs, Outputs, Stream, Time, ports};
 use serde::{Serialize, Serializer};
 
 use super::any_rule::AnyRule;
@@ -324,6 +324,11 @@ impl<C: Cell> Atomic for Automaton<C> {
         if self.now < self.next_generation {
             self.settle(cx);
         }
+    }
+
+    /// A pattern that grows is what an automaton is run for, and no sign of an unstable queue.
+    fn at_end(&self, report: &mut EndReport) {
+        report.varies_over(self.now - self.start);
     }
 }
 

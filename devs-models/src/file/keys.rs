@@ -159,7 +159,14 @@ impl<'a> Key<'a> {
     }
 
     pub(super) fn time(&self) -> Result<Time, FileError> {
-        self.written()?.time(|name| self.bind(name))
+        let (time, exact) = (self.written()?.time(|name| self.bind(name))?, self.number()?);
+        if (time.as_f64() - exact).abs() > 1e-3 * exact {
+            self.warn(format_args!(
+                "{exact:e} is rounded to {time}, as the clock's tick is 1e-9 units: write the model \
+                 in a smaller unit of time"
+            ));
+        }
+        Ok(time)
     }
 
     pub(super) fn boolean(&self) -> Result<bool, FileError> {
