@@ -61,6 +61,7 @@
 //! | Choose Classic DEVS, or the textbook's coordinators | [`Formalism`], [`Engine`] |
 //! | Watch a run, or write its trace | [`Observer`], [`Step`], [`Tracer`] |
 //! | Warn of jobs left behind, or of anything else in a final state | [`Atomic::at_end`], [`EndReport`] |
+//! | Show a level that changes between events | [`Declaration::ramp`], [`ports!`] |
 //! | Unit-test one atomic model | [`Harness`] |
 //! | Give a model named parameters, and replicate it cheaply | [`Model`], [`Prepared`] |
 //! | Walk a model's components and couplings | [`Blueprint`], [`Structure`] |
@@ -101,6 +102,10 @@ pub use model::macros::__private;
 pub use model::message::{Data, Message};
 pub use model::outputs::Outputs;
 pub use model::select::Imminent;
+#[doc(hidden)]
+pub use observe::selection::Selection;
+#[doc(hidden)]
+pub use observe::shown::Shown;
 pub use observe::signal::{Signal, SignalKind};
 pub use observe::step::{Delivery, Emission, Step, Transition, TransitionKind};
 pub use observe::{Observer, TracingObserver};

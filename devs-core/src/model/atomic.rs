@@ -35,7 +35,8 @@ use crate::{Context, EndReport, Inputs, Outputs, Ports, Time};
 /// }
 /// ```
 ///
-/// Traces show the state as it serialises, and show a field named `phase` as the model's phase.
+/// Traces show the state as it serialises. The model's phase is its field named `phase`, or its
+/// variant if it is an enum. [`ports!`](crate::ports) can say that a field changes with time.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not an atomic model",
     note = "write `impl Atomic for {Self}`, with `time_advance`, `output`, `internal` and `external`",

@@ -12,9 +12,10 @@ use serde::de::DeserializeOwned;
 use super::handle::{Count, Input, InputArray, Level, Output, OutputArray};
 use super::handle::{PortKey, Purpose, Share, Tally};
 use super::message::{Message, MessageType, Parcel, short_type_name};
-use crate::Error;
+use super::ramp::Ramp;
 use crate::run::meter::MeasureKind;
 use crate::structure::measure_name::MeasureName;
+use crate::{Error, Value};
 
 /// A type that has ports. [`ports!`](crate::ports) implements it.
 ///
@@ -235,6 +236,7 @@ pub struct Interface {
     pub(crate) outputs: Side,
     pub(crate) purposes: Vec<String>,
     pub(crate) measures: Vec<MeasureInfo>,
+    pub(crate) ramps: Vec<Ramp>,
 }
 
 impl Interface {
@@ -249,6 +251,7 @@ impl Interface {
             outputs: Side::default(),
             purposes: Vec::new(),
             measures: Vec::new(),
+            ramps: Vec::new(),
         };
         let mut declaration = Declaration { interface, last: Last::Other, model: PhantomData };
         model.declare(&mut declaration);
@@ -273,6 +276,11 @@ impl Interface {
     /// The measures, in the order declared.
     pub fn measures(&self) -> &[MeasureInfo] {
         &self.measures
+    }
+
+    /// Whether a field of the state [changes with time](Declaration::ramp).
+    pub fn has_ramps(&self) -> bool {
+        !self.ramps.is_empty()
     }
 
     pub(crate) fn meters(&self) -> usize {
@@ -389,6 +397,18 @@ impl<M> Declaration<M> {
     /// Declares a level that is summed over time, as a cost per hour is.
     pub fn integral(&mut self, name: &str) -> Level<M> {
         Level::nth(self.add_measure(name, MeasureKind::Integral))
+    }
+
+    /// Declares that a field of the state changes linearly between transitions, as a tank's level
+    /// does. The viewer then draws a ramp, and the debugger gives the present value.
+    ///
+    /// `rate` is the change in one unit of time: a number, or the name of the field that holds it.
+    /// Fields are named as they serialise, with dots for nested ones, as in `cart.speed`.
+    /// The model still brings the field up to date itself, at each transition.
+    pub fn ramp(&mut self, field: &str, rate: impl Into<Value>) {
+        self.last = Last::Other;
+        self.interface.ramps.retain(|ramp| ramp.field != field);
+        self.interface.ramps.push(Ramp::new(field, &rate.into()));
     }
 
     /// Describes the port or measure that was declared last.

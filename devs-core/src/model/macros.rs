@@ -19,6 +19,8 @@
 ///
 /// Traces and reports show the names in lower case. A doc comment becomes the description.
 /// A generic model puts its parameters first, in square brackets.
+/// After the braces, `ramps` names the fields that [change with time](crate::Declaration::ramp),
+/// each with its rate: another field, or a number.
 ///
 /// ```
 /// use devs_core::{Interface, Message, ports};
@@ -35,6 +37,9 @@
 /// struct Buffer<T>(Vec<T>);
 /// ports!([T: Message] Buffer<T> { in PUT: T; out TAKEN: T });
 ///
+/// struct Bath { level: f64, inflow: f64, heat: f64 }
+/// ports!(Bath { in TAP: f64 } ramps { "level": "inflow", "heat": -0.5 });
+///
 /// let switch = Interface::of(&Switch { lanes: 2 });
 /// assert_eq!(switch.outputs()[1].name(), "lane2");
 /// assert_eq!(switch.measures()[0].description(), "Cars that went through.");
@@ -44,7 +49,7 @@ macro_rules! ports {
     ([$($generics:tt)*] $model:ty {
         $($(#[doc = $doc:literal])* $kind:ident $name:ident $([$len:expr])? $(: $message:ty)?);*
         $(;)?
-    }) => {
+    } $(ramps { $($field:literal: $rate:literal),* $(,)? })?) => {
         #[allow(dead_code, missing_docs, unreachable_pub)]
         impl<$($generics)*> $model {
             #[doc(hidden)]
@@ -76,6 +81,7 @@ macro_rules! ports {
                     $crate::__port!(declare declaration, &name, len, $kind $($message)?);
                     declaration.describe(concat!($($doc),*));
                 )*
+                $($(declaration.ramp($field, $rate);)*)?
             }
 
             #[allow(unused_imports)]
@@ -91,8 +97,8 @@ macro_rules! ports {
              lines end in `;`, a port has a type, and an array's length is a closure"
         );
     };
-    ($model:ty { $($body:tt)* }) => {
-        $crate::ports!([] $model { $($body)* });
+    ($model:ty { $($body:tt)* } $($ramps:tt)*) => {
+        $crate::ports!([] $model { $($body)* } $($ramps)*);
     };
 }
 

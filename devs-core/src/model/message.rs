@@ -7,6 +7,9 @@ use serde::de::DeserializeOwned;
 use serde::{Serialize, Serializer};
 
 use crate::engine::pool::Pool;
+use crate::observe::read::read;
+use crate::observe::shown::Infinity;
+use crate::{Selection, Shown};
 
 /// A type that ports can carry. Any type with `#[derive(Clone, Serialize)]` is one.
 #[diagnostic::on_unimplemented(
@@ -33,16 +36,26 @@ impl<'a> Data<'a> {
         (self.0 as &dyn Any).downcast_ref()
     }
 
-    /// The value as JSON. One that JSON cannot hold, such as a map with tuples for keys, gives a
-    /// string that says why.
+    /// The value as JSON. A map's keys become text, as `(1, 2)` for a tuple. A part that fails to
+    /// serialise gives a string that says why.
     pub fn to_json(self) -> serde_json::Value {
-        serde_json::to_value(self).unwrap_or_else(|error| not_shown(&error))
+        serde_json::to_value(self)
+            .or_else(|_| serde_json::from_str(&self.to_string()))
+            .unwrap_or_else(|error| format!("<not shown: {error}>").into())
     }
-}
 
-/// Stands for a value that JSON cannot hold.
-pub(crate) fn not_shown(error: &serde_json::Error) -> serde_json::Value {
-    format!("<not shown: {error}>").into()
+    /// Some of the value, at a cost that does not depend on the rest.
+    #[doc(hidden)]
+    pub fn read(self, selection: &Selection) -> Shown {
+        read(&self, selection)
+    }
+
+    pub(crate) fn json(self, infinity: Infinity) -> String {
+        // `serde_json` is faster, but refuses some keys and writes infinity as `null`.
+        let is_right = |text: &String| infinity == Infinity::Null || !text.contains("null");
+        let text = serde_json::to_string(&self).ok().filter(is_right);
+        text.unwrap_or_else(|| self.read(&Selection::WHOLE).json(infinity).to_string())
+    }
 }
 
 impl Serialize for Data<'_> {
@@ -53,7 +66,7 @@ impl Serialize for Data<'_> {
 
 impl fmt::Display for Data<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&serde_json::to_string(self).unwrap_or_else(|_| self.to_json().to_string()))
+        f.pad(&self.json(Infinity::Null))
     }
 }
 

@@ -13,4 +13,5 @@ pub(crate) mod macros;
 pub(crate) mod message;
 pub(crate) mod network;
 pub(crate) mod outputs;
+pub(crate) mod ramp;
 pub(crate) mod select;

@@ -1,5 +1,8 @@
 //! Watching a run.
 
+pub(crate) mod read;
+pub(crate) mod selection;
+pub(crate) mod shown;
 pub(crate) mod signal;
 pub(crate) mod step;
 

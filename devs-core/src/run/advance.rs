@@ -13,6 +13,8 @@ const BURST: u64 = 256;
 /// Who looks at the run after each step.
 pub(super) enum Watch<'a> {
     Nothing,
+    /// Nobody, and the clock stays at the last step and does not go on to the target.
+    StepsOnly,
     /// Nobody, but the run pauses when it has made this many steps in all.
     Count(u64),
     Condition(&'a mut dyn FnMut(&RootCoordinator) -> bool),
@@ -46,7 +48,8 @@ impl RootCoordinator {
             }
             let next = self.next_time();
             if next > target || next == Time::INFINITY {
-                return Ok(self.idle_until(target));
+                let stays = matches!(watch, Watch::StepsOnly);
+                return Ok(if stays { End::Paused } else { self.idle_until(target) });
             }
             let allowed = self.steps_allowed(next)?;
             self.run.milestones.pass(next, &mut self.run.kernel.services.meters);

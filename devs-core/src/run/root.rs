@@ -19,7 +19,8 @@ use crate::engine::nested;
 use crate::{
     Atomic, Blueprint, Component, Coupled, Data, End, Engine, Error, Experiment, Formalism,
 };
-use crate::{Message, Observer, Outcome, Output, Replication, Step, Structure, Time};
+use crate::{Message, Observer, Outcome, Output, Replication, Selection, Shown};
+use crate::{Step, Structure, Time};
 
 /// Drives one run of a model: it holds the clock, and every component's state.
 ///
@@ -122,6 +123,14 @@ impl RootCoordinator {
     #[doc(hidden)]
     pub fn run_towards(&mut self, time: impl Into<Time>, steps: u64) -> Result<End, Error> {
         self.run_to_time(time.into(), Watch::Count(self.steps().saturating_add(steps)))
+    }
+
+    /// Makes every step before `time`, and leaves the clock at the last of them. It gives
+    /// [`End::Paused`] unless the run has ended.
+    pub(crate) fn run_before(&mut self, time: Time) -> Result<End, Error> {
+        let end = self.advance(time - Time::TICK, Watch::StepsOnly)?;
+        let is_over = self.until() == Time::INFINITY && self.next_time() == Time::INFINITY;
+        Ok(if end == End::Paused && is_over { End::Passive } else { end })
     }
 
     pub(crate) fn run_until_observed(
@@ -259,6 +268,25 @@ impl RootCoordinator {
     pub fn state_of(&self, component: Component<'_>) -> Option<Data<'_>> {
         let node = self.run.kernel.nodes.get(component.index())?;
         Some(self.groups.get(node.group as usize)?.state(node.slot))
+    }
+
+    /// Some of an atomic model's state, with its [ramps](crate::Declaration::ramp) moved on from
+    /// its last transition to `time`.
+    #[doc(hidden)]
+    pub fn state_at(
+        &self,
+        component: Component<'_>,
+        time: Time,
+        selection: &Selection,
+    ) -> Option<Shown> {
+        let state = self.state_of(component)?;
+        let mut shown = state.read(selection);
+        let elapsed = time - self.t_last(component);
+        if elapsed > Time::ZERO {
+            let ramps = &component.interface().ramps;
+            ramps.iter().for_each(|ramp| ramp.advance(&mut shown, state, elapsed));
+        }
+        Some(shown)
     }
 
     /// The time of a component's last transition. A coupled model's is the latest inside it.

@@ -6,47 +6,66 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::{Scope, Writer};
-use crate::model::message::not_shown;
+use crate::observe::shown::Infinity;
 use crate::{Component, Coupling, Data, Endpoint, Error, Outcome, PortInfo, RootCoordinator};
-use crate::{SignalKind, Step, Time};
+use crate::{Selection, Shown, SignalKind, Step, Time};
 
 const FORMAT: u32 = 1;
 
 /// A JSON object in the making. Times go in as exact decimals, which `serde_json` cannot write.
 #[derive(Default)]
-struct Object(Vec<u8>);
+struct Object {
+    bytes: Vec<u8>,
+    /// How states and messages show it.
+    infinity: Infinity,
+}
 
 impl Object {
     /// Opens an object, as a line of its own or as the value of the latest key.
     fn open(&mut self) -> &mut Object {
-        self.0.push(b'{');
+        self.bytes.push(b'{');
         self
     }
 
     fn close(&mut self) -> &mut Object {
-        self.0.push(b'}');
+        self.bytes.push(b'}');
         self
     }
 
     fn comma(&mut self) -> &mut Object {
-        if !matches!(self.0.last(), Some(b'{' | b'[')) {
-            self.0.push(b',');
+        if !matches!(self.bytes.last(), Some(b'{' | b'[')) {
+            self.bytes.push(b',');
         }
         self
     }
 
     fn key(&mut self, key: &str) -> &mut Object {
-        self.comma().value(key).0.push(b':');
+        self.comma().value(key).bytes.push(b':');
         self
     }
 
     fn value(&mut self, value: impl Serialize) -> &mut Object {
-        let start = self.0.len();
-        if let Err(error) = serde_json::to_writer(&mut self.0, &value) {
-            self.0.truncate(start);
-            self.0.extend(not_shown(&error).to_string().bytes());
-        }
+        serde_json::to_writer(&mut self.bytes, &value).expect("only plain values come here");
         self
+    }
+
+    fn message(&mut self, message: Data<'_>) -> &mut Object {
+        self.bytes.extend(message.json(self.infinity).bytes());
+        self
+    }
+
+    fn state(&mut self, state: Data<'_>, scope: &Scope<'_>) -> &mut Object {
+        let text = scope.state_json(state, self.infinity);
+        self.key("state").bytes.extend(text.bytes());
+        self
+    }
+
+    /// Names the variant of a state that is an enum with data, which in JSON looks like a struct.
+    fn phase(&mut self, state: &Shown) -> &mut Object {
+        match state {
+            Shown::Variant { name, data: Some(_) } => self.field("phase", name),
+            _ => self,
+        }
     }
 
     fn field(&mut self, key: &str, value: impl Serialize) -> &mut Object {
@@ -55,7 +74,7 @@ impl Object {
 
     fn time(&mut self, key: &str, time: Time) -> &mut Object {
         let text = if time.is_finite() { time.to_string() } else { "null".to_owned() };
-        self.key(key).0.extend(text.bytes());
+        self.key(key).bytes.extend(text.bytes());
         self
     }
 
@@ -65,9 +84,9 @@ impl Object {
         values.sort_by_key(|(end, _)| end.index());
         self.open();
         for on_port in values.chunk_by(|a, b| a.0 == b.0) {
-            self.key(on_port[0].0.port().name()).0.push(b'[');
-            on_port.iter().for_each(|(_, value)| _ = self.comma().value(value));
-            self.0.push(b']');
+            self.key(on_port[0].0.port().name()).bytes.push(b'[');
+            on_port.iter().for_each(|&(_, value)| _ = self.comma().message(value));
+            self.bytes.push(b']');
         }
         self.close()
     }
@@ -78,13 +97,13 @@ impl Object {
 
     /// Writes what there is so far.
     fn flush(&mut self, out: &mut dyn Write) -> io::Result<()> {
-        out.write_all(&self.0)?;
-        self.0.clear();
+        out.write_all(&self.bytes)?;
+        self.bytes.clear();
         Ok(())
     }
 
     fn finish(&mut self, out: &mut dyn Write) -> io::Result<()> {
-        self.close().0.push(b'\n');
+        self.close().bytes.push(b'\n');
         self.flush(out)
     }
 }
@@ -97,47 +116,64 @@ pub(super) fn bag_text<'a>(
     if values.len() > 0 {
         text.bag(values);
     }
-    String::from_utf8_lossy(&text.0).into_owned()
+    String::from_utf8_lossy(&text.bytes).into_owned()
 }
 
 pub(super) struct Jsonl<'a> {
     line: Object,
     out: &'a mut dyn Write,
+    /// For each component, whether its state is an enum.
+    is_enum: Vec<bool>,
+}
+
+/// Enough of a state to tell which variant it is, if any.
+fn outline(state: Data<'_>) -> Shown {
+    state.read(&Selection::path(&["phase"]))
 }
 
 impl<'a> Jsonl<'a> {
-    pub(super) fn new(out: &'a mut dyn Write) -> Jsonl<'a> {
-        Jsonl { line: Object::default(), out }
+    pub(super) fn new(out: &'a mut dyn Write, infinity: Infinity) -> Jsonl<'a> {
+        Jsonl { line: Object { bytes: Vec::new(), infinity }, out, is_enum: Vec::new() }
     }
-}
 
-fn describe(line: &mut Object, root: &RootCoordinator, component: Component<'_>) {
-    let interface = component.interface();
-    let names = |ports: &[PortInfo]| json!(ports.iter().map(PortInfo::name).collect::<Vec<_>>());
-    line.open().field("name", component.name()).field("type", interface.type_name());
-    line.field("parent", component.parent().map(Component::index));
-    line.field("inputs", names(interface.inputs())).field("outputs", names(interface.outputs()));
-    if let Some(state) = root.state_of(component) {
-        line.field("path", component.path()).field("state", state);
-        line.time("last", root.t_last(component)).time("next", root.t_next(component));
-    } else {
-        let end = |end: Endpoint<'_>| json!([end.component().index(), end.port().name()]);
-        let coupling = |c: Coupling<'_>| json!({"from": end(c.from()), "to": end(c.to()), "translated": c.is_translated()});
-        line.key("couplings").0.push(b'[');
-        component.couplings().for_each(|each| _ = line.comma().value(coupling(each)));
-        line.0.push(b']');
-        let order = component.select_order();
-        line.field(
-            "select",
-            order.map(|order| order.into_iter().map(Component::index).collect::<Vec<_>>()),
-        );
+    fn describe(&mut self, root: &RootCoordinator, component: Component<'_>, scope: &Scope<'_>) {
+        let line = self.line.open();
+        let interface = component.interface();
+        let names =
+            |ports: &[PortInfo]| json!(ports.iter().map(PortInfo::name).collect::<Vec<_>>());
+        line.field("name", component.name()).field("type", interface.type_name());
+        line.field("parent", component.parent().map(Component::index));
+        line.field("inputs", names(interface.inputs()))
+            .field("outputs", names(interface.outputs()));
+        let outline = root.state_of(component).map(outline).unwrap_or_default();
+        self.is_enum.push(matches!(outline, Shown::Variant { .. }));
+        if let Some(state) = root.state_of(component) {
+            line.field("path", component.path()).phase(&outline).state(state, scope);
+            line.time("last", root.t_last(component)).time("next", root.t_next(component));
+            if interface.has_ramps() {
+                line.key("rates").open();
+                interface.ramps.iter().for_each(|ramp| _ = line.field(&ramp.field, &ramp.rate));
+                line.close();
+            }
+        } else {
+            let end = |end: Endpoint<'_>| json!([end.component().index(), end.port().name()]);
+            let coupling = |c: Coupling<'_>| json!({"from": end(c.from()), "to": end(c.to()), "translated": c.is_translated()});
+            line.key("couplings").bytes.push(b'[');
+            component.couplings().for_each(|each| _ = line.comma().value(coupling(each)));
+            line.bytes.push(b']');
+            let order = component.select_order();
+            line.field(
+                "select",
+                order.map(|order| order.into_iter().map(Component::index).collect::<Vec<_>>()),
+            );
+        }
+        line.close();
     }
-    line.close();
 }
 
 impl Writer for Jsonl<'_> {
     fn begin(&mut self, root: &RootCoordinator, scope: &Scope<'_>) -> io::Result<()> {
-        let (line, out) = (self.line.open(), &mut self.out);
+        let line = self.line.open();
         line.field("format", FORMAT).field("kind", "header");
         line.field("name", root.structure().root().name()).field("formalism", root.formalism());
         line.field("seed", root.seed()).field("replication", root.replication().number());
@@ -147,16 +183,19 @@ impl Writer for Jsonl<'_> {
         if !scope.only.is_empty() {
             line.field("only", scope.only);
         }
-        line.time("start", scope.start).key("structure").0.push(b'[');
+        if let Some(most_items) = scope.most_items {
+            line.field("abridge", most_items);
+        }
+        line.time("start", scope.start).key("structure").bytes.push(b'[');
         for component in root.structure().components() {
             if component.index() > 0 {
-                line.flush(out)?;
-                line.0.push(b',');
+                self.line.flush(self.out)?;
+                self.line.bytes.push(b',');
             }
-            describe(line, root, component);
+            self.describe(root, component, scope);
         }
-        line.0.push(b']');
-        line.finish(out)
+        self.line.bytes.push(b']');
+        self.line.finish(self.out)
     }
 
     fn step(&mut self, step: Step<'_>, scope: &Scope<'_>) -> io::Result<()> {
@@ -165,7 +204,8 @@ impl Writer for Jsonl<'_> {
         for input in scope.emissions(step).take_while(|emission| is_root(emission.from())) {
             let line = self.line.event(step).field("kind", "input");
             line.field("port", input.from().port().name())
-                .field("value", input.value())
+                .key("value")
+                .message(input.value())
                 .finish(out)?;
         }
         for signal in scope.signals(step) {
@@ -187,27 +227,36 @@ impl Writer for Jsonl<'_> {
             line.key("inputs").bag(transition.inputs().map(|input| (input.to(), input.value())));
             line.key("outputs")
                 .bag(transition.outputs().map(|output| (output.from(), output.value())));
-            line.field("state", transition.state())
-                .time("next", transition.t_next())
-                .finish(out)?;
+            if self.is_enum[transition.component().index()] {
+                line.phase(&outline(transition.state()));
+            }
+            line.state(transition.state(), scope).time("next", transition.t_next()).finish(out)?;
         }
         let outputs = step.deliveries().take_while(|delivery| is_root(delivery.to()));
         for output in outputs.filter(|output| scope.shows(output.emission().from().component())) {
             let line = self.line.event(step).field("kind", "output");
             line.field("port", output.to().port().name())
-                .field("value", output.value())
+                .key("value")
+                .message(output.value())
                 .finish(out)?;
         }
         Ok(())
     }
 
-    fn end(&mut self, result: &Result<Outcome, Error>) -> io::Result<()> {
+    fn end(
+        &mut self,
+        result: &Result<Outcome, Error>,
+        _: &RootCoordinator,
+        _: &Scope<'_>,
+    ) -> io::Result<()> {
         let (line, out) = (self.line.open(), &mut self.out);
         match result {
             Ok(outcome) => {
                 line.field("kind", "end").time("time", outcome.time());
                 line.field("reason", outcome.end()).field("steps", outcome.steps());
-                line.field("transitions", outcome.transitions())
+                line.field("transitions", outcome.transitions());
+                let warnings = outcome.warnings_about_steps();
+                if warnings.is_empty() { line } else { line.field("warnings", warnings) }
             }
             Err(error) => line.field("kind", "error").field("message", error.to_string()),
         }

@@ -2,14 +2,18 @@
 
 pub(crate) mod csv;
 mod jsonl;
+mod long_lists;
 mod text;
 mod vcd;
+mod vcd_text;
 
 use std::io::{self, Write};
 use std::ops::{ControlFlow, Range};
 
 use crate::choice::choice;
-use crate::{Component, Emission, Error, Outcome, RootCoordinator, Signal, Step, Time, Transition};
+use crate::observe::shown::Infinity;
+use crate::{Component, Data, Emission, End, Error, Outcome, RootCoordinator, RunWarning};
+use crate::{RunWarningKind, Selection, Signal, Step, Time, Transition};
 
 choice!(
     /// The form of a trace. The book describes each.
@@ -57,6 +61,9 @@ pub struct Tracer {
     only: Vec<String>,
     from: Option<Time>,
     to: Option<Time>,
+    most_items: Option<usize>,
+    has_start_and_end: bool,
+    shows_infinity: bool,
 }
 
 /// What a trace shows of a run.
@@ -66,9 +73,31 @@ struct Scope<'a> {
     subtrees: Vec<Range<u32>>,
     has_protocol: bool,
     start: Time,
+    most_items: Option<usize>,
 }
 
 impl Scope<'_> {
+    fn state_json(&self, state: Data<'_>, infinity: Infinity) -> String {
+        match self.most_items {
+            Some(most) => state.read(&Selection::abridged(most)).json(infinity).to_string(),
+            None => state.json(infinity),
+        }
+    }
+
+    /// Each atomic model that is shown, with its state at a time between steps.
+    fn states_at<'a>(
+        &self,
+        root: &'a RootCoordinator,
+        time: Time,
+    ) -> impl Iterator<Item = (Component<'a>, String)> {
+        let selection = self.most_items.map_or(Selection::WHOLE, Selection::abridged);
+        let shown = root.structure().components().filter(|&component| self.shows(component));
+        shown.filter_map(move |component| {
+            let state = root.state_at(component, time, &selection)?;
+            Some((component, state.json(Infinity::Null).to_string()))
+        })
+    }
+
     fn shows(&self, component: Component<'_>) -> bool {
         self.only.is_empty() || self.subtrees.iter().any(|ids| ids.contains(&component.id))
     }
@@ -96,7 +125,27 @@ trait Writer {
     fn begin(&mut self, root: &RootCoordinator, scope: &Scope<'_>) -> io::Result<()>;
     /// Step 0 is the initialisation, which has only signals.
     fn step(&mut self, step: Step<'_>, scope: &Scope<'_>) -> io::Result<()>;
-    fn end(&mut self, result: &Result<Outcome, Error>) -> io::Result<()>;
+    fn end(
+        &mut self,
+        result: &Result<Outcome, Error>,
+        root: &RootCoordinator,
+        scope: &Scope<'_>,
+    ) -> io::Result<()>;
+    /// What a user must know to open what has been written.
+    fn warning(&self) -> Option<&'static str> {
+        None
+    }
+}
+
+impl Outcome {
+    /// The [warnings](Self::warnings) that matter where steps are shown and measures are not. A
+    /// short run of a sound model may well end with many jobs unfinished, so that one is left out.
+    #[doc(hidden)]
+    pub fn warnings_about_steps(&self) -> Vec<RunWarning> {
+        let mut warnings = self.warnings();
+        warnings.retain(|warning| warning.kind() != RunWarningKind::Unfinished);
+        warnings
+    }
 }
 
 impl Tracer {
@@ -128,6 +177,22 @@ impl Tracer {
         Tracer { to: Some(time.into()), ..self }
     }
 
+    /// Keeps only the first items of each list in a state, and says how many more there are.
+    /// Otherwise a queue that grows is written whole at every transition.
+    pub fn with_abridged_lists(self, most_items: usize) -> Tracer {
+        Tracer { most_items: Some(most_items), ..self }
+    }
+
+    /// Adds rows to CSV for each model's state at the start and at the end.
+    pub fn with_start_and_end(self, has_start_and_end: bool) -> Tracer {
+        Tracer { has_start_and_end, ..self }
+    }
+
+    /// Makes JSON Lines write an infinite number in a state or a message as `"∞"`, not as `null`.
+    pub fn with_infinity_shown(self, shows_infinity: bool) -> Tracer {
+        Tracer { shows_infinity, ..self }
+    }
+
     /// Checks the filters against a run, as [`write`](Self::write) does before it writes anything.
     ///
     /// # Errors
@@ -145,19 +210,35 @@ impl Tracer {
         root: &mut RootCoordinator,
         out: impl Write,
     ) -> Result<Outcome, TraceError> {
-        let scope = self.scope(root)?;
+        self.write_and_warn(root, out, |_| {})
+    }
+
+    /// As [`write`](Self::write), and passes on each warning as it arises: that the trace will be
+    /// large, say, or that the run ended in a deadlock.
+    ///
+    /// # Errors
+    /// As [`write`](Self::write).
+    pub fn write_and_warn(
+        &self,
+        root: &mut RootCoordinator,
+        out: impl Write,
+        mut warn: impl FnMut(&str),
+    ) -> Result<Outcome, TraceError> {
+        let mut scope = self.scope(root)?;
         root.end_by(self.to.unwrap_or(Time::INFINITY));
-        if scope.start > root.now() {
-            // A failure on the way comes again below, where it is written.
-            _ = root.run_until(scope.start - Time::TICK);
+        // A failure on the way comes again below, where it is written.
+        if scope.start > root.now()
+            && root.run_before(scope.start).is_ok_and(|end| end != End::Paused)
+        {
+            let from = std::mem::replace(&mut scope.start, root.now());
+            warn(&format!(
+                "the run ends at time {}, before the trace would start at {from}, so the trace has \
+                 only the final states",
+                root.now()
+            ));
         }
         let mut out = io::BufWriter::with_capacity(1 << 16, out);
-        let mut writer: Box<dyn Writer> = match self.format {
-            TraceFormat::Text => Box::new(text::Text(&mut out)),
-            TraceFormat::Jsonl => Box::new(jsonl::Jsonl::new(&mut out)),
-            TraceFormat::Csv => Box::new(csv::Csv::new(&mut out)),
-            TraceFormat::Vcd => Box::new(vcd::Vcd::new(&mut out)),
-        };
+        let mut writer = self.writer(&mut out);
         writer.begin(root, &scope)?;
         if let Some(start) =
             root.last_step().filter(|step| step.number() == 0 && step.time() == scope.start)
@@ -165,15 +246,34 @@ impl Tracer {
             writer.step(start, &scope)?;
         }
         let mut written = Ok(());
+        let mut watches_lists = self.most_items.is_none() && self.format != TraceFormat::Vcd;
         let result = root.run_observed(&mut |step: &Step<'_>| {
+            if watches_lists && let Some(warning) = long_lists::warning(*step, &scope) {
+                watches_lists = false;
+                warn(&warning);
+            }
             written = writer.step(*step, &scope);
             if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         });
         written?;
-        writer.end(&result)?;
+        writer.end(&result, root, &scope)?;
+        let warning = writer.warning();
         drop(writer);
         out.flush()?;
-        Ok(result?)
+        warning.into_iter().for_each(&mut warn);
+        let outcome = result?;
+        outcome.warnings_about_steps().iter().for_each(|warning| warn(warning.message()));
+        Ok(outcome)
+    }
+
+    fn writer<'a>(&self, out: &'a mut dyn Write) -> Box<dyn Writer + 'a> {
+        let infinity = if self.shows_infinity { Infinity::Symbol } else { Infinity::Null };
+        match self.format {
+            TraceFormat::Text => Box::new(text::Text(out)),
+            TraceFormat::Jsonl => Box::new(jsonl::Jsonl::new(out, infinity)),
+            TraceFormat::Csv => Box::new(csv::Csv::new(out, self.has_start_and_end)),
+            TraceFormat::Vcd => Box::new(vcd::Vcd::new(out)),
+        }
     }
 
     fn scope(&self, root: &RootCoordinator) -> Result<Scope<'_>, Error> {
@@ -187,6 +287,7 @@ impl Tracer {
             )));
         }
         let subtrees = subtrees.collect::<Result<_, Error>>()?;
-        Ok(Scope { only: &self.only, subtrees, has_protocol: self.has_protocol, start })
+        let Tracer { ref only, has_protocol, most_items, .. } = *self;
+        Ok(Scope { only, subtrees, has_protocol, start, most_items })
     }
 }

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use super::{Scope, Writer};
+use crate::observe::shown::Infinity;
 use crate::{Error, Outcome, RootCoordinator, Step};
 
 pub(super) struct Text<'a>(pub(super) &'a mut dyn Write);
@@ -14,10 +15,8 @@ impl Writer for Text<'_> {
         let unit = root.time_unit().map(|unit| format!(", time in {unit}")).unwrap_or_default();
         writeln!(self.0, "{name}: {formalism} DEVS, seed {seed}, replication {number}{unit}")?;
         writeln!(self.0, "\nstart, time {}", scope.start)?;
-        for component in root.structure().components().filter(|&c| scope.shows(c)) {
-            if let Some(state) = root.state_of(component) {
-                writeln!(self.0, "  {component}: {state}, next {}", root.t_next(component))?;
-            }
+        for (component, state) in scope.states_at(root, scope.start) {
+            writeln!(self.0, "  {component}: {state}, next {}", root.t_next(component))?;
         }
         Ok(())
     }
@@ -33,13 +32,19 @@ impl Writer for Text<'_> {
         scope.emissions(step).try_for_each(|emission| writeln!(self.0, "  {emission}"))?;
         for transition in scope.transitions(step) {
             let (path, kind, e) = (transition.component(), transition.kind(), transition.elapsed());
-            let (state, next) = (transition.state(), transition.t_next());
+            let state = scope.state_json(transition.state(), Infinity::Null);
+            let next = transition.t_next();
             writeln!(self.0, "  {path} {kind}, e = {e}: {state}, next {next}")?;
         }
         Ok(())
     }
 
-    fn end(&mut self, result: &Result<Outcome, Error>) -> io::Result<()> {
+    fn end(
+        &mut self,
+        result: &Result<Outcome, Error>,
+        _: &RootCoordinator,
+        _: &Scope<'_>,
+    ) -> io::Result<()> {
         let Ok(outcome) = result else { return writeln!(self.0, "\nthe run failed") };
         let (time, steps, transitions) = (outcome.time(), outcome.steps(), outcome.transitions());
         writeln!(self.0, "\nend, time {time}: {}", outcome.end())?;

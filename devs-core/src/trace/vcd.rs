@@ -1,24 +1,31 @@
 //! The trace for waveform viewers: a value change dump, with a model unit as one second.
 
 use std::collections::{HashMap, HashSet};
-use std::fmt::Write as _;
 use std::io::{self, Write};
 
-use serde_json::Value;
 use vcd::{IdCode, SimulationCommand, TimescaleUnit, VarType};
 
+use super::vcd_text::{identifier, word};
 use super::{Scope, Writer};
-use crate::{Component, Data, Endpoint, Error, Outcome, RootCoordinator, Step, Time};
+use crate::{Component, Data, Endpoint, Error, Outcome, RootCoordinator};
+use crate::{Selection, Shown, Step, Time};
 
 /// A state can hold a map of any size, and each of its entries would be a signal.
 const MOST_FIELDS: usize = 64;
 
 /// One field of a state. A dump declares its signals first, so the initial state decides them.
 struct Field {
-    pointer: String,
+    keys: Vec<String>,
     code: IdCode,
     kind: VarType,
-    last: Option<Value>,
+    last: Option<Shown>,
+}
+
+/// The fields of one state, and just enough of the state to give their values.
+#[derive(Default)]
+struct Fields {
+    fields: Vec<Field>,
+    selection: Selection,
 }
 
 /// The latest value on a port, and how many there have been, which shows a value that repeats.
@@ -30,64 +37,57 @@ struct PortSignals {
 
 pub(super) struct Vcd<'a> {
     out: vcd::Writer<&'a mut dyn Write>,
-    fields: HashMap<usize, Vec<Field>>,
+    fields: HashMap<usize, Fields>,
     /// By component, direction and port.
     ports: HashMap<(usize, bool, usize), PortSignals>,
     time: Option<Time>,
+    is_ascii: bool,
 }
 
 fn key(end: Endpoint<'_>) -> (usize, bool, usize) {
     (end.component().index(), end.is_input(), end.index())
 }
 
-/// A name that every reader takes, and that is new in its scope.
-fn identifier(name: &str, taken: &mut HashSet<String>) -> String {
-    let mut plain =
-        String::from(if name.starts_with(|c: char| c.is_ascii_alphabetic()) { "" } else { "_" });
-    for c in name.chars() {
-        match c {
-            _ if c.is_ascii_alphanumeric() => plain.push(c),
-            _ if c.is_ascii() => plain.push('_'),
-            _ => _ = write!(plain, "_u{:04x}", u32::from(c)),
-        }
-    }
-    let candidates = std::iter::once(plain.clone()).chain((2..).map(|n| format!("{plain}_{n}")));
-    let fresh =
-        candidates.into_iter().find(|name| !taken.contains(name)).expect("there is no last one");
-    taken.insert(fresh.clone());
-    fresh
-}
-
-/// Text as one word, with the octal escapes that GTKWave reads.
-fn word(value: &Value) -> String {
-    let text = value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-    let mut word = String::from(if text.is_empty() { "\"\"" } else { "" });
-    for byte in text.bytes() {
-        match byte {
-            b'!'..=b'~' if byte != b'\\' => word.push(byte.into()),
-            _ => _ = write!(word, "\\{byte:03o}"),
-        }
-    }
-    word
-}
-
-/// Each leaf of a state: its name, its JSON pointer and the kind of signal that shows it.
-fn leaves(state: &Value, name: &str, pointer: &str, found: &mut Vec<(String, String, VarType)>) {
+/// Finds the keys that lead to each leaf of a state, and the kind of signal that shows it.
+fn leaves(state: &Shown, keys: &[String], found: &mut Vec<(Vec<String>, VarType)>) {
+    let with = |key: &str| [keys, &[key.to_owned()]].concat();
     let kind = match state {
-        Value::Object(fields) => {
-            for (key, field) in fields.iter().take(MOST_FIELDS) {
-                let name = if pointer.is_empty() { key.clone() } else { format!("{name}_{key}") };
-                let escaped = key.replace('~', "~0").replace('/', "~1");
-                leaves(field, &name, &format!("{pointer}/{escaped}"), found);
-            }
-            return;
+        Shown::Record { fields, .. } => {
+            return fields.iter().for_each(|(key, field)| leaves(field, &with(key), found));
         }
-        Value::Bool(_) => VarType::Wire,
-        Value::Number(_) | Value::Array(_) => VarType::Real,
-        Value::Null | Value::String(_) => VarType::String,
+        Shown::Variant { name, data: Some(data) } => {
+            found.push((
+                if keys.is_empty() { with("phase") } else { keys.to_vec() },
+                VarType::String,
+            ));
+            return leaves(data, &with(name), found);
+        }
+        Shown::Bool(_) => VarType::Wire,
+        _ if state.number().is_some() || state.length().is_some() => VarType::Real,
+        _ => VarType::String,
     };
-    if found.len() < MOST_FIELDS {
-        found.push((name.to_owned(), pointer.to_owned(), kind));
+    found.push((keys.to_vec(), kind));
+}
+
+/// What a string signal shows of a value.
+fn text(value: &Shown) -> String {
+    if let Shown::Text(_) | Shown::Variant { data: None, .. } = value {
+        return value.name().unwrap_or_default().to_owned();
+    }
+    value.to_string()
+}
+
+impl Field {
+    /// The value that its signal shows. An enum shows as its variant.
+    fn value(&self, state: &Shown) -> Shown {
+        let value = state.at(&self.keys).unwrap_or(&Shown::Null);
+        match self.kind {
+            VarType::Real => (value.length().map(|length| length as f64).or(value.number()))
+                .filter(|number| !number.is_nan())
+                .map_or(Shown::NotANumber, Shown::Real),
+            VarType::Wire => value.clone(),
+            _ => Shown::Text(value.name().map_or_else(|| value.to_string(), str::to_owned)),
+        }
     }
 }
 
@@ -98,6 +98,7 @@ impl<'a> Vcd<'a> {
             fields: HashMap::new(),
             ports: HashMap::new(),
             time: None,
+            is_ascii: true,
         }
     }
 
@@ -108,16 +109,19 @@ impl<'a> Vcd<'a> {
         taken: &mut HashSet<String>,
     ) -> io::Result<()> {
         let mut found = Vec::new();
-        state.inspect(|state| leaves(&state.to_json(), "state", "", &mut found));
-        for (name, pointer, kind) in found {
+        let state = state.map(|state| state.read(&Selection::abridged(0)));
+        state.iter().for_each(|state| leaves(state, &[], &mut found));
+        for (keys, kind) in found.into_iter().take(MOST_FIELDS) {
+            let name = if keys.is_empty() { "state".to_owned() } else { keys.join("_") };
             let width = if kind == VarType::Real { 64 } else { 1 };
             let code = self.out.add_var(kind, width, &identifier(&name, taken), None)?;
-            self.fields.entry(component.index()).or_default().push(Field {
-                pointer,
-                code,
-                kind,
-                last: None,
-            });
+            let Fields { fields, selection } = self.fields.entry(component.index()).or_default();
+            let part = selection.part_mut(&keys);
+            let value = state.as_ref().and_then(|state| state.at(&keys));
+            if kind == VarType::String && !matches!(value, Some(Shown::Variant { .. })) {
+                *part = Selection::WHOLE;
+            }
+            fields.push(Field { keys, code, kind, last: None });
         }
         for end in component.inputs().chain(component.outputs()) {
             let name = format!("{}_{}", if end.is_input() { "x" } else { "y" }, end.port().name());
@@ -139,24 +143,32 @@ impl<'a> Vcd<'a> {
         }
     }
 
-    fn state(&mut self, component: Component<'_>, state: Data<'_>) -> io::Result<()> {
-        let state = state.to_json();
-        for field in self.fields.get_mut(&component.index()).into_iter().flatten() {
-            let value = match state.pointer(&field.pointer) {
-                Some(Value::Array(items)) if field.kind == VarType::Real => items.len().into(),
-                other => other.cloned().unwrap_or_default(),
-            };
+    fn state(
+        &mut self,
+        root: &RootCoordinator,
+        component: Component<'_>,
+        time: Time,
+    ) -> io::Result<()> {
+        let Some(Fields { fields, selection }) = self.fields.get_mut(&component.index()) else {
+            return Ok(());
+        };
+        let state = root.state_at(component, time, selection).unwrap_or_default();
+        for field in fields {
+            let value = field.value(&state);
             if field.last.as_ref() == Some(&value) {
                 continue;
             }
-            match field.kind {
-                VarType::Real => {
-                    self.out.change_real(field.code, value.as_f64().unwrap_or(f64::NAN))
+            match (field.kind, &value) {
+                (VarType::Real, _) => {
+                    self.out.change_real(field.code, value.number().unwrap_or(f64::NAN))
                 }
-                VarType::Wire => self
-                    .out
-                    .change_scalar(field.code, value.as_bool().map_or(vcd::Value::X, Into::into)),
-                _ => self.out.change_string(field.code, &word(&value)),
+                (VarType::Wire, Shown::Bool(truth)) => self.out.change_scalar(field.code, *truth),
+                (VarType::Wire, _) => self.out.change_scalar(field.code, vcd::Value::X),
+                _ => {
+                    let word = word(&text(&value));
+                    self.is_ascii &= word.is_ascii();
+                    self.out.change_string(field.code, &word)
+                }
             }?;
             field.last = Some(value);
         }
@@ -168,7 +180,9 @@ impl<'a> Vcd<'a> {
         port.seen += 1;
         let PortSignals { value: code, count, seen } = *port;
         self.stamp(time)?;
-        self.out.change_string(code, &word(&value.to_json()))?;
+        let word = word(&text(&value.read(&Selection::WHOLE)));
+        self.is_ascii &= word.is_ascii();
+        self.out.change_string(code, &word)?;
         self.out.change_real(count, seen as f64)
     }
 }
@@ -201,7 +215,7 @@ impl Writer for Vcd<'_> {
         self.stamp(scope.start)?;
         self.out.begin(SimulationCommand::Dumpvars)?;
         for component in root.structure().components().filter(|&c| scope.shows(c)) {
-            root.state_of(component).map_or(Ok(()), |state| self.state(component, state))?;
+            self.state(root, component, scope.start)?;
             for port in component
                 .inputs()
                 .chain(component.outputs())
@@ -218,11 +232,26 @@ impl Writer for Vcd<'_> {
         step.deliveries().try_for_each(|got| self.value(got.to(), got.value(), step.time()))?;
         scope.transitions(step).try_for_each(|transition| {
             self.stamp(step.time())?;
-            self.state(transition.component(), transition.state())
+            self.state(step.root(), transition.component(), step.time())
         })
     }
 
-    fn end(&mut self, result: &Result<Outcome, Error>) -> io::Result<()> {
-        result.as_ref().map_or(Ok(()), |outcome| self.stamp(outcome.time()))
+    fn end(
+        &mut self,
+        result: &Result<Outcome, Error>,
+        root: &RootCoordinator,
+        _: &Scope<'_>,
+    ) -> io::Result<()> {
+        let Ok(outcome) = result else { return Ok(()) };
+        self.stamp(outcome.time())?;
+        let mut changing = root.structure().components().filter(|c| c.interface().has_ramps());
+        changing.try_for_each(|component| self.state(root, component, outcome.time()))
+    }
+
+    fn warning(&self) -> Option<&'static str> {
+        (!self.is_ascii).then_some(
+            "the dump holds text beyond ASCII, at which GTKWave stops reading unless it converts \
+             the file first: open it with `gtkwave -o FILE`",
+        )
     }
 }
