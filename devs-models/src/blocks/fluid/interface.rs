@@ -78,6 +78,7 @@ impl Ports for Tank {
         tank.describe("What `add` brought that did not fit.");
         tank.count("shortfall");
         tank.describe("What `add` asked for that was not there.");
+        tank.ramp("level", "rate");
         if self.takes_jobs() {
             declare_for_jobs(tank);
         }

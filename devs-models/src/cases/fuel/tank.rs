@@ -56,7 +56,7 @@ ports!(Tank {
     out SHORTAGE: Shortage;
     /// The volume in the tank, in m³.
     level STOCK;
-});
+} ramps { "level": "rate" });
 
 impl Tank {
     pub(super) fn new(fuel: Fuel, level: f64, marks: Marks) -> Tank {
