@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use devs_core::{Atomic, Context, EndReport, Error, Inputs, Outputs, Time, ports};
 
 use super::held::report_jobs;
+use super::listed::Listed;
 use super::outbox::{Outbox, state};
 use crate::{Job, Variate};
 
@@ -205,9 +206,9 @@ impl Atomic for Batch {
 
 state!(Batch, |batch| {
     phase: batch.leaving.phase(if batch.groups.is_empty() { "idle" } else { "gathering" }),
-    waiting: (batch.groups.values())
-        .map(|group| group.members.iter().map(|(_, job)| job).collect())
-        .collect::<Vec<Vec<_>>>(),
+    waiting: Listed(batch.groups.len(), || batch.groups.values().map(|group| {
+        Listed(group.members.len(), || group.members.iter().map(|(_, job)| job))
+    })),
     leaving: batch.leaving,
 });
 

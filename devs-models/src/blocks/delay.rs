@@ -9,6 +9,7 @@ use devs_core::{
 
 use super::batch_size;
 use super::held::report_jobs;
+use super::listed::Listed;
 use super::outbox::state;
 use crate::{Job, Values, Variables, Variate};
 
@@ -132,5 +133,7 @@ struct Held<'a> {
 
 state!(Delay, |delay| {
     phase: if delay.held.is_empty() { "idle" } else { "holding" },
-    held: delay.held.iter().map(|(&(until, _), job)| Held { job, until }).collect::<Vec<_>>(),
+    held: Listed(delay.held.len(), || {
+        delay.held.iter().map(|(&(until, _), job)| Held { job, until })
+    }),
 });

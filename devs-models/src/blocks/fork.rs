@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use devs_core::{Atomic, Context, EndReport, Error, Inputs, Outputs, Time, ports};
 
 use super::held::report_jobs;
+use super::listed::Listed;
 use super::outbox::{Outbox, Routed, state};
 use crate::Job;
 use crate::job::Branch;
@@ -194,6 +195,6 @@ impl Atomic for Join {
 
 state!(Join, |join| {
     phase: join.leaving.phase(if join.waiting == 0 { "idle" } else { "waiting" }),
-    waiting: join.families.values().flatten().map(|(_, (_, job))| job).collect::<Vec<_>>(),
+    waiting: Listed(join.waiting, || join.families.values().flatten().map(|(_, (_, job))| job)),
     leaving: join.leaving,
 });

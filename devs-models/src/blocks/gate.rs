@@ -9,6 +9,7 @@ use devs_core::{
 
 use super::changes::{Changes, Target, Writer};
 use super::held::report_jobs;
+use super::listed::Listed;
 use super::outbox::state;
 use crate::{Job, Values, Variables, Variate};
 
@@ -220,6 +221,6 @@ impl Atomic for Gate {
 state!(Gate, |gate| {
     phase: gate.writer.phase(if gate.is_open { "open" } else { "closed" }),
     permits: gate.permits,
-    waiting: gate.waiting.iter().map(|(_, job)| job).collect::<Vec<_>>(),
+    waiting: Listed(gate.waiting.len(), || gate.waiting.iter().map(|(_, job)| job)),
     leaving: gate.writer.leaving,
 });

@@ -11,6 +11,7 @@ mod fluid;
 mod fork;
 mod gate;
 mod held;
+mod listed;
 mod outbox;
 mod recorder;
 mod resource;

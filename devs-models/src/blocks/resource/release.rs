@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::client::{Letter, init, phase, whole_units};
 use super::messages::{Action, Answer, Call};
 use super::{Resource, ResourceReply, ResourceRequest};
+use crate::blocks::listed::Listed;
 use crate::blocks::outbox::{Outbox, state};
 use crate::{Job, Variate};
 
@@ -165,6 +166,6 @@ impl Atomic for Release {
 
 state!(Release, |release| {
     phase: phase(&release.outbox, release.waiting.len()),
-    waiting: release.waiting.values().collect::<Vec<_>>(),
+    waiting: Listed(release.waiting.len(), || release.waiting.values()),
     leaving: release.outbox,
 });

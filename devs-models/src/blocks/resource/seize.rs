@@ -9,6 +9,7 @@ use serde::Serialize;
 use super::client::{Letter, init, phase, whole_units};
 use super::messages::{Action, Answer, Call};
 use super::{Resource, ResourceReply, ResourceRequest};
+use crate::blocks::listed::Listed;
 use crate::blocks::outbox::{Outbox, state};
 use crate::{Job, Variate};
 
@@ -277,6 +278,6 @@ impl Atomic for Seize {
 
 state!(Seize, |seize| {
     phase: phase(&seize.outbox, seize.waiting.len()),
-    waiting: seize.waiting.values().collect::<Vec<_>>(),
+    waiting: Listed(seize.waiting.len(), || seize.waiting.values()),
     leaving: seize.outbox,
 });

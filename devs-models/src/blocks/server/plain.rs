@@ -6,11 +6,12 @@ use devs_core::{Context, EndReport, Inputs, Outputs, Time};
 use serde::{Serialize, Serializer};
 
 use super::Server;
-use super::in_service::{InService, Service};
+use super::in_service::InService;
 use super::settings::Settings;
 use super::waiting::{Waiter, WaitingRoom};
 use crate::blocks::batch_size;
 use crate::blocks::held::report_jobs;
+use crate::blocks::listed::Listed;
 use crate::{Job, Variate};
 
 #[derive(Debug, Clone)]
@@ -95,7 +96,7 @@ impl Plain {
     }
 
     pub(super) fn at_end(&self, report: &mut EndReport) {
-        let waiting = self.waiting.in_order().into_iter().map(|waiter| &waiter.job);
+        let waiting = self.waiting.in_order().map(|waiter| &waiter.job);
         report_jobs(report, waiting.chain(self.in_service.jobs()));
         report.jobs_received(self.in_service.started() + self.waiting.len() as u64);
     }
@@ -166,11 +167,11 @@ impl Plain {
 impl Serialize for Plain {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         #[derive(Serialize)]
-        struct State<'a> {
+        struct State<'a, Services, Waiters> {
             phase: &'static str,
             servers: Option<usize>,
-            in_service: Vec<&'a Service>,
-            waiting: Vec<&'a Waiter>,
+            in_service: Services,
+            waiting: Waiters,
             #[serde(skip_serializing_if = "VecDeque::is_empty")]
             leaving: &'a VecDeque<Leaving>,
         }
@@ -181,7 +182,8 @@ impl Serialize for Plain {
             _ => "idle",
         };
         let servers = (self.servers != usize::MAX).then_some(self.servers);
-        let (in_service, waiting) = (self.in_service.in_order(), self.waiting.in_order());
+        let in_service = Listed(self.in_service.len(), || self.in_service.in_order());
+        let waiting = Listed(self.waiting.len(), || self.waiting.in_order());
         State { phase, servers, in_service, waiting, leaving: &self.leaving }.serialize(serializer)
     }
 }

@@ -77,10 +77,10 @@ impl WaitingRoom {
     }
 
     /// The jobs in the order in which they would be served.
-    pub(super) fn in_order(&self) -> Vec<&Waiter> {
+    pub(super) fn in_order(&self) -> Box<dyn Iterator<Item = &Waiter> + '_> {
         match self {
-            WaitingRoom::Line { jobs, .. } => jobs.iter().collect(),
-            WaitingRoom::Ranked { jobs, .. } => jobs.values().collect(),
+            WaitingRoom::Line { jobs, .. } => Box::new(jobs.iter()),
+            WaitingRoom::Ranked { jobs, .. } => Box::new(jobs.values()),
         }
     }
 }

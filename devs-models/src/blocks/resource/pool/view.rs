@@ -6,6 +6,7 @@ use devs_core::{Context, Time};
 use serde::{Serialize, Serializer};
 
 use super::{Claim, Pool};
+use crate::blocks::listed::Listed;
 use crate::blocks::resource::deadlock::{Claimant, Held, Standing};
 use crate::blocks::resource::holding::{Holding, Turn};
 use crate::blocks::resource::messages::Call;
@@ -58,12 +59,12 @@ impl Pool {
 impl Serialize for Pool {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         #[derive(Serialize)]
-        struct State<'a> {
+        struct State<Holders, Waiters> {
             phase: &'static str,
             capacity: Option<usize>,
             in_use: usize,
-            holders: Vec<&'a Holding>,
-            waiting: Vec<Waiting>,
+            holders: Holders,
+            waiting: Waiters,
         }
         #[derive(Serialize)]
         struct Waiting {
@@ -71,10 +72,12 @@ impl Serialize for Pool {
             units: usize,
             since: Time,
         }
-        let waiting = self.queue.values().filter_map(|claim| match claim {
-            Claim::Request(w) => Some(Waiting { job: w.job, units: w.units, since: w.since }),
-            Claim::Return => None,
-        });
+        let waiting = || {
+            self.queue.values().filter_map(|claim| match claim {
+                Claim::Request(w) => Some(Waiting { job: w.job, units: w.units, since: w.since }),
+                Claim::Return => None,
+            })
+        };
         State {
             phase: match (self.replies.len(), self.in_use, self.capacity) {
                 (1.., _, _) => "answering",
@@ -84,8 +87,8 @@ impl Serialize for Pool {
             },
             capacity: (self.capacity != usize::MAX).then_some(self.capacity),
             in_use: self.in_use,
-            holders: self.holdings.values().collect(),
-            waiting: waiting.collect(),
+            holders: Listed(self.holdings.len(), || self.holdings.values()),
+            waiting: Listed(self.turns.len(), waiting),
         }
         .serialize(serializer)
     }

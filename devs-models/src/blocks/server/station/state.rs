@@ -7,15 +7,15 @@ use serde::{Serialize, Serializer};
 
 use super::{Leaving, Station};
 use crate::Job;
+use crate::blocks::listed::Listed;
 use crate::blocks::server::machines::State;
-use crate::blocks::server::room::Visit;
 
 #[derive(Serialize)]
-struct Shown<'a> {
+struct Shown<'a, Visits> {
     phase: &'static str,
     servers: Option<usize>,
     in_service: Vec<Service<'a>>,
-    waiting: Vec<&'a Visit>,
+    waiting: Visits,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     repairs: Vec<Repair>,
     #[serde(skip_serializing_if = "VecDeque::is_empty")]
@@ -62,7 +62,7 @@ impl Serialize for Station {
             phase: phases.iter().find(|(holds, _)| *holds).map_or("closed", |(_, phase)| phase),
             servers: (self.servers != usize::MAX).then_some(self.servers),
             in_service: in_service.collect(),
-            waiting: self.room.in_order().collect(),
+            waiting: Listed(self.room.len(), || self.room.in_order()),
             repairs: repairs.collect(),
             at_the_door: &self.door,
             leaving: &self.leaving,
