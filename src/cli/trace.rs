@@ -1,6 +1,6 @@
 //! `devs trace`.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::Args;
@@ -31,6 +31,15 @@ pub(super) struct Trace {
     /// Stop after the steps at this time
     #[arg(long, value_name = "T")]
     to: Option<Time>,
+    /// Keep only the first N items of each list in a state, such as a long queue
+    #[arg(long, value_name = "N")]
+    abridge: Option<usize>,
+    /// In csv, add a row for each model's state at the start and at the end
+    #[arg(long)]
+    start_and_end: bool,
+    /// In jsonl, write an infinite number in a state or a message as "∞" and not as null
+    #[arg(long)]
+    show_infinity: bool,
     /// Write to this file
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -58,15 +67,28 @@ pub(super) fn trace(
     if arguments.protocol && matches!(format, TraceFormat::Csv | TraceFormat::Vcd) {
         return Err(Failure::input("only text and jsonl can hold protocol messages: choose one"));
     }
-    let tracer = Tracer::new(format).with_protocol(arguments.protocol);
+    if arguments.start_and_end && format != TraceFormat::Csv {
+        return Err(Failure::input("`--start-and-end` adds rows to a table: add `--format csv`"));
+    }
+    if arguments.show_infinity && format != TraceFormat::Jsonl {
+        return Err(Failure::input("`--show-infinity` is for JSON Lines: add `--format jsonl`"));
+    }
+    let tracer = Tracer::new(format)
+        .with_protocol(arguments.protocol)
+        .with_start_and_end(arguments.start_and_end)
+        .with_infinity_shown(arguments.show_infinity);
+    let tracer = arguments.abridge.into_iter().fold(tracer, Tracer::with_abridged_lists);
     let tracer = arguments.only.iter().fold(tracer, Tracer::with_only);
     let tracer = arguments.from.into_iter().fold(tracer, Tracer::with_from);
     let tracer = arguments.to.into_iter().fold(tracer, Tracer::with_to);
     let mut root = model.start(&experiment.with_outputs_collected(false))?;
     tracer.check(&root)?;
-    let Some(path) = output else { return Ok(tracer.write(&mut root, out).map(drop)?) };
+    let warn = |text: &str| _ = writeln!(io::stderr(), "warning: {text}");
+    let Some(path) = output else {
+        return Ok(tracer.write_and_warn(&mut root, out, warn).map(drop)?);
+    };
     let mut draft = Draft::create(path, &arguments.model.input_files())?;
-    match tracer.write(&mut root, &mut draft) {
+    match tracer.write_and_warn(&mut root, &mut draft, warn) {
         Err(TraceError::Write(error)) => draft.finish(Err(error)),
         // The trace of a run that failed is whole: it ends with the failure.
         ran => draft.finish(Ok(())).and(ran.map(drop).map_err(Failure::from)),

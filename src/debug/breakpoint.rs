@@ -75,8 +75,14 @@ impl Breakpoint {
         };
     }
 
+    /// Why it may never stop the run.
+    pub(super) fn warning(&self) -> Option<String> {
+        Some(format!("breakpoint {}: {}", self.number, self.condition.as_ref()?.doubt()?))
+    }
+
     /// It must see every step since it was armed.
     pub(super) fn is_hit(&mut self, step: &Step<'_>) -> bool {
+        self.condition.iter().for_each(|condition| condition.try_names(step));
         let holds = || self.condition.as_ref().is_none_or(|condition| condition.holds(step.root()));
         match &self.trigger {
             Trigger::Time(time) => {

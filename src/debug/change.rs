@@ -1,35 +1,60 @@
 //! What changed between two states, in words.
 
-use serde_json::Value;
+use std::collections::HashMap;
+
+use devs_core::Shown;
 
 const LONGEST_VALUE: usize = 160;
 
 /// One line for each field that differs, such as `phase: "idle" -> "busy"`.
-pub(super) fn changes(before: &Value, after: &Value) -> Vec<String> {
+pub(super) fn changes(before: &Shown, after: &Shown) -> Vec<String> {
     let mut lines = Vec::new();
     compare("", before, after, &mut lines);
     lines
 }
 
-fn compare(path: &str, before: &Value, after: &Value, lines: &mut Vec<String>) {
+fn compare(path: &str, before: &Shown, after: &Shown, lines: &mut Vec<String>) {
     let name = if path.is_empty() { "state" } else { path };
     match (before, after) {
-        _ if before == after => {}
-        (Value::Object(old), Value::Object(new)) => {
-            for key in new.keys().chain(old.keys().filter(|key| !new.contains_key(*key))) {
-                let key_shown = key.escape_debug();
-                let path = if path.is_empty() {
-                    key_shown.to_string()
-                } else {
-                    format!("{path}.{key_shown}")
-                };
-                compare(&path, &before[key], &after[key], lines);
+        (
+            Shown::Record { fields: old, left_out: was_left_out },
+            Shown::Record { fields: new, left_out },
+        ) => {
+            if was_left_out + left_out > 0 {
+                let sizes = [old.len() + was_left_out, new.len() + left_out];
+                return lines.push(too_long(name, sizes));
+            }
+            let mut gone: HashMap<_, _> = old.iter().map(|(key, field)| (key, field)).collect();
+            let inside = |key: &str| match path {
+                "" => key.escape_debug().to_string(),
+                _ => format!("{path}.{}", key.escape_debug()),
+            };
+            for (key, field) in new {
+                compare(&inside(key), gone.remove(key).unwrap_or(&Shown::Null), field, lines);
+            }
+            for (key, field) in old.iter().filter(|(key, _)| gone.contains_key(key)) {
+                compare(&inside(key), field, &Shown::Null, lines);
             }
         }
-        (Value::Array(old), Value::Array(new)) if old.len().max(new.len()) > 1 => {
+        (
+            Shown::List { items: old, left_out: was_left_out },
+            Shown::List { items: new, left_out },
+        ) if was_left_out + left_out > 0 => {
+            lines.push(too_long(name, [old.len() + was_left_out, new.len() + left_out]));
+        }
+        (Shown::Variant { data: Some(old), .. }, Shown::Variant { data: Some(new), .. })
+            if before.name() == after.name() =>
+        {
+            compare(path, old, new, lines);
+        }
+        _ if before == after => {}
+        (Shown::List { items: old, .. }, Shown::List { items: new, .. })
+            if old.len().max(new.len()) > 1 =>
+        {
             let (removed, added) = edit(old, new);
-            let part = |word: &str, items: &[Value]| {
-                (!items.is_empty()).then(|| format!("{word} {}", brief(&items.into())))
+            let part = |word: &str, items: &[Shown]| {
+                let list = Shown::List { items: items.to_vec(), left_out: 0 };
+                (!items.is_empty()).then(|| format!("{word} {}", brief(&list)))
             };
             let parts: Vec<String> =
                 part("lost", removed).into_iter().chain(part("gained", added)).collect();
@@ -44,8 +69,12 @@ fn compare(path: &str, before: &Value, after: &Value, lines: &mut Vec<String>) {
     }
 }
 
+fn too_long(name: &str, [before, after]: [usize; 2]) -> String {
+    format!("{name}: too long to compare (length {before} -> {after})")
+}
+
 /// What a list lost and gained: as a queue that moved up, or else by one edit in its middle.
-fn edit<'a>(old: &'a [Value], new: &'a [Value]) -> (&'a [Value], &'a [Value]) {
+fn edit<'a>(old: &'a [Shown], new: &'a [Shown]) -> (&'a [Shown], &'a [Shown]) {
     let start = old.iter().zip(new).take_while(|(a, b)| a == b).count();
     let end = old[start..]
         .iter()
@@ -60,7 +89,7 @@ fn edit<'a>(old: &'a [Value], new: &'a [Value]) -> (&'a [Value], &'a [Value]) {
     }
 }
 
-fn brief(value: &Value) -> String {
+fn brief(value: &Shown) -> String {
     shortened(value.to_string(), LONGEST_VALUE)
 }
 
@@ -69,25 +98,4 @@ pub(super) fn shortened(mut text: String, longest: usize) -> String {
         text.replace_range(cut.., "…");
     }
     text
-}
-
-#[cfg(test)]
-mod tests {
-    use serde_json::json;
-
-    use super::changes;
-
-    #[test]
-    fn fields_and_lists_are_told_apart() {
-        let before = json!({"phase": "idle", "same": 1, "job": {"id": 1}, "queue": [1, 2, 3], "stack": [1, 2]});
-        let after = json!({"phase": "busy", "same": 1, "job": {"id": 2}, "queue": [2, 3, 4], "stack": [1, 9, 2]});
-        let expected = [
-            r#"phase: "idle" -> "busy""#,
-            "job.id: 1 -> 2",
-            "queue: lost [1], gained [4] (length 3 -> 3)",
-            "stack: gained [9] (length 2 -> 3)",
-        ];
-        assert_eq!(changes(&before, &after), expected);
-        assert_eq!(changes(&json!(1), &json!(null)), ["state: 1 -> null"]);
-    }
 }

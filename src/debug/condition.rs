@@ -1,29 +1,32 @@
 //! Conditions on the state of a run.
 
-use devs_core::{Component, Error, RootCoordinator, Step, suggest};
+use std::sync::{Arc, OnceLock};
+
+use devs_core::{Component, Error, RootCoordinator, Step};
 use devs_models::Datum;
 use devs_models::syntax::{Binding, Expression, Formula, Slots};
-use serde_json::Value;
 
-use super::inspect::inside;
+use super::reading::Reading;
 
-/// What a name in a condition reads.
+/// Its copies share what it has learnt, so that a search back counts too.
 #[derive(Debug, Clone)]
-enum Reading {
-    Now,
-    Step,
-    Measure(String),
-    /// Keys and positions that lead into a component's state.
-    Field {
-        component: usize,
-        keys: Vec<String>,
-    },
+pub(super) struct Condition(Arc<Shared>);
+
+#[derive(Debug)]
+struct Shared {
+    formula: Formula,
+    names: Vec<Name>,
+    /// Set once the formula has given true or false.
+    worked: OnceLock<()>,
+    first_error: OnceLock<String>,
 }
 
-#[derive(Debug, Clone)]
-pub(super) struct Condition {
-    formula: Formula,
-    readings: Vec<Reading>,
+#[derive(Debug)]
+struct Name {
+    text: String,
+    reading: Reading,
+    /// Set once it has had a value.
+    resolved: OnceLock<()>,
 }
 
 impl Condition {
@@ -37,109 +40,78 @@ impl Condition {
         if expression.is_random() {
             return Err(Error::invalid("a condition cannot draw random numbers"));
         }
-        let mut readings = Vec::new();
+        let mut names = Vec::new();
         let formula = expression.compile(|name| {
-            let inner =
-                within.filter(|c| c.index() > 0).map(|c| resolve(&format!("{c}.{name}"), root));
-            readings.push(match (inner, resolve(name, root)) {
-                (Some(Ok(reading)), _) | (_, Ok(reading)) => reading,
-                (Some(Err(error)), _) | (None, Err(error)) => return Err(error),
-            });
-            Ok(Binding::Slot(readings.len() - 1))
+            let reading = Reading::resolve(name, root, within)?;
+            names.push(Name { text: name.to_owned(), reading, resolved: OnceLock::new() });
+            Ok(Binding::Slot(names.len() - 1))
         });
-        let condition = Condition { formula: formula.map_err(Error::invalid)?, readings };
+        let formula = formula.map_err(Error::invalid)?;
         // A slip such as comparing text with `<` shows now, and not as a breakpoint that never stops.
-        let values = Values { condition: &condition, root };
-        match condition.formula.truth(&values, None) {
-            Err(error) if (0..condition.readings.len()).all(|slot| values.get(slot).is_some()) => {
-                Err(Error::invalid(error))
-            }
-            _ => Ok(condition),
+        let values = Values { names: &names, root };
+        let all_have_values =
+            (0..names.len()).filter_map(|slot| values.get(slot)).count() == names.len();
+        if let Err(error) = formula.truth(&values, None)
+            && all_have_values
+        {
+            return Err(Error::invalid(error));
         }
+        let (worked, first_error) = Default::default();
+        Ok(Condition(Arc::new(Shared { formula, names, worked, first_error })))
     }
 
     /// A condition on something that has no value now does not hold.
     pub(super) fn holds(&self, root: &RootCoordinator) -> bool {
-        self.formula.truth(&Values { condition: self, root }, None).unwrap_or(false)
+        let Shared { formula, names, worked, first_error } = &*self.0;
+        let truth = formula.truth(&Values { names, root }, None);
+        match &truth {
+            Ok(_) => _ = worked.set(()),
+            Err(error) => _ = first_error.get_or_init(|| error.to_string()),
+        }
+        truth.unwrap_or(false)
     }
 
     pub(super) fn may_have_changed(&self, step: &Step<'_>) -> bool {
-        self.readings.iter().any(|reading| match reading {
-            Reading::Field { component, .. } => {
-                step.transitions().any(|t| t.component().index() == *component)
-            }
-            _ => true,
-        })
+        self.0.names.iter().any(|name| name.reading.may_have_changed(step))
+    }
+
+    /// Tries the names that have had no value yet, whether or not the formula gets as far as them.
+    pub(super) fn try_names(&self, step: &Step<'_>) {
+        for name in self.unresolved().filter(|name| name.reading.may_have_changed(step)) {
+            name.value(step.root());
+        }
+    }
+
+    /// Why the condition may never hold, going by the steps that it has seen.
+    pub(super) fn doubt(&self) -> Option<String> {
+        if let Some(Name { text, .. }) = self.unresolved().next() {
+            return Some(format!(
+                "the name `{text}` never resolved: it had no value at any step so far. Check its \
+                 spelling against what `show` gives"
+            ));
+        }
+        let error = self.0.first_error.get().filter(|_| self.0.worked.get().is_none())?;
+        Some(format!("its condition could not be worked out at any step so far: {error}"))
+    }
+
+    fn unresolved(&self) -> impl Iterator<Item = &Name> {
+        self.0.names.iter().filter(|name| name.resolved.get().is_none())
     }
 }
 
-fn resolve(name: &str, root: &RootCoordinator) -> Result<Reading, String> {
-    match name {
-        "now" => return Ok(Reading::Now),
-        "step" => return Ok(Reading::Step),
-        _ => {}
+impl Name {
+    fn value(&self, root: &RootCoordinator) -> Option<Datum> {
+        self.reading.value(root).inspect(|_| _ = self.resolved.set(()))
     }
-    let (mut component, mut keys) = (root.structure().root(), name.split('.').peekable());
-    while let Some(child) = component.children().find(|child| keys.peek() == Some(&child.name())) {
-        component = child;
-        keys.next();
-    }
-    let keys: Vec<String> = keys.map(str::to_owned).collect();
-    let state = root.state_of(component).map(|state| state.to_json());
-    // Deeper keys cannot be checked: what is `null` or an empty list now may hold them later.
-    let is_field = match (&state, keys.first()) {
-        (Some(Value::Object(fields)), Some(key)) => fields.contains_key(key),
-        (Some(Value::Object(_)) | None, _) => false,
-        (Some(_), _) => true,
-    };
-    if is_field {
-        return Ok(Reading::Field { component: component.index(), keys });
-    }
-    root.structure().admit_measure_paths().map_err(|error| error.to_string())?;
-    if root.structure().measures().iter().any(|measure| measure.name() == name) {
-        return Ok(Reading::Measure(name.to_owned()));
-    }
-    Err(format!("there is no field or measure `{name}`: {}", suggest(name, names(root, component))))
-}
-
-/// The names that a condition can read in and below a component, up to a few thousand.
-pub(super) fn names(root: &RootCoordinator, within: Component<'_>) -> Vec<String> {
-    let mut names = Vec::new();
-    for component in inside(root, within).take(1000) {
-        let state = root.state_of(component).map(|state| state.to_json()).unwrap_or_default();
-        let fields =
-            state.as_object().into_iter().flat_map(|fields| fields.keys()).map(String::as_str);
-        let measures = component.interface().measures().iter().map(|measure| measure.name());
-        names.extend(fields.chain(measures).take(50).map(|name| format!("{component}.{name}")));
-    }
-    names
 }
 
 struct Values<'a> {
-    condition: &'a Condition,
+    names: &'a [Name],
     root: &'a RootCoordinator,
 }
 
 impl Slots for Values<'_> {
     fn get(&self, slot: usize) -> Option<Datum> {
-        let root = self.root;
-        let (component, keys) = match &self.condition.readings[slot] {
-            Reading::Now => return Some(root.now().as_f64().into()),
-            Reading::Step => return Some((root.steps() as f64).into()),
-            Reading::Measure(name) => return root.outcome().value(name).map(Datum::from),
-            Reading::Field { component, keys } => (root.structure().get(*component)?, keys),
-        };
-        let state = root.state_of(component)?.to_json();
-        let field = keys.iter().try_fold(&state, |value, key| {
-            value.get(key).or_else(|| value.get(key.parse::<usize>().ok()?))
-        });
-        Some(match field? {
-            Value::Null => false.into(),
-            Value::Bool(truth) => (*truth).into(),
-            Value::Number(number) => number.as_f64()?.into(),
-            Value::String(text) => text.as_str().into(),
-            Value::Array(items) => (items.len() as f64).into(),
-            Value::Object(_) => true.into(),
-        })
+        self.names[slot].value(self.root)
     }
 }

@@ -9,9 +9,10 @@ use std::time::{Duration, Instant};
 use devs_core::{End, Engine, Error, Prepared, RootCoordinator, Step, Time};
 
 const FIRST_SPACING: u64 = 256;
-const MOST_SNAPSHOTS: usize = 200;
-/// The time that a copy takes stands in for its size: this much is some hundreds of megabytes.
-const MOST_COPYING: Duration = Duration::from_millis(200);
+const FEWEST_SNAPSHOTS: u128 = 3;
+const MOST_SNAPSHOTS: u128 = 200;
+/// The time that a copy takes stands in for its size: this much is some tens of megabytes.
+const MOST_COPYING: Duration = Duration::from_millis(10);
 /// An interrupt is noticed within this many steps.
 const LONGEST_STRIDE: u64 = 8192;
 
@@ -181,9 +182,9 @@ impl History {
         }
         *since = (step, Instant::now());
         self.snapshots.insert(step, copy);
-        let room =
-            (MOST_COPYING.as_nanos() / copying.as_nanos().max(1)).clamp(4, MOST_SNAPSHOTS as u128);
-        if self.snapshots.len() > room as usize {
+        let room = MOST_COPYING.as_nanos() / copying.as_nanos().max(1);
+        // A model that grows makes the room shrink faster than one snapshot at a time.
+        while self.snapshots.len() as u128 > room.clamp(FEWEST_SNAPSHOTS, MOST_SNAPSHOTS) {
             self.thin(step);
         }
     }

@@ -2,11 +2,10 @@
 
 use std::io::{self, Write};
 
-use devs_core::{Component, RootCoordinator, Time};
-use serde_json::Value;
+use devs_core::{Component, RootCoordinator, Selection, Shown, Time};
 
 use super::change::shortened;
-use super::report::{label, some_lines};
+use super::report::{MOST_READ, label, some_lines};
 
 const MOST_ROWS: usize = 200;
 /// Deeper levels are indented no further, so that a line stays a line.
@@ -22,12 +21,13 @@ pub(super) fn inside<'a>(
 
 /// The phase of an atomic model, or else its whole state in brief.
 fn summary(root: &RootCoordinator, component: Component<'_>) -> Option<String> {
-    let state = Some(root.state_of(component)?.to_json()).filter(|state| !state.is_null())?;
-    Some(match &state["phase"] {
-        Value::String(phase) => phase.escape_debug().to_string(),
-        Value::Null => shortened(state.to_string(), 60),
-        other => shortened(other.to_string(), 60),
-    })
+    const LONGEST: usize = 60;
+    let state = root.state_at(component, root.now(), &Selection::abridged(LONGEST / 2))?;
+    match state.phase().and_then(Shown::name) {
+        Some(name) => Some(name.escape_debug().to_string()),
+        None if state == Shown::Null => None,
+        None => Some(shortened(state.phase().unwrap_or(&state).to_string(), LONGEST)),
+    }
 }
 
 pub(super) fn tree(
@@ -62,18 +62,22 @@ pub(super) fn show(
     )?;
     writeln!(out, "  t_last = {last}, t_next = {next}")?;
     writeln!(out, "  e = {}, ta = {}, time left = {}", now - last, next - last, next - now)?;
-    match root.state_of(component).map(|state| state.to_json()) {
-        Some(Value::Object(fields)) => fields
-            .iter()
-            .try_for_each(|(key, value)| writeln!(out, "  {}: {value}", key.escape_debug())),
-        Some(state) => writeln!(out, "  state: {state}"),
-        None => {
-            let couplings: Vec<_> = component.couplings().collect();
-            let lines = couplings
-                .iter()
-                .map(|coupling| format!("  {} -> {}", coupling.from(), coupling.to()));
-            some_lines(lines, MOST_ROWS).try_for_each(|line| writeln!(out, "{line}"))
+    let [stored, present] = [last, now].map(|time| root.state_at(component, time, MOST_READ));
+    let Some((stored, present)) = stored.zip(present) else {
+        let couplings: Vec<_> = component.couplings().collect();
+        let lines =
+            couplings.iter().map(|coupling| format!("  {} -> {}", coupling.from(), coupling.to()));
+        return some_lines(lines, MOST_ROWS).try_for_each(|line| writeln!(out, "{line}"));
+    };
+    let mut field = |key: &str, stored: &Shown, present: &Shown| {
+        let note = if stored == present { String::new() } else { format!(" ({stored} at t_last)") };
+        writeln!(out, "  {}: {present}{note}", key.escape_debug())
+    };
+    match (&stored, &present) {
+        (Shown::Record { fields: stored, left_out: 0 }, Shown::Record { fields: present, .. }) => {
+            stored.iter().zip(present).try_for_each(|((key, old), (_, new))| field(key, old, new))
         }
+        _ => field("state", &stored, &present),
     }
 }
 
@@ -125,5 +129,6 @@ pub(super) fn measures(
         Some(value) => format!("  {} = {value}", measure.name()),
         None => format!("  {} is missing", measure.name()),
     });
-    some_lines(lines, MOST_ROWS).try_for_each(|line| writeln!(out, "{line}"))
+    some_lines(lines, MOST_ROWS).try_for_each(|line| writeln!(out, "{line}"))?;
+    outcome.warnings().iter().try_for_each(|warning| writeln!(out, "warning: {warning}"))
 }

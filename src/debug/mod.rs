@@ -21,6 +21,7 @@ mod command;
 mod condition;
 mod history;
 mod inspect;
+mod reading;
 mod report;
 mod travel;
 mod why;
@@ -175,7 +176,7 @@ impl Debugger {
         let mut words: Vec<String> = match first_word(&line[..start]) {
             ("", _) => COMMANDS.iter().map(|command| command[0].to_owned()).collect(),
             ("break", rest) if rest.split_whitespace().any(|word| word == "if") => {
-                condition::names(&self.root, root)
+                reading::names(&self.root, root)
             }
             ("break", _) => {
                 let ports = components().flat_map(breakpoint::ports).map(|end| end.to_string());

@@ -1,28 +1,29 @@
 //! A step, told for people: whole, or one protocol message at a time.
 
-use devs_core::{
-    Component, Formalism, RootCoordinator, Signal, SignalKind, Step, Transition, TransitionKind,
-};
-use serde_json::Value;
+use devs_core::{Component, Formalism, RootCoordinator, Selection, Shown, Signal, SignalKind};
+use devs_core::{Step, Transition, TransitionKind};
 
 use super::change::{changes, shortened};
 
 /// The most lines of one kind in a step. A step of a large model can have thousands.
 const MOST_LINES: usize = 40;
 const LONGEST_LINE: usize = 400;
+/// What is compared and shown of a state. A queue read whole takes many times the model's memory.
+pub(super) const MOST_READ: &Selection = &Selection::abridged(10_000);
 
 /// Every atomic model's state, to compare a step's results with.
-pub(super) struct States(Vec<Value>);
+pub(super) struct States(Vec<Shown>);
 
 impl States {
     pub(super) fn of(root: &RootCoordinator) -> States {
-        let state =
-            |component| root.state_of(component).map(|state| state.to_json()).unwrap_or_default();
+        let state = |component| {
+            root.state_of(component).map(|state| state.read(MOST_READ)).unwrap_or_default()
+        };
         States(root.structure().components().map(state).collect())
     }
 
     pub(super) fn update(&mut self, step: &Step<'_>) {
-        step.transitions().for_each(|t| self.0[t.component().index()] = t.state().to_json());
+        step.transitions().for_each(|t| self.0[t.component().index()] = t.state().read(MOST_READ));
     }
 }
 
@@ -73,7 +74,7 @@ pub(super) fn whole_step(step: &Step<'_>, before: &States) -> String {
 fn transition(transition: Transition<'_>, before: &States) -> String {
     let (component, kind) = (transition.component(), transition.kind());
     let (function, elapsed, next) = (function(kind), transition.elapsed(), transition.t_next());
-    let changes = changes(&before.0[component.index()], &transition.state().to_json());
+    let changes = changes(&before.0[component.index()], &transition.state().read(MOST_READ));
     let same = if changes.is_empty() { ", state unchanged" } else { "" };
     let head = format!("  {component}: {kind} ({function}), e = {elapsed}, t_next = {next}{same}");
     let changes = some_lines(changes.into_iter(), MOST_LINES);

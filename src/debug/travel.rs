@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::io::Write;
 
-use devs_core::{Engine, Error, Step, Time};
+use devs_core::{End, Engine, Error, Step, Time};
 
 use super::history::Halt;
 use super::report::{self, States};
@@ -82,13 +82,27 @@ impl Debugger {
         if let Some(breakpoint) = self.breakpoints.iter().find(|b| Some(b.number) == hit) {
             writeln!(out, "stopped at breakpoint {}: {}", breakpoint.number, breakpoint.text)?;
         }
-        Ok(match halt {
-            Halt::Ended(end) => {
-                writeln!(out, "the run has ended at time {}: {end}", self.root.now())
-            }
-            Halt::Interrupted => writeln!(out, "interrupted"),
+        match halt {
+            Halt::Ended(end) => self.tell_end(end, out),
+            Halt::Interrupted => Ok(writeln!(out, "interrupted")?),
             Halt::Arrived | Halt::Seen => Ok(()),
-        }?)
+        }
+    }
+
+    fn tell_end(&self, end: End, out: &mut dyn Write) -> Result<(), DebugError> {
+        let root = &self.root;
+        // `until` may have moved the clock on from the last event.
+        let last_event = || root.t_last(root.structure().root()).max(self.start);
+        let time = if end == End::Passive { last_event() } else { root.now() };
+        writeln!(out, "the run has ended at time {time}: {end}")?;
+        let warnings = root.outcome().warnings_about_steps();
+        Ok(warnings.iter().try_for_each(|warning| writeln!(out, "warning: {warning}"))?)
+    }
+
+    /// After a search that met no breakpoint, tells of those that may never be met.
+    fn tell_doubts(&self, out: &mut dyn Write) -> Result<(), DebugError> {
+        let mut warnings = self.breakpoints.iter().filter_map(super::Breakpoint::warning);
+        Ok(warnings.try_for_each(|warning| writeln!(out, "warning: {warning}"))?)
     }
 
     pub(super) fn step(&mut self, count: u64, out: &mut dyn Write) -> Result<(), DebugError> {
@@ -104,7 +118,8 @@ impl Debugger {
                 self.tell_position(out)?;
             }
             if halt != Halt::Arrived || hit.is_some() {
-                return self.tell_halt(halt, hit, out);
+                self.tell_halt(halt, hit, out)?;
+                return if hit.is_none() { self.tell_doubts(out) } else { Ok(()) };
             }
         }
         Ok(())
@@ -145,12 +160,17 @@ impl Debugger {
         if reached > before || halt.is_err() {
             self.tell_position(out)?;
         }
-        let Ok(halt) = halt else { return Ok(()) };
-        if halt == Halt::Arrived && horizon.is_finite() && horizon > self.root.now() {
+        if halt.as_ref().is_ok_and(|&halt| halt == Halt::Arrived)
+            && horizon.is_finite()
+            && horizon > self.root.now()
+        {
             self.root.run_until(horizon)?;
             writeln!(out, "the clock is at {}", self.root.now())?;
         }
-        self.tell_halt(halt, hit, out)
+        if let Ok(halt) = halt {
+            self.tell_halt(halt, hit, out)?;
+        }
+        if is_watched && hit.is_none() { self.tell_doubts(out) } else { Ok(()) }
     }
 
     pub(super) fn goto(&mut self, step: u64, out: &mut dyn Write) -> Result<(), DebugError> {
@@ -191,7 +211,10 @@ impl Debugger {
             return self.tell_halt(Halt::Interrupted, None, out);
         }
         self.goto(found.map_or(0, |(step, _)| step), out)?;
-        self.tell_halt(Halt::Arrived, found.map(|(_, hit)| hit), out)
+        match found {
+            Some((_, hit)) => self.tell_halt(Halt::Arrived, Some(hit), out),
+            None => self.tell_doubts(out),
+        }
     }
 
     /// Tells the next messages of the abstract simulator. The run itself moves by whole steps,

@@ -1,6 +1,7 @@
 //! The lines of a JSON Lines trace. States and values stay as they were written.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use devs_core::Time;
 use serde::de::Error as _;
@@ -70,6 +71,11 @@ pub(super) struct Part {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) couplings: Option<Vec<Wire>>,
     pub(super) select: Option<Vec<usize>>,
+    /// For each field that changes with time, its rate or the field that holds it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rates: Option<BTreeMap<String, devs_core::Value>>,
+    #[serde(skip_serializing)]
+    pub(super) phase: Option<String>,
     #[serde(skip_serializing)]
     pub(super) state: Option<Box<RawValue>>,
     #[serde(default, skip_serializing)]
@@ -101,6 +107,7 @@ pub(super) struct Line<'a> {
     pub(super) model: Option<String>,
     pub(super) inputs: Option<&'a RawValue>,
     pub(super) outputs: Option<&'a RawValue>,
+    pub(super) phase: Option<String>,
     pub(super) state: Option<&'a RawValue>,
     pub(super) port: Option<String>,
     pub(super) value: Option<&'a RawValue>,
@@ -111,6 +118,14 @@ pub(super) struct Line<'a> {
     pub(super) among: Option<Vec<String>>,
     pub(super) reason: Option<String>,
     pub(super) message: Option<String>,
+    #[serde(default)]
+    pub(super) warnings: Vec<Warning>,
+}
+
+/// A warning at the end of a run. Its kind may be one that this version does not know.
+#[derive(Deserialize)]
+pub(super) struct Warning {
+    pub(super) message: String,
 }
 
 impl<'a> Line<'a> {

@@ -15,6 +15,7 @@
 mod cast;
 mod line;
 mod page;
+mod phase;
 mod reader;
 mod recording;
 
@@ -118,12 +119,11 @@ impl Viewer {
     /// If the window is empty, or names a component that is not there.
     pub fn run(&self, root: &mut RootCoordinator) -> Result<Page, Error> {
         self.check()?;
-        // The root coordinator remembers a failure, so the trace will end with it.
-        if let Some(from) = self.from.filter(|&from| from > root.now()) {
-            _ = root.run_until(from - Time::TICK);
-        }
+        let tracer = Tracer::new(TraceFormat::Jsonl).with_protocol(true).with_infinity_shown(true);
+        let from = self.from.map(|from| from.min(root.until()));
         let mut reader = Reader::new(self);
-        _ = Tracer::new(TraceFormat::Jsonl).with_protocol(true).write(root, &mut reader);
+        // A failure is the trace's last line, and the reader refuses lines once the page is full.
+        _ = from.into_iter().fold(tracer, Tracer::with_from).write(root, &mut reader);
         let mut recording = reader.finish()?;
         if recording.stop.is_some_and(|stop| stop != Stop::To) {
             // A zero-time loop fills the page long before it is reported.

@@ -55,7 +55,8 @@ impl Page {
         &self.html
     }
 
-    /// What a limit or a cut has left out. The page says the same.
+    /// What a limit or a cut has left out, and what the end of the run shows to be wrong, such as a
+    /// deadlock. The page says the same.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
@@ -160,6 +161,9 @@ fn warnings(recording: &Recording) -> Vec<String> {
         });
     } else if recording.span.is_none() && recording.failure.is_none() {
         warnings.push("there is no step to show: the page has only the first states".to_owned());
+    }
+    if recording.stop.is_none() {
+        warnings.extend_from_slice(&recording.end_warnings);
     }
     warnings
 }

@@ -13,6 +13,7 @@ use serde_json::value::RawValue;
 
 use super::cast::Cast;
 use super::line::{Exact, Header, Line};
+use super::phase::with_phase;
 use super::{Error, Viewer};
 
 const TRANSITIONS: [&str; 3] = ["internal", "external", "confluent"];
@@ -85,6 +86,7 @@ pub(super) struct Recording {
     pub(super) span: Option<[(u64, Time); 2]>,
     pub(super) stop: Option<Stop>,
     pub(super) end: Option<(Exact, String)>,
+    pub(super) end_warnings: Vec<String>,
     pub(super) failure: Option<String>,
 }
 
@@ -115,6 +117,7 @@ impl Recording {
             span: None,
             stop: None,
             end: None,
+            end_warnings: Vec::new(),
             failure: None,
         })
     }
@@ -128,11 +131,20 @@ impl Recording {
         match &*line.kind {
             "header" => return Err("a second trace begins here: keep one to a file".to_owned()),
             "error" => self.failure = Some(need(line.message, "message")?),
-            "end" => self.end = Some((line.time, line.reason.unwrap_or_default())),
+            "end" => self.end_run(line),
             _ if self.stop.is_some() => {}
             _ => self.event(&line)?,
         }
         Ok(if self.stop.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+    }
+
+    fn end_run(&mut self, line: Line<'_>) {
+        if self.steps.is_empty() {
+            // The window may begin after the run has ended.
+            self.open.time.0 = self.open.time.0.min(line.time.0);
+        }
+        self.end = Some((line.time, line.reason.unwrap_or_default()));
+        self.end_warnings = line.warnings.into_iter().map(|warning| warning.message).collect();
     }
 
     fn event(&mut self, line: &Line<'_>) -> Result<(), String> {
@@ -189,6 +201,7 @@ impl Recording {
         }
         if is_early {
             part.state = line.state.map(RawValue::to_owned);
+            part.phase.clone_from(&line.phase);
             (part.last, part.next) = (line.time, line.next);
             return Ok(());
         }
@@ -199,7 +212,7 @@ impl Recording {
             texts.time(line.elapsed),
             texts.raw(line.inputs),
             texts.raw(line.outputs),
-            texts.raw(line.state),
+            texts.add(&with_phase(line.state, line.phase.as_deref())),
             texts.time(line.next),
         ]);
         Ok(())
@@ -254,7 +267,8 @@ impl Recording {
         let parts = self.cast.parts.iter().zip(&self.cast.is_recorded);
         let initial = parts.map(|(part, &is_recorded)| {
             (is_recorded && part.path.is_some()).then(|| {
-                [texts.raw(part.state.as_deref()), texts.time(part.last), texts.time(part.next)]
+                let state = with_phase(part.state.as_deref(), part.phase.as_deref());
+                [texts.add(&state), texts.time(part.last), texts.time(part.next)]
             })
         });
         let list = |numbers| serde_json::to_string(numbers).expect("numbers serialise");

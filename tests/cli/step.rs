@@ -4,6 +4,8 @@ use crate::{DEVS, Folder, QUEUE, Ran, command, finish};
 
 fn session(flags: &str, script: impl AsRef<[u8]>) -> Ran {
     let folder = Folder::with(&[("q.toml", QUEUE), ("nested.toml", NESTED), ("loop.toml", LOOP)]);
+    folder.write("stranded.toml", crate::trace::STRANDED);
+    folder.write("tank.toml", TANK);
     folder.write("script", script);
     let mut step = command(DEVS, folder.0.path(), &format!("step {flags}"));
     step.stdin(File::open(folder.0.path().join("script")).unwrap());
@@ -28,6 +30,28 @@ format = 1
 machines.spin = { initial = "wait", states = { wait = { ta = 2, next = "spin" }, spin = { ta = 0 } } }
 components.top.type = "spin"
 "#;
+
+/// It fills by 4 in each unit of time, and has no event before it is full.
+const TANK: &str = r#"
+format = 1
+components.tank = { type = "tank", capacity = 100, initial = 10 }
+components.tap = { type = "flow", to = "tank", rate = 4 }
+components.clock = { type = "source", at = [3, 6, 9] }
+"#;
+
+#[test]
+fn a_tank_has_its_present_level() {
+    assert!(answer("tank.toml", "until 2.5\nshow tank").contains("level: 20.0 (10.0 at t_last)"));
+    assert!(answer("tank.toml", "break if tank.level > 30\ncontinue").contains(", time 6\n"));
+}
+
+#[test]
+fn the_end_of_a_run_has_its_time_and_its_warnings() {
+    assert!(answer("gpt", "until 25\ncontinue").contains("has ended at time 21.5"));
+    assert!(answer("stranded.toml", "continue").contains("warning: the run came to rest"));
+    assert!(!answer("q.toml --set gap=0.2", "continue").contains("warning"));
+    assert!(answer("q.toml --set gap=0.2", "continue\nmeasures").contains("jobs unfinished"));
+}
 
 #[test]
 fn a_step_tells_who_sent_what_and_what_changed() {

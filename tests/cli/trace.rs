@@ -76,6 +76,73 @@ fn a_failed_run_keeps_its_trace() {
 }
 
 #[test]
+fn a_window_after_the_last_event_keeps_the_end_of_the_run() {
+    let whole = devs("trace gpt --json").lines().pop().unwrap();
+    assert_eq!(whole["time"], 21.5);
+    for flags in ["--from 25", "--from 21.5", "--from 25 --engine nested"] {
+        let lines = devs(&format!("trace gpt --json {flags}")).lines();
+        assert_eq!((&lines[0]["start"], lines.last().unwrap()), (&whole["time"], &whole));
+    }
+    assert!(devs("trace gpt --from 25").err.contains("the run ends at time 21.5, before"));
+    assert!(devs("trace gpt --from 25 --format vcd").ok().contains("\n#21500000000\n"));
+    assert!(devs("view gpt --from 25").ok().contains(r#""end":{"time":"21.5","#));
+    assert!(devs("view bank --until 9 --from 25").ok().contains(r#""end":{"time":"9","#));
+    assert!(devs("trace gpt --from 25 --until 30").ok().contains("end, time 30:"));
+}
+
+#[test]
+fn a_growing_queue_is_warned_of_and_can_be_abridged() {
+    let folder = Folder::with(&[("q.toml", QUEUE)]);
+    let trace = |flags: &str| folder.devs(&format!("trace q.toml --set gap=0.1 --json {flags}"));
+    let whole = trace("--until 35");
+    assert!(whole.err.contains("`desk` holds a list") && whole.err.contains("`--abridge 10`"));
+    assert_eq!(whole.err.lines().count(), 1);
+    assert_eq!(trace("--until 10").err + &trace("--until 35 --only door").err, "");
+
+    let abridged = trace("--until 35 --abridge 3");
+    assert_eq!(abridged.err, "");
+    for (mut line, short) in whole.lines().into_iter().zip(abridged.lines()).skip(1) {
+        let waiting = line.pointer_mut("/state/waiting").and_then(|list| list.as_array_mut());
+        if let Some(waiting) = waiting.filter(|waiting| waiting.len() > 3) {
+            let left_out = waiting.drain(3..).count();
+            waiting.push(json!(format!("… {left_out} more")));
+        }
+        assert_eq!(line, short);
+    }
+}
+
+#[test]
+fn infinity_can_be_kept_for_the_viewer() {
+    let folder = Folder::with(&[]);
+    folder.devs("trace mm1 --until 9 --protocol --show-infinity -o t.jsonl").ok();
+    let page = folder.devs("view t.jsonl").ok();
+    assert!(page.contains(r#""left":"∞""#) && page == devs("view mm1 --until 9").ok());
+    devs("trace mm1 --show-infinity").fails(2, &["--format jsonl"]);
+}
+
+/// Its two jobs wait at a gate that never opens.
+pub(crate) const STRANDED: &str = r#"
+format = 1
+couplings = ["door.out -> lock.in"]
+components.door = { type = "source", at = [1, 2] }
+components.lock = { type = "gate", open = false }
+"#;
+
+#[test]
+fn the_warnings_at_the_end_of_a_run_are_passed_on() {
+    let folder = Folder::with(&[("stranded.toml", STRANDED), ("q.toml", QUEUE)]);
+    for line in ["trace stranded.toml -o t.jsonl", "view stranded.toml", "view t.jsonl"] {
+        let ran = folder.devs(line);
+        assert!(ran.err.contains("2 in `lock`"), "{line}: {}", ran.err);
+        assert!(ran.ok().contains("2 in `lock`") || line.starts_with("trace"));
+    }
+    for command in ["trace", "view"] {
+        assert_eq!(folder.devs(&format!("{command} stranded.toml --to 1.5")).err, "");
+        assert_eq!(folder.devs(&format!("{command} q.toml --set gap=0.2")).err, "");
+    }
+}
+
+#[test]
 fn a_closed_pipe_ends_the_command_quietly() {
     let mut endless = command(DEVS, CHECKOUT, "trace bank --until 9e9");
     let mut child = endless.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();

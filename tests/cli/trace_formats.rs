@@ -13,6 +13,18 @@ components."=SUM(A1)".type = "talker"
 components."größe $end".type = "hearer"
 "#;
 
+/// Phases beyond ASCII, with and without what ASCII would escape.
+const ACCENTS: &str = r#"
+format = 1
+experiment.until = 2.5
+components.s.type = "seasons"
+[machines.seasons]
+initial = "añó"
+states."añó" = { ta = 1, next = "voilà 日本" }
+states."voilà 日本" = { ta = 1, next = "a b" }
+states."a b" = {}
+"#;
+
 fn transitions(line: &str) -> Vec<Value> {
     devs(&format!("{line} --json"))
         .lines()
@@ -69,6 +81,23 @@ fn csv_has_the_same_transitions_as_json_lines() {
 }
 
 #[test]
+fn csv_can_have_the_states_at_the_start_and_the_end() {
+    let line = "trace gpt --format csv --from 3.25 --to 4.5";
+    let all = rows(&devs(&format!("{line} --start-and-end")).ok());
+    assert_eq!(all[3..all.len() - 3], rows(&devs(line).ok()));
+    let processor = |row: &csv::StringRecord| row.iter().collect::<Vec<_>>().join(" ");
+    assert_eq!(
+        processor(&all[1]),
+        r#"3 3.25 processor start 0.25 busy 3.5   {"phase":"busy","job":1}"#
+    );
+    assert_eq!(
+        processor(&all[all.len() - 2]),
+        r#"5 4.5 processor end 0.5 busy 6.5   {"phase":"busy","job":4}"#
+    );
+    devs("trace gpt --start-and-end").fails(2, &["--format csv"]);
+}
+
+#[test]
 fn csv_keeps_formulas_as_text() {
     let rows = rows(&Folder::with(&[("m.toml", AWKWARD)]).devs("trace m.toml --format csv").ok());
     assert_eq!([&rows[0][2], &rows[0][5], &rows[1][2]], ["'=SUM(A1)", "'=1+1", "größe $end"]);
@@ -76,7 +105,7 @@ fn csv_keeps_formulas_as_text() {
 
 #[test]
 fn a_waveform_library_reads_the_dump() {
-    let folder = Folder::with(&[("m.toml", AWKWARD)]);
+    let folder = Folder::with(&[("m.toml", AWKWARD), ("a.toml", ACCENTS)]);
     let changes = |model: &str, signal: &str| {
         folder.devs(&format!("trace {model} -o t.vcd")).ok();
         let mut wave = wellen::simple::read(folder.0.path().join("t.vcd")).unwrap();
@@ -99,13 +128,27 @@ fn a_waveform_library_reads_the_dump() {
     );
     assert_eq!(changes("m.toml", "m.__SUM_A1_.n"), ["0 0", "1 0.5", "2 1"]);
     assert_eq!(changes("m.toml", "m.gr_u00f6_u00dfe__end.x_in_count"), ["0 0", "1 1", "2 2"]);
+    assert_eq!(changes("a.toml", "a.s.phase"), ["0 añó", "1 voilà\u{a0}日本", "2 a b"]);
+    assert!(folder.devs("trace a.toml -o t.vcd").err.contains("`gtkwave -o FILE`"));
+    assert_eq!(folder.devs("trace m.toml -o t.vcd").err, "");
+
+    let left = changes("mm1 --until 9", "mm1.server.left");
+    assert!(left[0] == "0 inf" && !left[1].ends_with("inf"), "{left:?}");
+    let dump = folder.read("t.vcd");
+    assert!(dump.lines().any(|line| line.starts_with("$var real") && line.contains(" left ")));
+    assert!(!dump.contains("snull"));
 }
 
 #[test]
 #[ignore = "needs GTKWave's vcd2fst and fst2vcd"]
 fn gtkwave_reads_the_dump() {
-    let folder = Folder::with(&[("m.toml", AWKWARD)]);
-    for (model, value) in [("m.toml", r#"sa\040\"b\",\040$end"#), ("bank --until 20", "sbusy")] {
+    let folder = Folder::with(&[("m.toml", AWKWARD), ("a.toml", ACCENTS)]);
+    for (model, value) in [
+        ("m.toml", r#"sa\040\"b\",\040$end"#),
+        ("bank --until 20", "sbusy"),
+        ("a.toml", r"sa\303\261\303\263 "),
+        ("mm1 --until 9", "rinf "),
+    ] {
         folder.devs(&format!("trace {model} -o t.vcd")).ok();
         assert_eq!(finish(command("vcd2fst", folder.0.path(), "t.vcd t.fst")).ok(), "");
         let again = finish(command("fst2vcd", folder.0.path(), "t.fst")).ok();
