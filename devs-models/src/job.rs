@@ -269,7 +269,7 @@ impl Serialize for Job {
 
         let mut job = serializer.serialize_map(None)?;
         job.serialize_entry("id", &self.id)?;
-        job.serialize_entry("created", &self.created)?;
+        job.serialize_entry("created", &self.created())?;
         entry(&mut job, self.class().is_some(), "class", self.class())?;
         entry(&mut job, self.priority != 0.0, "priority", self.priority)?;
         entry(&mut job, self.attributes().next().is_some(), "attributes", Attributes(self))?;
