@@ -99,15 +99,39 @@ fn a_growing_queue_is_warned_of_and_can_be_abridged() {
     assert_eq!(whole.err.lines().count(), 1);
     assert_eq!(trace("--until 10").err + &trace("--until 35 --only door").err, "");
 
-    let abridged = trace("--until 35 --abridge 3");
-    assert_eq!(abridged.err, "");
-    for (mut line, short) in whole.lines().into_iter().zip(abridged.lines()).skip(1) {
-        let waiting = line.pointer_mut("/state/waiting").and_then(|list| list.as_array_mut());
-        if let Some(waiting) = waiting.filter(|waiting| waiting.len() > 3) {
-            let left_out = waiting.drain(3..).count();
-            waiting.push(json!(format!("… {left_out} more")));
+    assert_eq!(trace("--until 35 --abridge 3").err, "");
+}
+
+/// Copies of a job wait at a join, and whole jobs in a batch.
+const FORKED: &str = r#"
+couplings = ["a.out -> f.in", "f.out1 -> d.in", "f.out2 -> j.in", "d.out -> j.in", "j.out -> b.in"]
+[components]
+a = { type = "source", interarrival = "exponential(0.5)" }
+f = { type = "fork", outputs = 2 }
+d = { type = "delay", duration = "exponential(3)" }
+j = { type = "join" }
+b = { type = "batch", size = 4 }
+"#;
+
+#[test]
+fn an_abridged_list_keeps_its_length() {
+    let folder = Folder::with(&[("q.toml", QUEUE), ("forked.toml", FORKED)]);
+    for model in
+        ["q.toml --set gap=0.2", "forked.toml --until 20", "assembly --warmup 0 --until 600"]
+    {
+        let [whole, abridged] = ["", "--abridge 0"]
+            .map(|flag| folder.devs(&format!("trace {model} --json {flag}")).lines());
+        let mut longest = 0;
+        for (whole, abridged) in whole.iter().zip(&abridged) {
+            for (key, field) in whole["state"].as_object().into_iter().flatten() {
+                let length = field.as_array().map_or(0, Vec::len);
+                let expected =
+                    if length > 0 { &json!([format!("… {length} more")]) } else { field };
+                assert_eq!(&abridged["state"][key], expected, "{model}: {key}");
+                longest = longest.max(length);
+            }
         }
-        assert_eq!(line, short);
+        assert!(longest > 2, "{model}");
     }
 }
 

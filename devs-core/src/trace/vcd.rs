@@ -56,10 +56,8 @@ fn leaves(state: &Shown, keys: &[String], found: &mut Vec<(Vec<String>, VarType)
             return fields.iter().for_each(|(key, field)| leaves(field, &with(key), found));
         }
         Shown::Variant { name, data: Some(data) } => {
-            found.push((
-                if keys.is_empty() { with("phase") } else { keys.to_vec() },
-                VarType::String,
-            ));
+            let keys_of_variant = if keys.is_empty() { with("phase") } else { keys.to_vec() };
+            found.push((keys_of_variant, VarType::String));
             return leaves(data, &with(name), found);
         }
         Shown::Bool(_) => VarType::Wire,
@@ -69,12 +67,13 @@ fn leaves(state: &Shown, keys: &[String], found: &mut Vec<(Vec<String>, VarType)
     found.push((keys.to_vec(), kind));
 }
 
-/// What a string signal shows of a value.
+/// Text as it is, and anything else much as in JSON.
 fn text(value: &Shown) -> String {
-    if let Shown::Text(_) | Shown::Variant { data: None, .. } = value {
-        return value.name().unwrap_or_default().to_owned();
+    match value {
+        Shown::Text(text) => text.clone(),
+        Shown::Variant { name, data: None } => (*name).to_owned(),
+        other => other.to_string(),
     }
-    value.to_string()
 }
 
 impl Field {
