@@ -1,19 +1,17 @@
 // The buttons and the keys.
 
+import { connectDivider } from "./divider.js";
 import { byId, clamp, clicked, field } from "./dom.js";
+import { connectKeys } from "./keys.js";
+import { connectTheme } from "./theme.js";
 
 /** @typedef {import("./player.js").Player} Player */
 
-function switchTheme() {
-  const { dataset } = document.documentElement;
-  const isDark = dataset.theme ? dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
-  dataset.theme = isDark ? "light" : "dark";
-}
-
-/** @param {Player} player @param {{ fit: () => void, zoom: (factor: number) => void }} diagram */
+/** @param {Player} player @param {{ fit: () => void, zoom: (factor: number) => void, pan: (dx: number, dy: number) => void }} diagram */
 export function connectControls(player, diagram) {
   const speed = /** @type {HTMLSelectElement} */ (byId("speed"));
   const help = /** @type {HTMLDialogElement} */ (byId("keys"));
+  const switchTheme = connectTheme(() => player.set({}));
   const byHand = (/** @type {() => void} */ move) => () => {
     player.pause();
     move();
@@ -26,7 +24,6 @@ export function connectControls(player, diagram) {
   const stow = (/** @type {boolean} */ isStowed) => {
     if (document.body.classList.contains("is-stowed") === isStowed) return;
     document.body.classList.toggle("is-stowed");
-    diagram.fit();
     player.set({});
   };
   const showHistory = (/** @type {boolean} */ isList) => {
@@ -65,6 +62,12 @@ export function connectControls(player, diagram) {
     "=": () => diagram.zoom(1.25),
     "-": () => diagram.zoom(0.8),
     f: () => diagram.fit(),
+    0: () => diagram.fit(),
+    i: () => diagram.pan(0, 60),
+    j: () => diagram.pan(60, 0),
+    k: () => diagram.pan(0, -60),
+    l: () => diagram.pan(-60, 0),
+    a: () => byId("span-all").click(),
     c: () => player.set({ isTree: !player.isTree }),
     t: buttons.stow,
     d: switchTheme,
@@ -76,36 +79,31 @@ export function connectControls(player, diagram) {
     },
   };
 
-  for (const [id, action] of Object.entries(buttons)) {
-    byId(id).onclick = (event) => {
-      // After a click, Space should play and not press the button again.
-      if (event.detail) byId(id).blur();
-      action();
-    };
-  }
+  for (const [id, action] of Object.entries(buttons)) byId(id).onclick = action;
+  connectKeys(keys);
+  connectDivider(() => player.set({}));
   help.onclick = () => help.close();
   speed.onchange = () => shiftSpeed(0);
   const [scrubber, number] = [field("scrubber"), field("number")];
   const seek = (/** @type {number} */ position) => byHand(() => player.go(position))();
   scrubber.oninput = () => seek(Number(scrubber.value));
-  number.onchange = () => seek(player.run.positionOf(Number(number.value)));
+  number.onfocus = () => {
+    player.pause();
+    number.select();
+  };
+  number.onchange = () =>
+    seek(/^\s*\d+\s*$/.test(number.value) ? player.run.positionOf(Number(number.value)) : player.position);
+  number.onkeydown = (event) => {
+    const steps = { ArrowUp: 1, ArrowDown: -1, Enter: 0 }[event.key];
+    if (steps === undefined) return;
+    number.blur();
+    seek(player.position + steps);
+  };
   byId("explanation").onclick = (event) => {
-    const [component, message] = [clicked(event, "component"), clicked(event, "message")];
+    const [component, message, position] = ["component", "message", "position"].map((name) => clicked(event, name));
     if (component !== null) player.select(component);
     if (message !== null) player.go(player.position, message);
+    if (position !== null) seek(position);
   };
   addEventListener("hashchange", () => player.loadAddress());
-  addEventListener("keydown", (event) => {
-    const { target, key } = event;
-    if (event.ctrlKey || event.metaKey || event.altKey || event.defaultPrevented || help.open) return;
-    if (target instanceof HTMLInputElement && target !== scrubber) {
-      if (key === "Escape") target.blur();
-      return;
-    }
-    if (key === " " && target instanceof Element && target.closest("button, select, summary")) return;
-    const action = keys[`${event.shiftKey ? "Shift" : ""}${key}`] ?? keys[key];
-    if (!action) return;
-    event.preventDefault();
-    action();
-  });
 }

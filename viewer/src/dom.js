@@ -41,6 +41,11 @@ export function symbol(base, subscript) {
   return html("span", { class: "symbol" }, base, html("sub", {}, subscript));
 }
 
+/** The symbol of a kind of transition. @param {string} kind */
+export function delta(kind) {
+  return symbol("δ", kind.slice(0, 3));
+}
+
 /** @param {string} text @param {number} length */
 export function shorten(text, length) {
   return text.length <= length ? text : `${text.slice(0, Math.max(0, length - 1))}…`;

@@ -1,42 +1,14 @@
 // The searchable list of transitions. Only the rows in view exist.
 
-import { byId, clicked, field, fill, html } from "./dom.js";
-import { delta } from "./explain.js";
-import { KINDS, countWhile } from "./recording.js";
+import { byId, clicked, delta, field, fill, html } from "./dom.js";
+import { countWhile } from "./recording.js";
+import { search } from "./search.js";
 import { showBag, showValue } from "./values.js";
 
 /** @typedef {import("./recording.js").Recording} Recording */
 
 const ROW = 26;
-
-/** The transitions that have every word of the query. @param {Recording} run @param {string} query */
-function search(run, query) {
-  let ids = Array.from({ length: run.transitionCount }, (_, id) => id);
-  for (const word of query
-    .toLowerCase()
-    .replace(/\s*[=:]\s*/g, "=")
-    .split(/\s+/)
-    .filter(Boolean)) {
-    const has = (/** @type {string} */ text) => text.toLowerCase().includes(word);
-    // `port=value` and `variable=value` match the JSON that they are shown from.
-    const plain = (/** @type {string} */ text) =>
-      text.replaceAll("\\u003c", "<").replace(/":\[?/g, "=").replaceAll('"', "");
-    const inTexts = run.texts.map((text) => has(plain(text)));
-    const [inPaths, inKinds] = [run.paths.map(has), KINDS.map((kind) => has(`δ${kind}`))];
-    ids = ids.filter((id) => {
-      const { component, kind, inputs, outputs, state } = run.row(id);
-      return (
-        inPaths[component] ||
-        inKinds[kind] ||
-        inTexts[inputs] ||
-        inTexts[outputs] ||
-        inTexts[state] ||
-        `t=${run.time(run.positions[id])}` === word
-      );
-    });
-  }
-  return ids;
-}
+const NO_MATCH = "No transition matches. Try a name, or a test such as phase=busy, waiting>7 or t=3.5.";
 
 /** @param {Recording} run @param {(position: number) => void} go */
 export function createEvents(run, go) {
@@ -77,6 +49,7 @@ export function createEvents(run, go) {
     fill(
       sheet,
       visible.map((id, offset) => row(id, first + offset)),
+      ids.length === 0 && html("p", { class: "aside" }, NO_MATCH),
     );
   }
 

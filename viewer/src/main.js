@@ -76,7 +76,10 @@ function start() {
   /** @param {import("./step.js").Step} step @param {boolean} isAdvance */
   function showDiagram({ position, time, imminent, receiving, passedOver, sent }, isAdvance) {
     const { selected, speed } = player;
-    if (selected !== null && selected !== revealed) diagram.reveal(selected);
+    if (selected !== null && selected !== revealed) {
+      diagram.reveal(selected);
+      byId("explanation").scrollTop = 0;
+    }
     revealed = selected;
     const label = (/** @type {number} */ component) => {
       if (!run.initial[component]) return { phase: "not traced", left: null };

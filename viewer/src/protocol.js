@@ -1,7 +1,6 @@
 // The abstract simulator's messages, in words.
 
-import { html } from "./dom.js";
-import { delta } from "./explain.js";
+import { delta, html } from "./dom.js";
 import { ROOT } from "./recording.js";
 import { showBag, unpack } from "./values.js";
 

@@ -6,7 +6,7 @@ import { parseValue, unpack } from "./values.js";
 
 /** @typedef {[number, string]} End */
 /** @typedef {{ from: End, to: End, translated: boolean }} Coupling */
-/** @typedef {{ name: string, type: string, parent: number | null, inputs: string[], outputs: string[], path?: string, couplings?: Coupling[], select: number[] | null }} Part */
+/** @typedef {{ name: string, type: string, parent: number | null, inputs: string[], outputs: string[], path?: string, couplings?: Coupling[], select: number[] | null, rates?: Record<string, string | number> }} Part */
 /** @typedef {{ name: string, formalism: string, seed: string, replication: string, time_unit: string | null, structure: Part[], diagram: any, warnings: string[], failure: string | null, end: { time: string, reason: string } | null }} About */
 /** @typedef {{ state: unknown, last: string, next: string }} TotalState */
 /** @typedef {ReturnType<Recording["transition"]>} Transition */
@@ -67,6 +67,11 @@ export class Recording {
     }
   }
 
+  /** Whether a component is `outer` itself, or inside it. @param {number} component @param {number} outer @returns {boolean} */
+  isWithin(component, outer) {
+    return outer === 0 || `${this.paths[component]}.`.startsWith(`${this.paths[outer]}.`);
+  }
+
   /** @param {number} text */
   value(text) {
     return parseValue(this.texts[text]);
@@ -87,8 +92,10 @@ export class Recording {
     return countWhile(this.lastPosition, (index) => this.number(index + 1) <= number);
   }
 
-  /** @param {number} position */
+  /** A position past the last stands for the end of the run, if that is known. @param {number} position @returns {string} */
   time(position) {
+    const { end } = this.about;
+    if (position > this.lastPosition) return end && end.time !== "null" ? end.time : this.time(this.lastPosition);
     return this.timeText(this.steps[position * STEP.width + STEP.time]);
   }
 

@@ -1,26 +1,43 @@
 // What happened in one step, in the formalism's terms.
 
 /** @typedef {import("./recording.js").Recording} Recording */
-/** @typedef {{ component: number, port: string, isTranslated: boolean }} Destination */
+/** @typedef {{ component: number, port: string, isTranslated: boolean }} FarEnd */
 /** @typedef {{ within: number, among: number[], chosen: number }} Choice */
 /** @typedef {ReturnType<typeof readStep>} Step */
 
-/** Where a value goes from an atomic model's output or the root's input. @param {Recording} run @param {number} sender @param {string} port */
-export function destinations(run, sender, port) {
-  /** @type {Destination[]} */
+/** Follows couplings from a port of an atomic model or of the root, to the others of those that it is joined to.
+ * @param {Recording} run @param {number} start @param {string} port @param {"from" | "to"} near the end of a coupling to enter by */
+function farEnds(run, start, port, near) {
+  /** @type {FarEnd[]} */
   const found = [];
-  const pending = [{ within: run.parts[sender].parent ?? 0, from: sender, port, isTranslated: false }];
+  const pending = [{ within: run.parts[start].parent ?? 0, component: start, port, isTranslated: false }];
   for (const at of pending) {
-    for (const { from, to, translated } of run.parts[at.within].couplings ?? []) {
-      if (from[0] !== at.from || from[1] !== at.port) continue;
-      const [component, port] = to;
-      const isTranslated = at.isTranslated || translated;
+    for (const coupling of run.parts[at.within].couplings ?? []) {
+      if (coupling[near][0] !== at.component || coupling[near][1] !== at.port) continue;
+      const [component, port] = near === "from" ? coupling.to : coupling.from;
+      const isTranslated = at.isTranslated || coupling.translated;
       const within = component === at.within ? run.parts[component].parent : component;
       if (within === null || !run.parts[within].couplings) found.push({ component, port, isTranslated });
-      else pending.push({ within, from: component, port, isTranslated });
+      else pending.push({ within, component, port, isTranslated });
     }
   }
   return found;
+}
+
+/** Where a value goes from an atomic model's output or the root's input. @param {Recording} run @param {number} sender @param {string} port */
+export function destinations(run, sender, port) {
+  return farEnds(run, sender, port, "from");
+}
+
+/** Who sent to an atomic model's input in a step. If that is not in the page, those who may have.
+ * @param {Recording} run @param {Step} step @param {number} receiver @param {string} port */
+export function senders(run, step, receiver, port) {
+  const possible = farEnds(run, receiver, port, "to");
+  const ends = possible.filter((end) =>
+    step.sent.some((sent) => sent.from === end.component && sent.port === end.port),
+  );
+  if (ends.length) return { ends, isCertain: true };
+  return { ends: possible.filter(({ component }) => component !== 0 && !run.initial[component]), isCertain: false };
 }
 
 /** A component and the coupled models around it, from the root down. @param {Recording} run @param {number} component */

@@ -12,6 +12,7 @@ function toTicks(time) {
 /** The exact time from one to the other. @param {string} earlier @param {string} later */
 export function between(earlier, later) {
   if (later === NEVER || earlier === NEVER) return NEVER;
+  if (later === earlier) return "0";
   const ticks = toTicks(later) - toTicks(earlier);
   const digits = String(ticks < 0n ? -ticks : ticks).padStart(PLACES + 1, "0");
   const fraction = digits.slice(-PLACES).replace(/0+$/, "");

@@ -1,8 +1,10 @@
-// Pan and zoom, by mouse, touch and keyboard.
+// Pan and zoom.
 
 const CAMERA_MARGIN = 14;
 const CAMERA_LARGEST_FIT = 1.6;
 const CAMERA_LARGEST = 5;
+/** Below this scale the small text cannot be read, so boxes show only their names, enlarged. */
+const CAMERA_READABLE = 0.55;
 /** A press that moves no further than this is a click. */
 const CAMERA_SLOP = 4;
 
@@ -15,11 +17,15 @@ export function createCamera(svg, world, worldSize) {
   let [x, y, scale] = [0, 0, 1];
   // Until the reader moves it, the camera keeps the whole drawing in view.
   let isFitted = true;
-  const apply = () => world.setAttribute("transform", `translate(${x} ${y}) scale(${scale})`);
+  const apply = () => {
+    world.setAttribute("transform", `translate(${x} ${y}) scale(${scale})`);
+    world.style.setProperty("--scale", String(scale));
+    world.classList.toggle("dg-far", scale < CAMERA_READABLE);
+  };
   const view = () => [svg.clientWidth, svg.clientHeight];
 
-  function fittingScale() {
-    const scales = view().map((room, axis) => (room - 2 * CAMERA_MARGIN) / worldSize()[axis]);
+  function fittingScale(size = worldSize()) {
+    const scales = view().map((room, axis) => (room - 2 * CAMERA_MARGIN) / size[axis]);
     return Math.max(1e-4, Math.min(CAMERA_LARGEST_FIT, ...scales));
   }
 
@@ -81,44 +87,36 @@ export function createCamera(svg, world, worldSize) {
     { passive: false },
   );
 
-  /** @type {Record<string, (() => void) | undefined>} */
-  const keys = {
-    "+": () => zoom(1.25),
-    "=": () => zoom(1.25),
-    "-": () => zoom(0.8),
-    0: fit,
-    ShiftArrowLeft: () => pan(60, 0),
-    ShiftArrowRight: () => pan(-60, 0),
-    ShiftArrowUp: () => pan(0, 60),
-    ShiftArrowDown: () => pan(0, -60),
-  };
-  svg.addEventListener("keydown", (event) => {
-    const action = keys[event.key] ?? (event.shiftKey ? keys[`Shift${event.key}`] : undefined);
-    if (!action || event.ctrlKey || event.metaKey || event.altKey) return;
-    event.preventDefault();
-    event.stopPropagation();
-    action();
-  });
-  new ResizeObserver(() => isFitted && fit()).observe(svg);
+  let lastView = view();
+  new ResizeObserver(() => {
+    const [dx, dy] = view().map((room, axis) => (room - lastView[axis]) / 2);
+    lastView = view();
+    if (isFitted) fit();
+    else pan(dx, dy);
+  }).observe(svg);
 
   return {
     fit,
     zoom,
+    pan,
     /**
      * Follows a change of the drawing in which a point of interest moved.
      * @type {(from: number[], to: number[]) => void}
      */
     follow: (from, to) => (isFitted ? fit() : pan((from[0] - to[0]) * scale, (from[1] - to[1]) * scale)),
     /**
-     * Centres a rectangle of the drawing, unless it is all in view.
+     * Centres a rectangle of the drawing, unless it is all in view and can be read.
      * @type {(corner: number[], size: number[]) => void}
      */
     bringIntoView(corner, size) {
+      const closer = Math.min(1, fittingScale(size));
+      const isTooFar = scale < CAMERA_READABLE && scale < closer;
+      if (isTooFar) scale = closer;
       const [dx, dy] = view().map((room, axis) => {
         const [start, length] = [[x, y][axis] + corner[axis] * scale, size[axis] * scale];
-        return start >= 0 && start + length <= room ? 0 : (room - length) / 2 - start;
+        return !isTooFar && start >= 0 && start + length <= room ? 0 : (room - length) / 2 - start;
       });
-      if (dx || dy) pan(dx, dy);
+      if (isTooFar || dx || dy) pan(dx, dy);
     },
   };
 }

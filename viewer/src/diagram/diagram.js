@@ -18,6 +18,30 @@ import { addDiagramShape, createDiagramBox, diagramPath } from "./shapes.js";
  * @property {DiagramMessage[]} [messages] What atomic models sent, and the root's injected inputs.
  */
 
+/** A drawing that is wider or higher than this cannot be read on a laptop's screen. */
+const DIAGRAM_LARGEST_OPEN = [2400, 1200];
+
+/**
+ * Which nodes are folded at first: levels open from the top down, for as long as the drawing stays small.
+ * @param {DiagramJson["nodes"]} nodes
+ */
+function openingFolds(nodes) {
+  /** @type {number[]} */
+  const levels = [];
+  for (const { parent } of nodes) levels.push(parent === null ? 0 : levels[parent] + 1);
+  const foldedFrom = (/** @type {number} */ depth) =>
+    nodes.map((node, at) => node.folded || (!node.atomic && levels[at] >= depth));
+  const fits = (/** @type {number} */ depth) =>
+    diagramScene(nodes, foldedFrom(depth)).frames[0]?.size.every(
+      (length, axis) => length <= DIAGRAM_LARGEST_OPEN[axis],
+    );
+  // One folded box alone would show nothing.
+  const isAlone = (/** @type {number} */ depth) => levels.filter((level) => level === depth).length === 1;
+  let depth = 1;
+  while (depth < levels[levels.length - 1] && (isAlone(depth) || fits(depth + 1))) depth++;
+  return foldedFrom(depth);
+}
+
 /**
  * @param {HTMLElement} container
  * @param {DiagramJson} json
@@ -27,13 +51,12 @@ export function createDiagram(container, { nodes }, { onSelect } = {}) {
   const add = addDiagramShape;
   const holder = add(container, "div", { class: "dg" });
   const svg = holder.appendChild(document.createElementNS("http://www.w3.org/2000/svg", "svg"));
-  svg.setAttribute("tabindex", "0");
   svg.setAttribute("role", "group");
-  svg.setAttribute("aria-label", `${nodes[0].name}. Zoom with + and -, fit with 0, pan with Shift and the arrows.`);
+  svg.setAttribute("aria-label", nodes[0].name);
   const world = add(svg, "g");
   const [boxLayer, wireLayer, markLayer, messageLayer] = [0, 1, 2, 3].map(() => add(world, "g"));
 
-  const folded = nodes.map((node) => node.folded);
+  const folded = openingFolds(nodes);
   let scene = diagramScene(nodes, folded);
   /** @type {DiagramMoment} */
   let moment = {};
@@ -171,6 +194,7 @@ export function createDiagram(container, { nodes }, { onSelect } = {}) {
       if (frame) camera.bringIntoView(frame.corner, frame.size);
     },
     fit: camera.fit,
+    pan: camera.pan,
     /** @param {number} factor */
     zoom: (factor) => camera.zoom(factor),
   };

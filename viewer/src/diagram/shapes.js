@@ -57,6 +57,29 @@ export function diagramPath(points) {
 }
 
 /**
+ * Centres a name in a box, on two lines if it can then be larger, and notes the largest size that fits.
+ * @param {SVGElement} text
+ * @param {string} name
+ * @param {number} width
+ * @param {number} height
+ */
+function writeFarName(text, name, width, height) {
+  /** @param {string[]} lines */
+  const largest = (lines) => {
+    const cells = Math.max(...lines.map((line) => fitDiagramText(line, Infinity).cells));
+    return Math.min((0.9 * height) / lines.length, (width - 8) / (0.61 * cells));
+  };
+  const breaks = [...name.matchAll(/(?<=[_ -])./g)].map(({ index }) => [name.slice(0, index), name.slice(index)]);
+  const lines = breaks.reduce((best, other) => (largest(other) > largest(best) ? other : best), [name]);
+  text.replaceChildren();
+  text.style.setProperty("--largest", `${largest(lines)}px`);
+  lines.forEach((line, row) => {
+    const place = { x: width / 2, y: height / 2, dy: `${row - (lines.length - 1) / 2 + 0.33}em` };
+    addDiagramShape(text, "tspan", place, line);
+  });
+}
+
+/**
  * @param {Element} layer
  * @param {DiagramNode} node
  * @param {() => void} onFold
@@ -70,6 +93,7 @@ export function createDiagramBox(layer, node, onFold) {
   const ring = add(group, "rect", { class: "dg-ring", x: -5, y: -5, rx: 11 });
   const body = add(group, "rect", { class: "dg-body", rx: 7 });
   add(group, "text", { class: "dg-name", x: 10, y: 25 }, node.label);
+  const farName = add(group, "text", { class: "dg-far-name" });
   const phase = add(group, "text", { class: "dg-phase", x: 10, y: 42 }, node.detail);
   const left = add(group, "text", { class: "dg-left", y: 42 });
   const ports = [node.inputs, node.outputs].map((side) =>
@@ -120,6 +144,8 @@ export function createDiagramBox(layer, node, onFold) {
       group.setAttribute("transform", `translate(${frame.corner})`);
       for (const rect of [stack, body]) if (rect) setDiagramAttributes(rect, { width, height });
       setDiagramAttributes(ring, { width: width + 10, height: height + 10 });
+      // An unfolded box has room for its name only in the band at its top.
+      writeFarName(farName, node.label, width, isOpen ? 32 : height);
       phase.style.display = isOpen ? "none" : "";
       left.setAttribute("x", String(width - 10));
       receiving.setAttribute("transform", `translate(${width - 2} 0)`);
