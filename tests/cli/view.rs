@@ -76,9 +76,13 @@ fn a_failed_run_still_gives_its_page() {
 }
 
 #[test]
-#[ignore = "needs Chromium and Node on the path, and `npm ci` in viewer/"]
+#[ignore = "needs Chromium, Firefox and Node on the path, and `npm ci` in viewer/"]
 fn the_page_works_in_a_browser() {
-    let mut node = command("node", Path::new(CHECKOUT).join("viewer"), "--test tests/page.test.js");
-    node.env("DEVS", DEVS);
-    finish(node).ok();
+    for browser in ["chromium", "firefox"] {
+        let viewer = Path::new(CHECKOUT).join("viewer");
+        let mut node = command("node", viewer, "--test tests/page.test.js");
+        node.env("DEVS", DEVS).env("DEVS_BROWSER", browser);
+        let ran = finish(node);
+        assert_eq!(ran.status, 0, "in {browser}:\n{}{}", ran.out, ran.err);
+    }
 }

@@ -107,7 +107,7 @@ export function explain(run, step, selected) {
   }
   const followed = step.transitions.filter(({ component }) => isFollowed(component));
   const others = step.transitions.filter(({ component }) => !isFollowed(component));
-  const above = followed.map(({ component }) => component);
+  const shownFirst = followed.map(({ component }) => component);
   return [
     ending,
     followed.length > 0
@@ -117,6 +117,10 @@ export function explain(run, step, selected) {
     explainSelect(run, step),
     explainOutput(run, step),
     explainRouting(run, step),
-    stage("Transitions", above.length > 0 && aside("Shown above: ", mentions(run, above), "."), transitions(others)),
+    stage(
+      "Transitions",
+      shownFirst.length > 0 && aside("Shown first: ", mentions(run, shownFirst), "."),
+      transitions(others),
+    ),
   ];
 }

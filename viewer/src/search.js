@@ -2,7 +2,7 @@
 
 import { KINDS } from "./recording.js";
 import { NEVER } from "./time.js";
-import { isRecord, lengthOf, phaseOf, showValue, unpack } from "./values.js";
+import { fieldsOf, isRecord, lengthOf, phaseOf, showValue, unpack } from "./values.js";
 
 /** @typedef {import("./recording.js").Recording} Recording */
 /** @typedef {(id: number) => boolean} TransitionTest */
@@ -23,26 +23,33 @@ function entriesOf(value, name) {
   return [{ name, text: (typeof value === "string" ? value : showValue(value)).toLowerCase() }];
 }
 
-/** Makes a test of transitions from a test of entries. Each stored text is read once, and only if it has the `clue`.
- * @param {Recording} run @param {string} clue @param {(entry: Entry) => boolean} passes @returns {TransitionTest} */
-function anyEntry(run, clue, passes) {
-  // JSON may write other characters as escapes, and a state that is not a record is called s without saying so.
-  const letters = clue === "s" ? "" : (/\w*/.exec(clue)?.[0] ?? "");
-  /** @param {(value: unknown) => Entry[]} read */
-  const testOfTexts = (read) => {
-    /** @type {boolean[]} */
-    const known = Array(run.texts.length);
-    return (/** @type {number} */ text) =>
-      (known[text] ??= run.texts[text].toLowerCase().includes(letters) && read(run.value(text)).some(passes));
-  };
-  const inState = testOfTexts((state) => entriesOf(state, isRecord(state) ? "" : ".s"));
-  const inBag = testOfTexts((bag) =>
-    unpack(bag).flatMap(({ port, value }) => entriesOf(value, `.${port.toLowerCase()}`)),
-  );
+/** Makes a test of transitions from a test of their states and bags, which is asked once about each stored text.
+ * @param {Recording} run @param {(text: number, isBag: boolean) => boolean} passes @returns {TransitionTest} */
+function anyText(run, passes) {
+  /** @type {boolean[][]} */
+  const known = [Array(run.texts.length), Array(run.texts.length)];
+  const test = (/** @type {number} */ text, /** @type {boolean} */ isBag) =>
+    (known[Number(isBag)][text] ??= passes(text, isBag));
   return (id) => {
     const { inputs, outputs, state } = run.row(id);
-    return inBag(inputs) || inBag(outputs) || inState(state);
+    return test(inputs, true) || test(outputs, true) || test(state, false);
   };
+}
+
+/** The same from a test of entries. To save parsing, only a text that has the last part of `name` is read.
+ * @param {Recording} run @param {string} name @param {(entry: Entry) => boolean} passes */
+function anyEntry(run, name, passes) {
+  // JSON may write other characters as escapes, and a state that is not a record is called s without saying so.
+  const letters = name === "s" ? "" : /\w*/.exec(name.slice(name.lastIndexOf(".") + 1))?.[0];
+  const clue = new RegExp(letters ? `\\b${letters}\\b` : "", "i");
+  return anyText(run, (text, isBag) => {
+    if (!clue.test(run.texts[text])) return false;
+    const whole = run.value(text);
+    const parts = isBag
+      ? unpack(whole).map(({ port, value }) => /** @type {const} */ ([port, value]))
+      : fieldsOf(whole);
+    return parts.some(([key, value]) => entriesOf(value, `.${key.toLowerCase()}`).some(passes));
+  });
 }
 
 /** @param {string} text */
@@ -86,8 +93,7 @@ function variableTest(run, name, holds) {
       return holds(phaseOf(run.value(state), run.timeText(next) === NEVER).toLowerCase());
     };
   }
-  const clue = name.slice(name.lastIndexOf(".") + 1);
-  return anyEntry(run, clue, (entry) => entry.name.endsWith(`.${name}`) && holds(entry.text));
+  return anyEntry(run, name, (entry) => entry.name.endsWith(`.${name}`) && holds(entry.text));
 }
 
 /** Any dot in the name may part a component from its variable, as in `k.diesel.level`.
@@ -110,11 +116,9 @@ function wordTest(run, word, isWhole) {
   const has = (/** @type {string} */ name) => (isWhole ? `.${name}.`.includes(`.${word}.`) : name.includes(word));
   const inPaths = run.paths.map((path) => has(path.toLowerCase()));
   const inKinds = KINDS.map((kind) => has(kind) || has(`δ${kind.slice(0, 3)}`));
-  const inValues = anyEntry(
-    run,
-    word.slice(word.lastIndexOf(".") + 1),
-    ({ name, text, isLength }) => has(name) || (!isLength && (isWhole ? text === word : text.includes(word))),
-  );
+  const inValues = isWhole
+    ? anyEntry(run, word, ({ name, text, isLength }) => has(name) || (!isLength && text === word))
+    : anyText(run, (text) => has(run.texts[text].replaceAll("\\u003c", "<").toLowerCase()));
   return (id) => {
     const { component, kind } = run.row(id);
     return inPaths[component] || inKinds[kind] || inValues(id);

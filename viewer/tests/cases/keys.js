@@ -9,9 +9,9 @@ test("Space plays after a click on any control", () =>
   withPage(["bank"], "", async (page) => {
     for (const control of [".dg-tools :last-child", ".dg-fold", "#span-more", "#forward", "#number", "#scrubber"]) {
       await page.click(control);
-      await page.keyboard.press("Space");
+      await page.keyboard.press(" ");
       assert(await isPlaying(page), control);
-      await page.keyboard.press("Space");
+      await page.keyboard.press(" ");
       assert(!(await isPlaying(page)), control);
     }
     assert.equal(await page.$eval(".dg-fold", (button) => button.ariaExpanded), "false");
@@ -21,7 +21,7 @@ test("Space presses a button that was reached with Tab", () =>
   withPage(["gpt"], "", async (page) => {
     await page.click("#show-model");
     await page.keyboard.press("Tab");
-    await page.keyboard.press("Space");
+    await page.keyboard.press(" ");
     assert.equal(await page.$eval("#show-tree", (button) => button.ariaPressed), "true");
     assert(!(await isPlaying(page)));
   }));
