@@ -67,7 +67,10 @@ export function connectControls(player, diagram) {
     j: () => diagram.pan(60, 0),
     k: () => diagram.pan(0, -60),
     l: () => diagram.pan(-60, 0),
-    a: () => byId("span-all").click(),
+    a: () => {
+      showHistory(false);
+      byId("span-all").click();
+    },
     c: () => player.set({ isTree: !player.isTree }),
     t: buttons.stow,
     d: switchTheme,
