@@ -9,9 +9,10 @@ import { after } from "node:test";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import puppeteer from "puppeteer-core";
 
+// Chromium's sandbox does not start for root, as in a container.
+const args = process.getuid?.() === 0 ? ["--no-sandbox"] : [];
 const BROWSERS = {
-  // Chromium's sandbox does not start for root, as in a container.
-  chromium: { browser: "chrome", args: ["--no-sandbox"], names: ["chromium", "chromium-browser", "google-chrome"] },
+  chromium: { browser: "chrome", args, names: ["chromium", "chromium-browser", "google-chrome"] },
   firefox: { browser: "firefox", names: ["firefox-esr", "firefox"] },
 };
 
