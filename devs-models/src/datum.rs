@@ -35,15 +35,51 @@ pub enum Datum {
     Text(Arc<str>),
     /// A job from a process block.
     Job(Job),
+    /// A table's cell such as `0:03:25` or `5%`, which is both text and a number. It shows and
+    /// serialises as its text.
+    Cell(Arc<TableCell>),
+}
+
+/// What a [`Datum::Cell`] holds.
+#[derive(Debug, Clone, PartialEq)]
+pub struct TableCell {
+    text: Datum,
+    /// A doubt about the number is a fault only for a model that uses it.
+    number: Result<f64, String>,
 }
 
 impl Datum {
+    pub(crate) fn cell(text: &str, number: Result<f64, String>) -> Datum {
+        Datum::Cell(Arc::new(TableCell { text: text.into(), number }))
+    }
+
+    /// A cell's text, and any other value as it is.
+    pub(crate) fn as_written(&self) -> &Datum {
+        if let Datum::Cell(cell) = self { &cell.text } else { self }
+    }
+
+    /// What `==` gives in an expression. A cell equals both its text and its number.
+    #[inline]
+    pub(crate) fn equals(&self, other: &Datum) -> Result<bool, String> {
+        Ok(match (self, other) {
+            (Datum::Cell(a), Datum::Cell(b)) if a.number.is_ok() && b.number.is_ok() => {
+                a.number == b.number
+            }
+            (Datum::Number(number), value @ (Datum::Bool(_) | Datum::Cell(_)))
+            | (value @ (Datum::Bool(_) | Datum::Cell(_)), Datum::Number(number)) => {
+                *number == value.number()?
+            }
+            _ => self.as_written() == other.as_written(),
+        })
+    }
+
     /// The number, with true as 1 and false as 0.
     #[inline]
     pub(crate) fn number(&self) -> Result<f64, String> {
         match *self {
             Datum::Number(number) => Ok(number),
             Datum::Bool(truth) => Ok(f64::from(truth)),
+            Datum::Cell(ref cell) => cell.number.clone(),
             _ => Err(self.unexpected("a number")),
         }
     }
@@ -53,6 +89,7 @@ impl Datum {
         match *self {
             Datum::Bool(truth) => Ok(truth),
             Datum::Number(number) if !number.is_nan() => Ok(number != 0.0),
+            Datum::Cell(_) => Ok(self.number()? != 0.0),
             _ => Err(self.unexpected("true or false")),
         }
     }
@@ -78,6 +115,7 @@ impl fmt::Display for Datum {
             Datum::Bool(truth) => truth.fmt(f),
             Datum::Text(text) => text.fmt(f),
             Datum::Job(job) => write!(f, "job {}", job.id()),
+            Datum::Cell(cell) => cell.text.fmt(f),
         }
     }
 }
@@ -126,6 +164,7 @@ impl Serialize for Datum {
             Datum::Bool(truth) => serializer.serialize_bool(*truth),
             Datum::Text(text) => serializer.serialize_str(text),
             Datum::Job(job) => job.serialize(serializer),
+            Datum::Cell(cell) => cell.text.serialize(serializer),
         }
     }
 }

@@ -149,11 +149,26 @@ impl Job {
 
     /// An attribute, if it is set.
     pub fn attribute(&self, name: &str) -> Option<&Datum> {
-        self.attributes().find(|(other, _)| *other == name).map(|(_, value)| value)
+        self.stored_attribute(name).map(Datum::as_written)
+    }
+
+    /// An attribute as a number, if it is set and is one. So is a replayed duration or date, in
+    /// the model's time, and an amount such as `5%`.
+    pub fn number(&self, name: &str) -> Option<f64> {
+        self.stored_attribute(name)?.number().ok()
+    }
+
+    /// An attribute as expressions see it, in which a replayed cell keeps its number.
+    pub(crate) fn stored_attribute(&self, name: &str) -> Option<&Datum> {
+        self.stored_attributes().find(|(other, _)| *other == name).map(|(_, value)| value)
     }
 
     /// The attributes, in the order in which they were first set.
     pub fn attributes(&self) -> impl Iterator<Item = (&str, &Datum)> {
+        self.stored_attributes().map(|(name, value)| (name, value.as_written()))
+    }
+
+    pub(crate) fn stored_attributes(&self) -> impl Iterator<Item = (&str, &Datum)> {
         self.rest.iter().flat_map(|rest| &rest.attributes).map(|(name, value)| (&**name, value))
     }
 

@@ -63,7 +63,7 @@ const FIELDS: [Field; 9] = [
 pub(crate) fn read_job(job: &Job, part: &str, now: Time) -> Option<Datum> {
     match FIELDS.iter().find(|(field, _)| *field == part) {
         Some((_, read)) => Some(read(job, now)),
-        None => job.attribute(part).cloned(),
+        None => job.stored_attribute(part).cloned(),
     }
 }
 
@@ -123,7 +123,7 @@ impl Slots for Scope<'_> {
         match &self.readings[slot] {
             Reading::Now => Some(self.now.as_f64().into()),
             Reading::Field(read) => Some(read(self.job?, self.now)),
-            Reading::Attribute(name) => self.job?.attribute(name).cloned(),
+            Reading::Attribute(name) => self.job?.stored_attribute(name).cloned(),
             Reading::Variable(index) => <[Datum]>::get(self.variables, *index).cloned(),
         }
     }

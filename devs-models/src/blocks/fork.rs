@@ -154,7 +154,7 @@ impl Join {
 fn merge(mut whole: Job, copy: Job) -> Job {
     whole.add_cost(copy.cost());
     whole.take_over_tickets(&copy);
-    for (name, value) in copy.attributes() {
+    for (name, value) in copy.stored_attributes() {
         if whole.attribute(name).is_none() {
             whole = whole.with_attribute(name, value.clone());
         }

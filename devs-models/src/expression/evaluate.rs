@@ -122,11 +122,7 @@ impl<'a, S: Slots + ?Sized> Evaluator<'a, S> {
         if !matches!(relation, Relation::Equal | Relation::Unequal) {
             return Ok(relation.holds(self.number(left)?, self.number(right)?));
         }
-        let is_equal = match (self.value(left)?, self.value(right)?) {
-            (Datum::Number(number), Datum::Bool(truth))
-            | (Datum::Bool(truth), Datum::Number(number)) => number == f64::from(truth),
-            (left, right) => left == right,
-        };
+        let is_equal = self.value(left)?.equals(&self.value(right)?).map_err(|e| left.error(e))?;
         Ok(is_equal == (relation == Relation::Equal))
     }
 
