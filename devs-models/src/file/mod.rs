@@ -167,7 +167,7 @@ impl ModelFile {
         declarations.fold(model, Model::with_parameter)
     }
 
-    /// What was skipped in the data files that its sources replay.
+    /// What was skipped, sorted or in doubt in the data files that its sources replay.
     pub fn data_warnings(&self) -> Vec<FileError> {
         self.0.folder.warnings()
     }

@@ -171,6 +171,12 @@ impl FileError {
     pub fn message(&self) -> &str {
         &self.0.message
     }
+
+    /// The message with its file and line, and without the excerpt.
+    pub fn in_one_line(&self) -> String {
+        let line = self.line().map(|line| format!(" at line {line}")).unwrap_or_default();
+        format!("in {}{line}, {}", self.file(), self.message())
+    }
 }
 
 impl fmt::Display for FileError {
