@@ -54,7 +54,8 @@ pub use job::Job;
 pub use rate_table::RateTable;
 pub use reader::FileError;
 pub use sheet::{
-    ArrivalLog, Column, ColumnKind, DataFile, DateOrder, Dialect, Replay, read_inputs,
+    ArrivalLog, Column, ColumnKind, DataFile, DateOrder, Dates, Dialect, InputTable, Replay,
+    read_inputs,
 };
 pub use variate::Variate;
 

@@ -97,6 +97,14 @@ impl Source {
         Source::new(Arrivals::Timetable(Timetable::new(times, jobs, None)))
     }
 
+    /// Has a source of jobs from a file give these warnings at the end of each run.
+    pub(crate) fn with_warnings(mut self, warnings: Vec<String>) -> Source {
+        if let Arrivals::Timetable(timetable) = &mut self.arrivals {
+            timetable.warnings = warnings.into();
+        }
+        self
+    }
+
     fn new(arrivals: Arrivals) -> Source {
         let (changes, gap, coming) = (Changes::default(), Time::INFINITY, Vec::new());
         Source {
@@ -295,6 +303,9 @@ impl Atomic for Source {
             Arrivals::Poisson(rates) => rates.varies_over(now),
             Arrivals::Timetable(timetable) => timetable.varies_over(),
         });
+        if let Arrivals::Timetable(timetable) = &self.arrivals {
+            timetable.warnings.iter().for_each(|warning| report.warn(warning));
+        }
     }
 }
 

@@ -14,12 +14,20 @@ pub(super) struct Timetable {
     period: Option<Time>,
     /// The entries that are over, in this cycle and the earlier ones.
     passed: u64,
+    /// What reading the times from a file gave cause to doubt.
+    pub(super) warnings: Arc<[String]>,
 }
 
 impl Timetable {
     pub(super) fn new(mut times: Vec<Time>, jobs: Vec<Job>, period: Option<Time>) -> Timetable {
         times.sort_unstable();
-        Timetable { times: times.into(), jobs: jobs.into(), period, passed: 0 }
+        Timetable {
+            times: times.into(),
+            jobs: jobs.into(),
+            period,
+            passed: 0,
+            warnings: Arc::default(),
+        }
     }
 
     /// The time from the first entry to the last.

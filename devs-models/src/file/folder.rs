@@ -25,7 +25,7 @@ impl Folder {
         crate::reader::locate(&self.path, relative)
     }
 
-    /// What was skipped in the tables read so far.
+    /// The warnings about the tables read so far.
     pub(super) fn warnings(&self) -> Vec<FileError> {
         let loaded = self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
         let logs = loaded.values().filter_map(|data| data.downcast_ref::<ArrivalLog>());

@@ -1,8 +1,8 @@
 //! Cells that hold a duration such as `0:03:25`, or a date with a time of day.
 
-use super::DateOrder;
 use super::calendar::{Date, days_since_1970, digits};
 use super::numbers::split_sign;
+use super::{DateOrder, Dates, Dialect};
 
 pub(super) const SECONDS_IN_DAY: f64 = 86_400.0;
 
@@ -33,12 +33,7 @@ impl Clock {
     ) -> Result<Option<Clock>, Fault> {
         let Some((date, rest)) = Date::split(cell) else { return Ok(duration(cell)) };
         let day = days_since_1970(date.ordered(order).ok_or(Fault::Order)?);
-        let (day, (time, zone)) = day.zip(split_zone(rest)).ok_or(Fault::Impossible)?;
-        let second = match time_of_day(time) {
-            _ if time.is_empty() => 0.0,
-            Some(Clock::Duration(s) | Clock::HoursAndMinutes(s)) if s <= SECONDS_IN_DAY => s,
-            _ => return Err(Fault::Impossible),
-        };
+        let (day, (second, zone)) = day.zip(time_after_date(rest)).ok_or(Fault::Impossible)?;
         Ok(Some(Clock::Stamp { day, second, zone }))
     }
 
@@ -62,6 +57,30 @@ impl Clock {
             ) => Some(seconds - first),
             _ => None,
         }
+    }
+}
+
+/// The seconds since midnight and any zone, if the cell can be a time of day.
+pub(super) fn time_in_day(cell: &str, dialect: &Dialect) -> Option<(f64, Option<f64>)> {
+    if dialect.dates == Some(Dates::Serial)
+        && let Ok(share @ 0.0..1.0) = cell.replace(',', ".").parse::<f64>()
+    {
+        return Some(((share * SECONDS_IN_DAY * 1e3).round() / 1e3, None));
+    }
+    let is_minutes = dialect.minutes_first == Some(true)
+        && matches!(time_of_day(cell), Some(Clock::HoursAndMinutes(_)));
+    time_after_date(cell).filter(|_| cell.starts_with(|c: char| c.is_ascii_digit()) && !is_minutes)
+}
+
+/// The seconds since midnight, and any zone. No time at all is midnight.
+fn time_after_date(text: &str) -> Option<(f64, Option<f64>)> {
+    let (time, zone) = split_zone(text)?;
+    match time_of_day(time) {
+        _ if time.is_empty() => Some((0.0, zone)),
+        Some(Clock::Duration(s) | Clock::HoursAndMinutes(s)) if s <= SECONDS_IN_DAY => {
+            Some((s, zone))
+        }
+        _ => None,
     }
 }
 

@@ -12,7 +12,8 @@ pub(super) struct Columns<'a> {
     pub(super) sheet: &'a Sheet,
     pub(super) header: Option<Row<'a>>,
     pub(super) width: usize,
-    start: usize,
+    /// The byte at which the data start.
+    pub(super) start: usize,
 }
 
 /// A column's name as an expression writes it: `Order Size` is `order_size`.

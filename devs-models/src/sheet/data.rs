@@ -4,36 +4,20 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::clock::{Clock, SECONDS_IN_DAY};
+use super::columns::plain_name;
 use super::header::is_missing;
 use super::numbers::is_number;
+use super::pairs::Pairs;
 use super::times::{Reading, Times, is_value};
-use super::{Column, ColumnKind, Columns, Dialect, Row, Settled, Sheet, Skipped};
-use super::{ROWS_SAMPLED, UNITS, calendar};
+use super::units::is_unit;
+use super::{Column, ColumnKind, Columns, Dates, Dialect, Row, Settled, Sheet, Skipped};
+use super::{ROWS_SAMPLED, UNITS, calendar, totals};
 use crate::FileError;
+use crate::fit::time_stamp_evidence;
 
-/// What spreadsheets call a row that sums up the others.
-const SUMMARIES: [&str; 20] = [
-    "total",
-    "totals",
-    "subtotal",
-    "grand total",
-    "sum",
-    "mean",
-    "average",
-    "avg",
-    "median",
-    "summe",
-    "gesamt",
-    "mittelwert",
-    "somme",
-    "moyenne",
-    "suma",
-    "promedio",
-    "soma",
-    "totale",
-    "totaal",
-    "summa",
-];
+/// The names of columns whose numbers are moments, whatever their order.
+const STAMP_NAMES: [&str; 7] =
+    ["time", "date", "datetime", "timestamp", "epoch", "arrival", "arrived"];
 
 /// A table of data, as a spreadsheet saves it.
 ///
@@ -84,15 +68,33 @@ impl DataFile {
     }
 
     /// Reads the column with this name in any case, or this number counted from 1, or else the
-    /// only column of values.
+    /// only column of values. A column of dates and its column of times of day are read as one.
     ///
     /// # Errors
     /// The first cell that is ambiguous or not a number.
     pub fn column(&self, name: Option<&str>) -> Result<Column, FileError> {
         let sheet = Sheet::read(&self.path, &self.dialect, Settled::ByFlag)?;
         let columns = Columns::find(&sheet, name.as_slice())?;
-        let at = name.map_or_else(|| only_column(&columns), |name| columns.position(name))?;
-        let (mut column, first) = read(&columns, at)?;
+        let pairs = Pairs::new(&columns, &[]);
+        let at = name.map_or_else(|| only_column(&pairs), |name| columns.position(name))?;
+        let time_column = pairs.time_of(at);
+        let date_column = match time_column {
+            Some(_) => Some(at),
+            // One date adds nothing to its times.
+            None => {
+                pairs.date_of(at).filter(|&date| pairs.is_time_of_day(at) && pairs.varies(date))
+            }
+        };
+        let times =
+            Times::new(&columns, time_column.unwrap_or(at)).with_serials().with_dates(date_column);
+        let (mut column, first) = read(&columns, times)?;
+        if first.day().is_none() {
+            let (count, warning) = totals::count_data(&columns, at, &column.values);
+            column.values.truncate(count);
+            column
+                .warnings
+                .extend(warning.into_iter().chain(unread_dates(&pairs, at, &column, first)));
+        }
         let usual = match first {
             _ if self.unit == Some(Duration::ZERO) => {
                 return Err(columns.header_error(at, "the unit of time must be above 0".into()));
@@ -110,7 +112,7 @@ impl DataFile {
                 column.origin = Some((calendar::written(zero).unwrap_or_default(), zero));
                 column.kind = ColumnKind::Date;
                 let are_days = column.values.iter().all(|value| value % SECONDS_IN_DAY == 0.0);
-                if are_days { SECONDS_IN_DAY } else { 3600.0 }
+                if are_days || time_column.is_some() { SECONDS_IN_DAY } else { 3600.0 }
             }
             Reading::Clock(_) => {
                 column.kind = ColumnKind::Duration;
@@ -126,7 +128,8 @@ impl DataFile {
 }
 
 /// The column, with times in seconds and dates from the first one's midnight, and its first cell.
-fn read(columns: &Columns, at: usize) -> Result<(Column, Reading), FileError> {
+fn read(columns: &Columns, mut times: Times) -> Result<(Column, Reading), FileError> {
+    let at = times.column;
     let (sheet, name) = (columns.sheet, quoted(columns, at));
     let refuse = |row: &Row, column, message: &str| {
         let line = sheet.error(row, column, "").line().unwrap_or(1);
@@ -136,7 +139,7 @@ fn read(columns: &Columns, at: usize) -> Result<(Column, Reading), FileError> {
             format!("row {line}, column {}: {message}", quoted(columns, column)),
         )
     };
-    let (mut times, mut values, mut first) = (Times::new(columns, at), Vec::new(), None);
+    let (mut values, mut first) = (Vec::new(), None);
     let (mut empty, mut summaries) = (Skipped::default(), Skipped::default());
     let mut since_summary = 0;
     columns.each(|row| {
@@ -155,12 +158,12 @@ fn read(columns: &Columns, at: usize) -> Result<(Column, Reading), FileError> {
             return Ok(());
         }
         since_summary += 1;
-        if let Some(label) = row.cells.iter().position(|cell| is_summary(cell)) {
+        if let Some(label) = row.cells.iter().position(|cell| totals::is_label(cell)) {
             summaries.add(row, label, 1);
             since_summary = 0;
         }
         let reading =
-            times.read(cell).and_then(|read| read.ok_or_else(|| not_a_number(cell, sheet)));
+            times.read(row).and_then(|read| read.ok_or_else(|| not_a_number(cell, sheet)));
         let reading = reading.map_err(|message| refuse(row, at, &message))?;
         values.push(match (reading, *first.get_or_insert(reading)) {
             (Reading::Number(number), _) => number,
@@ -195,6 +198,27 @@ fn read(columns: &Columns, at: usize) -> Result<(Column, Reading), FileError> {
     Ok((Column { name, values, kind, unit: None, origin: None, warnings }, first))
 }
 
+/// A warning that the column's numbers look like dates, or that its times of day lack theirs.
+fn unread_dates(pairs: &Pairs, at: usize, column: &Column, first: Reading) -> Option<FileError> {
+    let columns = pairs.columns;
+    let (sheet, name) = (columns.sheet, columns.name(at));
+    if first.clock().is_some() {
+        let days = pairs.is_time_of_day(at).then(|| pairs.days())??;
+        let message = format!(
+            "column {} holds no dates that can be read, so all the times count as one day's: write \
+             dates in it, as 2024-03-01",
+            quoted(columns, days)
+        );
+        return Some(columns.header_error(days, message));
+    }
+    let dates = Dates::resembled_by(column.values.iter().copied())
+        .filter(|_| sheet.dialect.dates.is_none())?;
+    // Prices and counts can be as large as serials.
+    let are_stamps = STAMP_NAMES.contains(&plain_name(name).as_str())
+        || time_stamp_evidence(name, &column.values).is_some();
+    are_stamps.then(|| columns.header_error(at, dates.doubt(sheet.settled)))
+}
+
 fn quoted(columns: &Columns, at: usize) -> String {
     match columns.name(at) {
         "" => (at + 1).to_string(),
@@ -202,13 +226,8 @@ fn quoted(columns: &Columns, at: usize) -> String {
     }
 }
 
-#[inline]
-fn is_summary(cell: &str) -> bool {
-    cell.as_bytes().first().is_some_and(u8::is_ascii_alphabetic)
-        && SUMMARIES.iter().any(|word| word.eq_ignore_ascii_case(cell.trim_end_matches(':')))
-}
-
 fn not_a_number(cell: &str, sheet: &Sheet) -> String {
+    let unit = cell.trim_start_matches(|c: char| c.is_ascii_digit() || "-., ".contains(c));
     let fault = match sheet.dialect.decimal {
         _ if is_missing(cell) => "is not a finite number: empty the cell to skip it",
         Some('.') if is_number(cell) && cell.contains(',') => {
@@ -218,7 +237,8 @@ fn not_a_number(cell: &str, sheet: &Sheet) -> String {
             "is not a number with a decimal comma"
         }
         _ if is_number(cell) => "is too large a number: correct it",
-        _ if is_summary(cell) => "is not a number: remove the rows that sum up the others",
+        _ if unit != cell && is_unit(unit) => "is not a number: leave its unit to the header",
+        _ if totals::is_label(cell) => "is not a number: remove the rows that sum up the others",
         _ => "is not a number: correct it, or empty the cell to skip it",
     };
     format!("`{cell}` {fault}")
@@ -232,7 +252,8 @@ fn has_values(columns: &Columns, at: usize) -> bool {
     !votes.is_empty() && 2 * votes.iter().filter(|&&vote| vote).count() >= votes.len()
 }
 
-fn only_column(columns: &Columns) -> Result<usize, FileError> {
+fn only_column(pairs: &Pairs) -> Result<usize, FileError> {
+    let columns = pairs.columns;
     let mut found: Vec<usize> = (0..columns.width).filter(|&at| has_values(columns, at)).collect();
     // R and pandas number the rows in a first column that has no name.
     if found.len() > 1 && columns.header.is_some() && columns.name(0).is_empty() {
@@ -242,6 +263,7 @@ fn only_column(columns: &Columns) -> Result<usize, FileError> {
         |all: &[usize]| all.iter().map(|&at| quoted(columns, at)).collect::<Vec<_>>().join(", ");
     let message = match found[..] {
         [only] => return Ok(only),
+        [date, time] | [time, date] if pairs.time_of(date) == Some(time) => return Ok(time),
         [] if columns.width == 1 => return Ok(0),
         [] => format!(
             "no column holds numbers: check the separator, or give `--column` with one of {}",

@@ -14,6 +14,20 @@ pub enum DateOrder {
     YearFirst,
 }
 
+/// What the numbers in a column of times stand for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Dates {
+    /// A spreadsheet's serial dates: days, of which 45369.5 is noon on 18 March 2024.
+    Serial,
+    /// Seconds since 1970.
+    Epoch,
+    /// Milliseconds since 1970.
+    EpochMilliseconds,
+    /// Plain numbers. Nor is a column of dates joined to a column of times of day.
+    None,
+}
+
 /// How a table is written. Whatever is not set is found from the table, or else is an error.
 ///
 /// ```
@@ -30,6 +44,8 @@ pub struct Dialect {
     pub(super) date_order: Option<DateOrder>,
     pub(super) minutes_first: Option<bool>,
     pub(super) header: Option<bool>,
+    pub(super) dates: Option<Dates>,
+    pub(super) keeps_totals: bool,
 }
 
 impl Dialect {
@@ -75,6 +91,18 @@ impl Dialect {
         Dialect { header: Some(header), ..self }
     }
 
+    /// Reads the numbers in the column of times as dates of this kind.
+    #[must_use]
+    pub fn with_dates(self, dates: Dates) -> Dialect {
+        Dialect { dates: Some(dates), ..self }
+    }
+
+    /// Whether a last row is data even if it is the sum or the mean of the others.
+    #[must_use]
+    pub fn with_totals_kept(self, keeps_totals: bool) -> Dialect {
+        Dialect { keeps_totals, ..self }
+    }
+
     /// Applies a flag or a model file's key, as the user wrote it. Not a stable API.
     #[doc(hidden)]
     pub fn with_written(self, key: &str, text: &str) -> Result<Dialect, String> {
@@ -90,6 +118,12 @@ impl Dialect {
             ("bar", '|'),
             ("none", '\n'),
         ];
+        const DATES: [(&str, Dates); 4] = [
+            ("serial", Dates::Serial),
+            ("epoch", Dates::Epoch),
+            ("epoch_ms", Dates::EpochMilliseconds),
+            ("none", Dates::None),
+        ];
         let sign = text.replace("\\t", "\t").parse::<char>();
         Ok(match key {
             "encoding" => self.with_encoding(text),
@@ -98,6 +132,10 @@ impl Dialect {
             "date_order" => self.with_date_order(choose(key, text, &ORDERS)?),
             "clock" => {
                 self.with_minutes_first(choose(key, text, &[("h:mm", false), ("m:ss", true)])?)
+            }
+            "dates" => self.with_dates(choose(key, text, &DATES)?),
+            "totals" => {
+                self.with_totals_kept(choose(key, text, &[("find", false), ("none", true)])?)
             }
             _ => self.with_header(choose(key, text, &[("true", true), ("false", false)])?),
         })

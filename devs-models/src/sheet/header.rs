@@ -4,17 +4,12 @@ use super::columns::plain_name;
 use super::rows::{Row, Rows};
 use super::separator::counts;
 use super::times::is_value;
+use super::units::is_row_of_units;
 use super::{ROWS_SAMPLED, Sheet};
 use crate::FileError;
 
 const MISSING: [&str; 13] =
     ["na", "n/a", "n.a.", "nan", "null", "none", "missing", "inf", "infinity", "∞", "?", ".", ""];
-
-/// Beside anything in brackets, what a row of units below the header holds.
-const UNITS: [&str; 24] = [
-    "s", "sec", "secs", "seconds", "ms", "µs", "us", "min", "mins", "minutes", "h", "hr", "hrs",
-    "hours", "d", "days", "weeks", "years", "%", "kg", "m", "km", "€", "$",
-];
 
 /// Whether a cell stands where a number would: `NA`, `-`, `inf` or a spreadsheet's `#DIV/0!`.
 pub(super) fn is_missing(cell: &str) -> bool {
@@ -24,7 +19,7 @@ pub(super) fn is_missing(cell: &str) -> bool {
 }
 
 /// A value, or a failed attempt at one, which must not pass for a name.
-fn is_datum(cell: &str) -> bool {
+pub(super) fn is_datum(cell: &str) -> bool {
     let is_mistyped = cell.starts_with(|c: char| c.is_ascii_digit())
         && cell.chars().filter(|c| c.is_alphabetic()).count() < 2;
     is_value(cell) || is_missing(cell) || is_mistyped
@@ -32,17 +27,6 @@ fn is_datum(cell: &str) -> bool {
 
 fn has_data(row: &Row) -> bool {
     row.cells.iter().any(|cell| is_datum(cell))
-}
-
-fn is_units(row: &Row) -> bool {
-    let is_unit = |cell: &str| {
-        let is_within = |open, close| cell.starts_with(open) && cell.ends_with(close);
-        let is_bracketed = is_within('[', ']') || is_within('(', ')');
-        is_bracketed && !cell.contains(|c: char| c.is_ascii_digit())
-            || UNITS.iter().any(|unit| unit.eq_ignore_ascii_case(cell))
-    };
-    row.cells.iter().any(|cell| is_unit(cell))
-        && row.cells.iter().all(|cell| is_unit(cell) || ["", "-"].contains(&&**cell))
 }
 
 /// The header, and the byte at which the data start. The header is the row with one of the
@@ -98,14 +82,14 @@ pub(super) fn find<'a>(
     };
     let heads_units = |row: &Row| width > 1 && is_wide(row) && !has_data(row);
     let is_below_names =
-        named.is_none() && at > 0 && is_units(&rows[at]) && heads_units(&rows[at - 1]);
+        named.is_none() && at > 0 && is_row_of_units(&rows[at], &[]) && heads_units(&rows[at - 1]);
     let at = at - usize::from(is_below_names);
     let (mut header, below) = (rows[at].clone(), &rows[at + 1..]);
     let is_data = |row: &&Row| row.cells.len() == width && row.cells.iter().all(|c| is_value(c));
     if let Some(row) = rows[..at].iter().find(is_data).filter(|_| width > 1 || named.is_some()) {
         return Err(sheet.error(row, 0, "this row of data is above the header: move it below"));
     }
-    let units = below.first().filter(|row| at + 1 < first && is_units(row));
+    let units = below.first().filter(|row| at + 1 < first && is_row_of_units(row, &valued));
     let start = units.unwrap_or(&header).bytes.end;
     // R leaves the column of row names out of the header.
     let is_quoted = |row: &Row| sheet.text.text()[row.bytes.clone()].starts_with('"');

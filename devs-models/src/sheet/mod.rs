@@ -3,6 +3,7 @@
 //! A sheet holds only the file's text. Its layout is found from the first rows, and cells are
 //! split off as they are read.
 
+mod amounts;
 mod calendar;
 mod clock;
 mod column;
@@ -13,10 +14,15 @@ mod header;
 mod inputs;
 mod jobs;
 mod numbers;
+mod pairs;
 mod replay;
 mod rows;
 mod separator;
+mod serials;
+mod timeline;
 mod times;
+mod totals;
+mod units;
 
 use std::fmt;
 use std::io;
@@ -27,12 +33,12 @@ use columns::Columns;
 pub use data::DataFile;
 use devs_core::Limit;
 use dialect::Settled;
-pub use dialect::{DateOrder, Dialect};
+pub use dialect::{DateOrder, Dates, Dialect};
 use encoding_rs::Encoding;
-pub use inputs::{read_inputs, typed_input};
+pub use inputs::{InputTable, read_inputs, typed_input};
 pub use replay::{ArrivalLog, Replay};
 use rows::{Row, Rows};
-pub(crate) use times::UNITS;
+pub(crate) use units::{UNITS, seconds_in};
 
 use crate::FileError;
 use crate::reader::{Place, decode_as, read_all, read_bytes};

@@ -1,9 +1,11 @@
-//! Cells that hold a number, with either decimal mark and any thousands separator.
+//! Cells that hold a number, with either decimal mark, any thousands separator, and any currency
+//! or per cent sign.
 
+use super::amounts::split_symbol;
 use super::rows::{Row, Rows};
 use super::{ROWS_SAMPLED, Sheet};
 
-const MINUSES: [char; 4] = ['-', '−', '–', '‑'];
+pub(super) const MINUSES: [char; 4] = ['-', '−', '–', '‑'];
 const GROUP_MARKS: [char; 8] = ['.', ',', ' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 
 /// Reads the numbers of one column.
@@ -14,39 +16,78 @@ pub(super) struct Numbers<'a> {
     /// Once needed, the decimal marks with which to read `1.234` and `1,234`.
     settled: [Option<Option<char>>; 2],
     plain: String,
+    /// The first symbol that the column has shown, and its first number above 1 without one.
+    symbol: Option<String>,
+    bare: Option<f64>,
 }
 
 impl<'a> Numbers<'a> {
     pub(super) fn new(sheet: &'a Sheet, rows: Rows<'a>, column: usize) -> Numbers<'a> {
-        Numbers { sheet, rows, column, settled: [None; 2], plain: String::new() }
+        Numbers {
+            sheet,
+            rows,
+            column,
+            settled: [None; 2],
+            plain: String::new(),
+            symbol: None,
+            bare: None,
+        }
     }
 
-    /// It is `None` if the cell is not a finite number, and an error if it could be two.
+    /// It is `None` if the cell is not a finite number, and an error if it could be two, or if its
+    /// symbol does not suit the cells before it.
     pub(super) fn read(&mut self, cell: &str) -> Result<Option<f64>, String> {
-        let decimal = self.decimal(cell)?;
+        let (digits, symbol) = split_symbol(cell);
+        let decimal = self.decimal(&digits, symbol)?;
         let direct = if decimal == Some(',') { None } else { cell.parse().ok() };
-        let number = direct.or_else(|| self.rewritten(cell, decimal)?.parse().ok());
-        Ok(number.filter(|number: &f64| number.is_finite()))
+        let number = direct.or_else(|| self.rewritten(&digits, symbol, decimal)?.parse().ok());
+        let Some(number) = number.filter(|number: &f64| number.is_finite()) else {
+            return Ok(None);
+        };
+        self.check_symbol(number, symbol).map(|()| Some(number))
     }
 
-    /// As [`read`](Numbers::read), with every digit: written with a point and no grouping.
+    /// As [`read`](Numbers::read), with every digit: written with a point and no grouping. Each
+    /// cell may have its own symbol.
     pub(super) fn exact(&mut self, cell: &str) -> Result<Option<String>, String> {
-        let decimal = self.decimal(cell)?;
-        let plain = self.rewritten(cell, decimal);
+        let (digits, symbol) = split_symbol(cell);
+        let decimal = self.decimal(&digits, symbol)?;
+        let plain = self.rewritten(&digits, symbol, decimal);
         Ok(plain.filter(|plain| plain.parse().is_ok_and(f64::is_finite)).map(str::to_owned))
     }
 
-    fn rewritten(&mut self, cell: &str, decimal: Option<char>) -> Option<&str> {
+    fn check_symbol(&mut self, number: f64, symbol: &str) -> Result<(), String> {
+        if symbol.is_empty() {
+            self.bare = self.bare.or(Some(number).filter(|number| number.abs() > 1.0));
+        } else if let first = self.symbol.get_or_insert_with(|| symbol.to_owned())
+            && first != symbol
+        {
+            return Err(format!(
+                "this column has both `{first}` and `{symbol}`: convert its cells to one of them"
+            ));
+        }
+        match (self.symbol.as_deref(), self.bare) {
+            (Some("%"), Some(bare)) => Err(format!(
+                "beside cells with `%`, {bare} could mean {bare}%: write the sign in every cell, or in none"
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    fn rewritten(&mut self, digits: &str, symbol: &str, decimal: Option<char>) -> Option<&str> {
         let mut marks = [',', '.'].into_iter().filter(|&mark| decimal.is_none_or(|d| d == mark));
-        marks.any(|mark| rewrite(cell, mark, &mut self.plain)).then_some(&self.plain)
+        let is_number = marks.any(|mark| rewrite(digits, mark, &mut self.plain));
+        // Dividing by 100 would round twice, and so miss the number that 0.07 is read as.
+        self.plain.push_str(if symbol == "%" { "e-2" } else { "" });
+        is_number.then_some(&self.plain)
     }
 
     /// The cell's decimal mark, unless the cell shows that by itself.
-    fn decimal(&mut self, cell: &str) -> Result<Option<char>, String> {
+    fn decimal(&mut self, cell: &str, symbol: &str) -> Result<Option<char>, String> {
         let given = self.sheet.dialect.decimal;
         let Some(mark) = doubtful_mark(cell).filter(|_| given.is_none()) else { return Ok(given) };
         let slot = usize::from(mark == ',');
-        let settled = self.settled[slot].unwrap_or_else(|| self.settle(mark));
+        let settled = self.settled[slot].unwrap_or_else(|| self.settle(mark, symbol));
         self.settled[slot] = Some(settled);
         settled.map(Some).ok_or_else(|| {
             let (whole, decimal) = (cell.replace(mark, ""), cell.replace(',', "."));
@@ -56,15 +97,17 @@ impl<'a> Numbers<'a> {
         })
     }
 
-    /// The column's other cells decide, or else the other columns, or else the separator.
-    fn settle(&self, mark: char) -> Option<char> {
+    /// The column's other cells decide, or else the other columns, or else the currency or the
+    /// separator.
+    fn settle(&self, mark: char, symbol: &str) -> Option<char> {
         let (mut own, mut all) = (Evidence::default(), Evidence::default());
         let (mut rows, mut row, mut seen) = (self.rows.clone(), Row::default(), 0);
         let (mut plain, mut has_hundreds) = (String::new(), false);
         while rows.read(&mut row) && (seen < ROWS_SAMPLED || own.decimal(mark).is_none()) {
             let cell = row.cell(self.column);
             own.note(cell, &mut plain);
-            has_hundreds |= cell.len() == 3 && are_digits(cell);
+            let (digits, _) = split_symbol(cell);
+            has_hundreds |= digits.len() == 3 && are_digits(&digits);
             if seen < ROWS_SAMPLED {
                 row.cells.iter().for_each(|cell| all.note(cell, &mut plain));
             }
@@ -72,6 +115,9 @@ impl<'a> Numbers<'a> {
         }
         if let Some(shown) = [own, all].into_iter().find(|shown| *shown != Evidence::default()) {
             return shown.decimal(mark);
+        }
+        if mark == ',' && ["$", "£", "¥", "₹"].contains(&symbol) {
+            return Some('.');
         }
         // Beside 987, a bare 1.234 may well be the next thousand.
         let is_decimal = match (self.sheet.separator, mark) {
@@ -92,6 +138,7 @@ struct Evidence {
 
 impl Evidence {
     fn note(&mut self, cell: &str, plain: &mut String) {
+        let cell = &*split_symbol(cell).0;
         if doubtful_mark(cell).is_some() {
             return;
         }
@@ -119,8 +166,18 @@ pub(super) fn are_digits(text: &str) -> bool {
     text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-/// Whether the cell is a number with one decimal mark or the other.
+/// Whether the cell is a number, with or without a currency or a per cent sign.
 pub(super) fn is_number(cell: &str) -> bool {
+    is_plain_number(&split_symbol(cell).0)
+}
+
+/// Whether the cell is a number with a currency or a per cent sign.
+pub(super) fn is_amount(cell: &str) -> bool {
+    is_number(cell) && !is_plain_number(cell)
+}
+
+/// Whether the cell is a number with one decimal mark or the other, and no symbol.
+pub(super) fn is_plain_number(cell: &str) -> bool {
     ['.', ','].into_iter().any(|mark| rewrite(cell, mark, &mut String::new()))
 }
 

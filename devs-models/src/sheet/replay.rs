@@ -6,11 +6,12 @@ use std::time::Duration;
 use devs_core::Time;
 
 use super::clock::Clock;
-use super::jobs::{read_job, targets};
-use super::times::{Reading, Times, unlike};
-use super::{Columns, Dialect, Settled, Sheet, Skipped};
-use crate::blocks::Target;
-use crate::{FileError, Source};
+use super::jobs::Jobs;
+use super::pairs::Pairs;
+use super::timeline::Timeline;
+use super::times::Reading;
+use super::{Columns, Dialect, Settled, Sheet, Skipped, totals};
+use crate::{FileError, Job, Source};
 
 const TIMES: [&str; 1] = ["time"];
 const GAPS: [&str; 2] = ["gap", "interarrival"];
@@ -19,7 +20,9 @@ const GAPS: [&str; 2] = ["gap", "interarrival"];
 ///
 /// A column named `time` holds the arrival times, or one named `gap` or `interarrival` the times
 /// between arrivals. The columns `class`, `priority` and `cost` set those, and every other column
-/// is an attribute, whose name is in lower case with `_` between its words.
+/// is an attribute, whose name is in lower case with `_` between its words. A duration, a
+/// date or an amount such as `5%` stays text in [`Job::attribute`], and is a number in an expression
+/// and in [`Job::number`].
 ///
 /// ```
 /// use std::time::Duration;
@@ -52,6 +55,7 @@ pub struct ArrivalLog {
     jobs: usize,
     attributes: Vec<String>,
     warnings: Vec<FileError>,
+    has_numeric_times: bool,
 }
 
 impl ArrivalLog {
@@ -60,14 +64,23 @@ impl ArrivalLog {
         &self.attributes
     }
 
-    /// What was skipped: the rows that have no time, and other empty cells.
+    /// What was skipped or sorted, and what may have been misread.
     pub fn warnings(&self) -> &[FileError] {
         &self.warnings
     }
 
-    /// The source of these arrivals.
+    /// The source of these arrivals. It repeats the warnings at the end of each run.
     pub fn into_source(self) -> Source {
-        self.source
+        self.source.with_warnings(self.warnings.iter().map(FileError::in_one_line).collect())
+    }
+
+    pub(crate) fn warn(&mut self, warning: FileError) {
+        self.warnings.push(warning);
+    }
+
+    /// Whether the times were written as numbers, and not as dates or with colons.
+    pub(crate) fn has_numeric_times(&self) -> bool {
+        self.has_numeric_times
     }
 
     pub(crate) fn jobs(&self) -> usize {
@@ -106,7 +119,8 @@ impl Replay {
         Replay { unit: Some(unit), ..self }
     }
 
-    /// Sets the time in the table that is time 0 in the model. For dates it is otherwise the first.
+    /// Sets the time in the table that is time 0 in the model. For dates it is otherwise the
+    /// earliest.
     #[must_use]
     pub fn with_origin(self, origin: &str) -> Replay {
         Replay { origin: Some(origin.to_owned()), ..self }
@@ -124,10 +138,10 @@ impl Replay {
         Replay { dialect, ..self }
     }
 
-    /// Reads the file.
+    /// Reads the file, and sorts its rows by time.
     ///
     /// # Errors
-    /// The first cell that is wrong, ambiguous or out of order.
+    /// The first cell that is wrong or ambiguous.
     pub fn read(&self) -> Result<ArrivalLog, FileError> {
         let sheet = Sheet::read(&self.path, &self.dialect, Settled::ByKey)?;
         let columns = match &self.column {
@@ -135,62 +149,49 @@ impl Replay {
             None => Columns::find(&sheet, &[&TIMES[..], &GAPS].concat()),
         }?;
         let (column, are_gaps) = self.time_column(&columns)?;
-        let mut targets = targets(&columns, &self.ignored, column)?;
-        let (origin, mut times) =
-            (self.origin.as_deref().filter(|_| !are_gaps), Times::new(&columns, column));
-        if !are_gaps {
-            times = times.of_moments(origin);
+        let ignored = self.ignored.iter().map(|name| columns.position(name));
+        let ignored = ignored.collect::<Result<Vec<_>, _>>()?;
+        let pairs = Pairs::new(&columns, &ignored);
+        let mut timeline = match are_gaps {
+            true => Timeline::of_gaps(&columns, column, self.unit),
+            false => Timeline::of_moments(&pairs, column, self.origin.as_deref(), self.unit),
+        }?;
+        let total = leave_out_totals(&columns, &mut timeline, are_gaps);
+        let mut reader = Jobs::new(&pairs, &timeline, &[&ignored[..], &[column]].concat())?;
+        let (mut jobs, mut clock) = (Vec::new(), Time::ZERO);
+        for (row, &reading) in timeline.rows().zip(&timeline.readings) {
+            let time = arrival_time(
+                &timeline,
+                reading,
+                row.cell(timeline.column),
+                are_gaps.then_some(clock),
+            );
+            clock = time.map_err(|message| sheet.error(&row, timeline.column, message))?;
+            jobs.push(reader.read(&row, reading)?.with_created(clock));
         }
-        let (mut jobs, mut clock, mut zero) = (Vec::new(), Time::ZERO, None);
-        let (mut skipped, mut empty) = (Skipped::default(), Skipped::default());
-        columns.each(|row| {
-            if row.cell(column).is_empty() {
-                skipped.add(row, column, 1);
-                return Ok(());
-            }
-            let number = self.time(row.cell(column), &mut times, &mut zero, are_gaps);
-            let number = number.map_err(|message| sheet.error(row, column, message))?;
-            let time = Time::new(number) + if are_gaps { clock } else { Time::ZERO };
-            let fault = match () {
-                () if number < 0.0 && are_gaps => "is negative: a gap is 0 or more",
-                () if number < 0.0 => {
-                    "is before time 0: remove the row, or set an earlier `origin`"
-                }
-                () if !time.is_finite() => {
-                    "is beyond the end of time: use a larger unit, or set `origin`"
-                }
-                () if time < clock => "is out of order: sort the rows by time",
-                () => "",
-            };
-            if !fault.is_empty() {
-                return Err(sheet.error(row, column, format!("`{}` {fault}", row.cell(column))));
-            }
-            clock = time;
-            let unset = targets.iter().filter(|target| row.cell(target.position).is_empty());
-            unset.for_each(|target| empty.add(row, target.position, 1));
-            jobs.push(read_job(&sheet, row, &mut targets)?.with_created(time));
-            Ok(())
-        })?;
-        if jobs.is_empty() {
+        let Some(first) = timeline.rows().next() else {
             let message =
                 "there are no arrivals in this column: check that the file was saved whole";
             return Err(columns.header_error(column, message.to_owned()));
-        }
-        let warnings = [
-            skipped
-                .warning(&sheet, |count| format!("rows with no time are skipped: {count} in all")),
-            empty.warning(&sheet, |count| format!("empty cells set nothing: {count} in all")),
-        ];
-        let attributes = targets.iter().filter_map(|column| match &column.target {
-            Target::Attribute(name) => Some(name.to_string()),
-            _ => None,
-        });
+        };
+        let serials = if are_gaps { None } else { self.serials_warning(&timeline) };
+        let sorted = sort(&mut jobs, &pairs, &timeline)?;
+        let warnings = [serials, sorted, total, skipped_rows(&columns, timeline.column)];
         Ok(ArrivalLog {
             jobs: jobs.len(),
             source: Source::of_jobs(jobs),
-            attributes: attributes.collect(),
-            warnings: warnings.into_iter().flatten().collect(),
+            attributes: reader.attributes(),
+            warnings: warnings.into_iter().chain(reader.warnings()).flatten().collect(),
+            has_numeric_times: !Clock::is_one(first.cell(timeline.column)),
         })
+    }
+
+    fn serials_warning(&self, timeline: &Timeline) -> Option<FileError> {
+        let dates = timeline.resembled_dates()?;
+        // With an origin, serials serve as they are in a model that counts days.
+        let is_sound = self.origin.is_some()
+            && self.unit.is_none_or(|unit| Some(unit.as_secs_f64()) == dates.step());
+        (!is_sound).then(|| timeline.error(0, |_| dates.doubt(Settled::ByKey)))
     }
 
     fn time_column(&self, columns: &Columns) -> Result<(usize, bool), FileError> {
@@ -205,42 +206,88 @@ impl Replay {
             columns.header_error(0, message.to_owned())
         })
     }
+}
 
-    /// A cell in the model's time. `zero` keeps the clock that stands for time 0.
-    fn time(
-        &self,
-        cell: &str,
-        times: &mut Times,
-        zero: &mut Option<Clock>,
-        is_gap: bool,
-    ) -> Result<f64, String> {
-        let origin = self.origin.as_deref().filter(|_| !is_gap);
-        let mismatch = || unlike(cell, origin.unwrap_or_default());
-        let clock = match times.read(cell)? {
-            Some(Reading::Number(time)) => {
-                return Ok(time - origin.map_or(Ok(0.0), str::parse).map_err(|_| mismatch())?);
-            }
-            Some(Reading::Clock(Clock::Stamp { .. })) if is_gap => {
-                return Err(format!("`{cell}` is a date, and this column holds lengths of time"));
-            }
-            Some(Reading::Clock(clock)) => clock,
-            None => {
-                return Err(format!(
-                    "`{cell}` is not a time: write a number, 0:03:25 or 2024-03-01 08:05"
-                ));
-            }
-        };
-        if zero.is_none() {
-            *zero = match (origin, clock) {
-                (Some(origin), _) => times.clock(origin)?,
-                (None, Clock::Stamp { .. }) => Some(clock),
-                (None, _) => Some(Clock::Duration(0.0)),
-            };
+/// A row's time in the model. A gap counts from the `previous` time.
+fn arrival_time(
+    timeline: &Timeline,
+    reading: Reading,
+    cell: &str,
+    previous: Option<Time>,
+) -> Result<Time, String> {
+    let number = timeline.time(reading, cell)?;
+    let time = Time::new(number) + previous.unwrap_or(Time::ZERO);
+    let fault = match () {
+        () if number < 0.0 && previous.is_some() => "is negative: a gap is 0 or more".to_owned(),
+        () if number < 0.0 => {
+            "is before time 0: remove the row, or set an earlier `origin`".to_owned()
         }
-        let seconds = zero.and_then(|zero| clock.since(zero)).ok_or_else(mismatch)?;
-        let unit = self.unit.ok_or_else(|| {
-            format!("to read `{cell}`, give the unit of time, as in `unit = \"minutes\"`")
-        })?;
-        Ok(seconds / unit.as_secs_f64())
+        () if time.is_finite() => return Ok(time),
+        () => match timeline.resembled_dates() {
+            Some(dates) => format!("is beyond the end of time: {}", dates.doubt(Settled::ByKey)),
+            None => "is beyond the end of time: use a larger unit, or set `origin`".to_owned(),
+        },
+    };
+    Err(format!("`{cell}` {fault}"))
+}
+
+fn leave_out_totals(
+    columns: &Columns,
+    timeline: &mut Timeline,
+    are_gaps: bool,
+) -> Option<FileError> {
+    // Among a few rising times, the last is often the sum of the others.
+    if !are_gaps && timeline.readings.len() < 6 {
+        return None;
     }
+    let value = |reading: &Reading| {
+        reading.number().or_else(|| reading.clock()?.since(Clock::Duration(0.0)))
+    };
+    let values: Vec<f64> = timeline.readings.iter().map(value).collect::<Option<_>>()?;
+    let (count, warning) = totals::count_data(columns, timeline.column, &values);
+    timeline.readings.truncate(count);
+    warning
+}
+
+fn skipped_rows(columns: &Columns, column: usize) -> Option<FileError> {
+    let mut skipped = Skipped::default();
+    columns
+        .rows()
+        .filter(|row| row.cell(column).is_empty())
+        .for_each(|row| skipped.add(&row, column, 1));
+    skipped.warning(columns.sheet, |count| format!("rows with no time are skipped: {count} in all"))
+}
+
+/// Sorts jobs that are out of order, and warns of it. Times that seem to start again each day are
+/// refused, since sorting would lay the days on top of one another.
+fn sort(
+    jobs: &mut [Job],
+    pairs: &Pairs,
+    timeline: &Timeline,
+) -> Result<Option<FileError>, FileError> {
+    let Some(before) = jobs.windows(2).position(|pair| pair[1].created() < pair[0].created())
+    else {
+        return Ok(None);
+    };
+    let say =
+        |rest: &str| timeline.error(before + 1, |cell| format!("`{cell}` is out of order{rest}"));
+    let has_dates = timeline.zero.day().is_some();
+    if let Some(days) = pairs.days().filter(|_| !has_dates) {
+        return Err(say(&format!(
+            ", and column `{}` is not read as its date: write dates there as 2024-03-01 and \
+             times as 08:05, or sort the rows by time",
+            pairs.columns.name(days)
+        )));
+    }
+    if timeline.passes_midnight() {
+        return Err(say(", or is on the next day: add a column `date`, or sort the rows by time"));
+    }
+    jobs.sort_by_key(Job::created);
+    let advice = match timeline.zero {
+        Reading::Clock(Clock::Duration(_)) => {
+            "add a column `date` if they cover several days, or else sort the file"
+        }
+        _ => "check that the time is right, and sort the file",
+    };
+    Ok(Some(say(&format!(", so the rows were sorted by time: {advice}"))))
 }

@@ -1,7 +1,9 @@
 //! Finds what separates a table's cells, from its first rows.
 
 use super::ROWS_SAMPLED;
+use super::amounts::is_symbol;
 use super::clock::Clock;
+use super::numbers::is_amount;
 use super::rows::{Row, Rows};
 use super::times::is_value;
 
@@ -44,10 +46,16 @@ fn regularity(row: &Row, separator: u8) -> usize {
     let has_value = row.cells.iter().any(|cell| is_value(cell));
     // What is left of another separator, or of a number split at its decimal comma: `5 button`.
     let is_torn = |cell: &str| match separator {
-        b' ' => cell.ends_with([',', ';']) || (cell.contains([',', ';']) && !is_value(cell)),
+        b' ' => {
+            is_symbol(cell)
+                || cell.ends_with([',', ';'])
+                || (cell.contains([',', ';']) && !is_value(cell))
+        }
         b',' => {
             let head = cell.split_once([' ', '\t', ';', '|']);
-            head.is_some_and(|(digits, _)| digits.parse::<u64>().is_ok()) && !Clock::is_one(cell)
+            head.is_some_and(|(digits, _)| digits.parse::<u64>().is_ok())
+                && !Clock::is_one(cell)
+                && !is_amount(cell)
         }
         _ => false,
     };
@@ -69,6 +77,11 @@ fn is_one_column(text: &str, rows: &[Row]) -> Option<bool> {
     let split: Vec<&Row> = data.iter().filter(|row| row.width > 1 && is_whole(row)).collect();
     let others = rows.iter().filter(|row| row.width > 1 && !is_whole(row));
     let others = others.filter(|row| row.cells.iter().any(|cell| is_value(cell))).count();
+    // In `3/18/24, 9:02 AM`, the comma may also stand between a date's column and a time's.
+    let is_date_and_time = |row: &Row| {
+        Clock::is_one(row.cell(0))
+            && line(row).strip_prefix(row.cell(0)).is_some_and(|rest| rest.starts_with(','))
+    };
     let is_spaced_date = |row: &&Row| line(row).contains(' ') && Clock::is_one(line(row));
     // A title or a footer may hold a number, but among the data such a row shows columns.
     let has_columns = data.windows(2).any(|pair| {
@@ -82,6 +95,9 @@ fn is_one_column(text: &str, rows: &[Row]) -> Option<bool> {
         // Commas at the ends of rows stand before empty cells.
         _ if data.iter().any(|row| is_whole(row) && line(row).ends_with(',')) => Some(false),
         None => Some(true),
+        Some(row) if is_date_and_time(row) && header.is_some_and(|names| names.width == 2) => {
+            Some(false)
+        }
         Some(_) if split.iter().all(is_spaced_date) => Some(true),
         Some(row) if header.is_some_and(|header| header.width == row.width) => Some(false),
         Some(_) if data.len() > 4 && split.len() == data.len() && counts(data) => Some(false),

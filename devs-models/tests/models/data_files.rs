@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
-use devs_models::{Column, ColumnKind, DataFile, DateOrder, Dialect, FileError};
+use devs_models::{Column, ColumnKind, DataFile, DateOrder, Dates, Dialect, FileError};
 use proptest::prelude::*;
 
 fn file(bytes: impl AsRef<[u8]>) -> DataFile {
@@ -67,6 +67,139 @@ fn every_layout_gives_the_clean_values() {
     );
     check(&[8.0, 9.5], &[("at,note\n2024-03-11 08:00:00,\n2024-03-11 09:30:00,\n", "at")]);
     check(&[1.234, 2.5], &[("1.234\n2.500\n", ""), ("n;x\n1;1,234\n2;2,500\n", "x")]);
+}
+
+#[test]
+fn currencies_percentages_and_rows_of_units_change_nothing() {
+    check(
+        &[1030.56, -12.0, 7.5],
+        &[
+            ("id,cost\n1,\"$1,030.56\"\n2,-$12\n3,$7.50\n", "cost"),
+            ("cost\n$1,030.56\n($12.00)\n$ 7.5\n", ""),
+            ("id,cost\n1,1030.56 €\n2,-12 €\n3,7.5€\n", "cost"),
+            ("unit price\n1.030,56\u{a0}€\n-12 €\n7,5 €\n", "unit price"),
+            ("1030.56 €\n-12 €\n7.5 €\n", ""),
+            ("id;cost\n1;EUR 1 030,56\n2;EUR -12\n3;7,5\n", "cost"),
+            ("id,cost\n,EUR\n1,1030.56\n2,-12\n3,7.5\n", "cost"),
+            ("who,heat\n,°C\na,1030.56\nb,-12\nc,7.5\n", ""),
+            ("heat\n°C\n1030.56\n-12\n7.5\n", "heat"),
+            ("at;flow;dose\nhh:mm;m³/h;mSv\n8:00;1;1030,56\n9:00;2;-12\n9:30;4;7,5\n", "dose"),
+        ],
+    );
+    check(
+        &[0.05, 0.07, 1.125],
+        &[
+            ("x\n5%\n7%\n112.5%\n", ""),
+            ("5 %\n7 %\n112,5 %\n", ""),
+            ("n;x\n1;5 %\n2;0,07\n3;112,5%\n", "x"),
+        ],
+    );
+    check(&[1030.0, 2500.0], &[("n,x\n1,\"$1,030\"\n2,\"$2,500\"\n", "x")]);
+}
+
+#[test]
+fn a_date_beside_a_time_of_day_is_one_stamp() {
+    check(
+        &[9.5, 16.0, 32.25],
+        &[
+            ("date,time\n2024-03-13,09:30:00\n2024-03-13,16:00:00\n2024-03-14,08:15:00\n", "time"),
+            ("Time,Who,Day\n9:30,a,3/13/24\n4:00 PM,b,3/13/24\n8:15,c,3/14/24\n", ""),
+            ("Datum;Uhrzeit\n13.03.2024;09:30\n13.03.2024;16:00\n14.03.2024;08:15\n", "uhrzeit"),
+            ("2024-03-13 00:00,9:30\n2024-03-13 00:00,16:00\n2024-03-14 00:00,8:15\n", "2"),
+            (
+                "born,call date,call time\n1990-01-01,2024-03-13,9:30\n1985-05-05,2024-03-13,16:00\n1970-02-02,2024-03-14,8:15\n",
+                "call time",
+            ),
+        ],
+    );
+    check(&[0.25, 1.5], &[("date,time\n2024-03-13,6:00\n2024-03-14,12:00\n", "date")]);
+    // These are durations.
+    check(
+        &[150.0, 100.0],
+        &[
+            ("date,talk\n2024-03-13,0:02:30\n2024-03-14,0:01:40\n", "talk"),
+            ("date,time\n2024-03-13,0:02:30\n2024-03-14,0:01:40\n", "time"),
+        ],
+    );
+    check(
+        &[5400.0, 7200.0],
+        &[("service date,service time\n2024-03-13,1:30:00\n2024-03-14,2:00:00\n", "2")],
+    );
+    let weekdays = read("day,time\nMon,9:30:00\nTue,8:00:00\n", "time").unwrap();
+    assert!(weekdays.warnings()[0].message().contains("one day's"));
+}
+
+#[test]
+fn numbers_that_look_like_dates_are_read_so_on_request() {
+    for (text, dates, flag) in [
+        ("time\n45369.375\n45370.4375\n", Dates::Serial, "`--dates serial`"),
+        ("time\n1710752400\n1710844200\n", Dates::Epoch, "`--dates epoch`"),
+        ("time\n1710752400000\n1710844200000\n", Dates::EpochMilliseconds, "`--dates epoch_ms`"),
+    ] {
+        assert!(read(text, "").unwrap().warnings()[0].message().contains(flag), "{text}");
+        let told =
+            |dates| file(text).with_dialect(Dialect::new().with_dates(dates)).column(None).unwrap();
+        let column = told(dates);
+        assert_eq!((column.values(), column.origin()), (&[9.0, 34.5][..], Some("2024-03-18")));
+        assert_eq!([column.warnings(), told(Dates::None).warnings()], [[], []]);
+    }
+    for text in ["price\n45380\n45369\n45371\n", "time\n30000\n40000\n50000\n"] {
+        assert_eq!(read(text, "").unwrap().warnings(), [], "{text}");
+    }
+}
+
+#[test]
+fn a_last_row_that_sums_up_the_others_is_left_out() {
+    let costs = "id,cost\n1,1030.56\n2,1308.36\n3,313\n4,2965.04\n";
+    for (text, count) in [
+        (format!("{costs},5616.96\n"), 4),
+        (format!("{costs}5,5616.96\n"), 4),
+        (format!("{costs}5,5616.97\n"), 4),
+        (format!("{costs}5,1404.24\n"), 4),
+        (format!("{costs}Overall,1404\n"), 4),
+        (format!("{costs}合計,5616.96\n平均,1404.24\n"), 4),
+        ("who,cost\na,1\nb,2\nc,3\nTotal cost,6\n".to_owned(), 3),
+        ("cost\n3\n5\n2\n7\n4\n21\n".to_owned(), 5),
+        ("cost\n0:02:31\n0:04:07\n0:01:12\n0:07:50\n".to_owned(), 3),
+    ] {
+        let column = read(&text, "cost").unwrap();
+        assert_eq!(column.values().len(), count, "{text}");
+        assert!(column.warnings()[0].message().contains("left out"), "{text}");
+        let kept = file(&text).with_dialect(Dialect::new().with_totals_kept(true));
+        assert!(kept.column(Some("cost")).unwrap().values().len() > count, "{text}");
+    }
+    for values in [
+        "1 2 3",
+        "10 20 30",
+        "5 5 5 5",
+        "0 0 0",
+        "3 5 4 4",
+        "0 1 0 0 1",
+        "1 1 2 4 8 16 32 64 128",
+        "-1 1 0",
+    ] {
+        let column = read(&values.replace(' ', "\n"), "").unwrap();
+        assert_eq!(
+            (column.values().len(), column.warnings()),
+            (values.split(' ').count(), &[][..]),
+            "{values}"
+        );
+    }
+}
+
+/// The limits allow one loss in 1,000 columns, so more than 5 in these 1,200 has a chance below 0.002.
+#[test]
+fn random_columns_keep_their_last_row() {
+    let mut stream = devs_core::Stream::new(1, devs_core::Replication::new(0), "columns", "");
+    let mut losses = 0;
+    for (scale, decimals) in [(1.0, 0), (5.0, 0), (300.0, 0), (2.0, 2)] {
+        for rows in (3..33).cycle().take(300) {
+            let mut draw = || stream.exponential(scale);
+            let text: String = (0..rows).map(|_| format!("{:.decimals$}\n", draw())).collect();
+            losses += rows - read(&text, "").unwrap().values().len();
+        }
+    }
+    assert!(losses <= 5, "{losses}");
 }
 
 #[test]
@@ -145,6 +278,10 @@ fn what_is_wrong_or_ambiguous_is_refused_at_its_row() {
         ("a,b\n1,2\n3,4,5\n", "b", 3, "more cells"),
         ("a b c\n1 2 3\n4 6\n7 8 9\n", "b", 3, "lacks a cell"),
         ("a,b\n\"x,1\ny,2\n", "b", 2, "never closed"),
+        ("x\n$5\n6 €\n", "", 3, "both `$` and `€`"),
+        ("x\n5%\n7\n", "", 3, "could mean 7%"),
+        ("x\n987 €\n1.234 €\n", "", 3, "--decimal point"),
+        ("n,x\n1,5\n2,12 min\n3,6\n", "x", 3, "leave its unit"),
         ("x\n", "", 1, "no values"),
     ] {
         let error = read(text, column).expect_err(text);
@@ -177,7 +314,7 @@ proptest! {
     })]
 
     #[test]
-    fn any_text_gives_finite_values_or_an_error(text in "([0-9]{1,4}|[-,;.:/ \t\n\n\"#é−eTZ+]|sep=|am){0,24}") {
+    fn any_text_gives_finite_values_or_an_error(text in "([0-9]{1,4}|[-,;.:/ \t\n\n\"#é−eTZ+$€%()]|sep=|am){0,24}") {
         for column in ["", "1", "2"].map(|name| read(&text, name)).into_iter().flatten() {
             prop_assert!(!column.values().is_empty());
             prop_assert!(column.values().iter().all(|value| value.is_finite()));

@@ -25,6 +25,7 @@ mod machines;
 mod other_formalisms;
 mod other_formalisms_in_files;
 mod queueing;
+mod replays;
 mod resource_networks;
 mod resources;
 mod server_networks;

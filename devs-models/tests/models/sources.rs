@@ -14,7 +14,7 @@ fn source(keys: &str) -> String {
     file("", &format!("door = {{ type = 'source', {keys} }}"))
 }
 
-fn saved(name: &str, text: &str) -> PathBuf {
+pub(crate) fn saved(name: &str, text: &str) -> PathBuf {
     let path = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(name);
     std::fs::write(&path, text).unwrap();
     path
@@ -90,7 +90,9 @@ fn times_are_read_however_they_are_written() {
 #[test]
 fn a_wrong_or_ambiguous_cell_is_refused_at_its_row() {
     for (text, expected) in [
-        ("time\n2\n1\n", "out of order"),
+        ("time\n23:50\n0:10\n", "next day"),
+        ("day,time\nMon,9:00\nTue,8:00\n", "column `day` is not read"),
+        ("date,time\n2024-03-04,9:00\n,9:30\n2024-03-05,8:00\n", "no date beside it"),
         ("gap\n2\n-1\n", "negative"),
         ("time\n2\nsoon\n", "not a time"),
         ("time\n2\n0:03:00\n", "same kind"),

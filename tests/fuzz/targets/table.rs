@@ -7,11 +7,12 @@ use devs::{Experiment, Model};
 
 use super::{accepted, folder, pick, seeds, show};
 
-const OPEN: &str = "inputs = ['request', 'button']\ncouplings = ['request -> exit.in']\n\
+const OPEN: &str = "experiment.time_unit = 'minutes'\n\
+                    inputs = ['request', 'button']\ncouplings = ['request -> exit.in']\n\
                     components.exit.type = 'sink'";
 const REPLAY: &str = "couplings = ['log.out -> exit.in']\nexperiment.time_unit = 'minutes'\n\
                       components = { log = { type = 'source', file = 'input.csv' }, exit.type = 'sink' }";
-const SETTINGS: [(&str, &str); 11] = [
+const SETTINGS: [(&str, &str); 15] = [
     ("separator", "semicolon"),
     ("separator", "space"),
     ("separator", "none"),
@@ -22,6 +23,10 @@ const SETTINGS: [(&str, &str); 11] = [
     ("clock", "m:ss"),
     ("header", "true"),
     ("header", "false"),
+    ("dates", "serial"),
+    ("dates", "epoch_ms"),
+    ("dates", "none"),
+    ("totals", "none"),
     ("encoding", "shift_jis"),
 ];
 
@@ -43,7 +48,9 @@ pub(super) fn run(input: &[u8]) {
         }
     }
     let replay = Replay::new(&path).with_dialect(told).with_unit(minute);
-    for replay in [replay.clone().with_gaps("1"), replay.with_origin("2024-03-18 09:00")] {
+    for replay in
+        [replay.clone(), replay.clone().with_gaps("1"), replay.with_origin("2024-03-18 09:00")]
+    {
         accepted(replay.read()).inspect(|log| show(log.warnings()));
     }
 
@@ -65,7 +72,11 @@ pub(super) fn seeds() -> Vec<Vec<u8>> {
     let files = seeds::files(&["examples/data", "examples/models", "tests/cli"], "csv");
     let mut all: Vec<String> =
         files.iter().map(|text| text.split_inclusive('\n').take(12).collect()).collect();
-    for test in ["devs-models/tests/models/data_files.rs", "tests/cli/inputs.rs"] {
+    for test in [
+        "devs-models/tests/models/data_files.rs",
+        "devs-models/tests/models/replays.rs",
+        "tests/cli/inputs.rs",
+    ] {
         all.extend(seeds::literals(test).into_iter().filter(|text| text.contains('\n')));
     }
     let inputs = "time;port;value\n1,5;request;walk\n2;button;\"{\"\"a\"\": [1]}\"\n";

@@ -8,7 +8,7 @@ use devs_core::{Interface, Time};
 use super::changes::{self, ATTRIBUTES, CLASS, COST, PRIORITY};
 use super::{Block, BlockType, Key, Keys, Links, Plan, key};
 use crate::blocks::whole_batch;
-use crate::sheet::UNITS;
+use crate::sheet::{UNITS, seconds_in};
 use crate::{ArrivalLog, Dialect, FileError, RateTable, Replay, Source, Variables, Variate};
 
 pub(super) const TYPE: BlockType = BlockType {
@@ -34,7 +34,7 @@ pub(super) const TYPE: BlockType = BlockType {
         key(
             "origin",
             None,
-            "The time in the file that is time 0. For dates it is otherwise the first.",
+            "The time in the file that is time 0. For dates it is otherwise the earliest.",
         ),
         key("ignore", None, "A list of the file's columns to leave unread."),
         key("encoding", None, "The file's code page, such as windows-1250."),
@@ -43,6 +43,12 @@ pub(super) const TYPE: BlockType = BlockType {
         key("date_order", None, "The order in the file's dates: dmy, mdy or ymd."),
         key("clock", None, "What 3:25 means in the file: h:mm or m:ss."),
         key("header", None, "Whether a row of the file names its columns."),
+        key(
+            "dates",
+            None,
+            "What the file's times are, if numbers: serial, epoch, epoch_ms or none.",
+        ),
+        key("totals", Some("find"), "With none, a last row that sums up the others is data."),
         key("batch", Some("1"), "The number of jobs in each arrival."),
         key("limit", Some("inf"), "The most jobs to create."),
         CLASS,
@@ -55,7 +61,8 @@ pub(super) const TYPE: BlockType = BlockType {
     build,
 };
 
-const DIALECT: [&str; 6] = ["encoding", "separator", "decimal", "date_order", "clock", "header"];
+const DIALECT: [&str; 8] =
+    ["encoding", "separator", "decimal", "date_order", "clock", "header", "dates", "totals"];
 
 fn arrivals<'a>(keys: &Keys<'a>) -> Result<Key<'a>, FileError> {
     let arrivals = keys.one_of(&["interarrival", "at", "rates", "file"], "\"exponential(1)\"")?;
@@ -91,10 +98,7 @@ fn build(keys: &Keys<'_>, _: &Links<'_>) -> Result<Block, FileError> {
         "rates" => Source::poisson(rates(&arrivals, period)?),
         "file" => {
             let log = replay(keys, &arrivals)?;
-            for warning in log.warnings() {
-                let line = warning.line().unwrap_or(1);
-                arrivals.warn(format!("{}, the first on line {line}", warning.message()));
-            }
+            log.warnings().iter().for_each(|warning| arrivals.warn(warning.in_one_line()));
             ArrivalLog::clone(&log).into_source()
         }
         _ => renewal(&arrivals, limit)?,
@@ -185,22 +189,28 @@ fn replay(keys: &Keys<'_>, file: &Key<'_>) -> Result<Arc<ArrivalLog>, FileError>
             replay =
                 keys.optional(key, literal)?.iter().fold(replay, |replay, text| set(replay, text));
         }
-        let named = keys.setting.time_unit.and_then(|name| {
-            let name = name.to_lowercase();
-            UNITS
-                .iter()
-                .find(|(unit, _)| !name.is_empty() && name != "m" && unit.starts_with(&name))
-        });
+        let named = keys.setting.time_unit.and_then(seconds_in);
         let unit = keys.optional("unit", |unit| unit.item().choice(&UNITS))?;
-        if let Some(seconds) = unit.or(named.map(|&(_, seconds)| seconds)) {
+        if let Some(seconds) = unit.or(named) {
             replay = replay.with_unit(Duration::from_secs(seconds));
         }
         let ignored = keys.optional("ignore", Key::list)?.unwrap_or_default();
         let replay =
             replay.with_ignored(ignored.iter().map(literal).collect::<Result<Vec<_>, _>>()?);
-        replay.read().map_err(|error| match error.line() {
+        let mut log = replay.read().map_err(|error| match error.line() {
             Some(_) => error,
             None => file.error(format!("`{}`: {}", error.file(), error.message())),
-        })
+        })?;
+        // It is easily taken for the unit that the file's numbers are in.
+        if let Some(key) = keys.get("unit")
+            && log.has_numeric_times()
+            && named.is_some_and(|named| unit != Some(named))
+        {
+            log.warn(key.error(
+                "`unit` is what dates and durations are turned into, not what the file's numbers \
+                 count, and it differs from the `time_unit`: remove it",
+            ));
+        }
+        Ok(log)
     })
 }
