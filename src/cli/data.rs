@@ -1,12 +1,16 @@
-//! The arguments that name a column of a data file.
+//! The arguments that name a column of a data file, and the warnings about such files.
 
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
-use devs_models::{Column, DataFile, Dialect};
+use devs_models::{Column, DataFile, Dialect, FileError};
+use serde::Serialize;
+use serde_json::{Value, json};
 
 use super::failure::Failure;
+use super::print;
 
 const HEADING: &str = "Data file (found from the file, unless it is ambiguous)";
 
@@ -36,6 +40,12 @@ pub(super) struct Data {
     /// What a time such as 3:25 means
     #[arg(long, value_name = "h:mm|m:ss", help_heading = HEADING)]
     clock: Option<String>,
+    /// Read numbers as dates: a spreadsheet's serials, or seconds or milliseconds since 1970
+    #[arg(long, value_name = "serial|epoch|epoch_ms|none", help_heading = HEADING)]
+    dates: Option<String>,
+    /// With none, a last row is data even if it is the sum or the mean of the others
+    #[arg(long, value_name = "find|none", help_heading = HEADING)]
+    totals: Option<String>,
     /// The first full row names the columns, even if it holds numbers
     #[arg(long, conflicts_with = "no_header", help_heading = HEADING)]
     header: bool,
@@ -73,6 +83,8 @@ impl Data {
             ("decimal", &self.decimal),
             ("date_order", &self.date_order),
             ("clock", &self.clock),
+            ("dates", &self.dates),
+            ("totals", &self.totals),
         ] {
             let Some(text) = text else { continue };
             dialect = dialect.with_written(key, text).map_err(Failure::input)?;
@@ -84,4 +96,30 @@ impl Data {
         let file = DataFile::new(&self.data).with_dialect(dialect);
         Ok(unit.into_iter().fold(file, DataFile::with_unit).column(self.column.as_deref())?)
     }
+}
+
+/// Prints a result as JSON, with the warnings about its data added to its own `warnings`.
+pub(super) fn json_with_warnings(
+    out: &mut dyn Write,
+    result: &impl Serialize,
+    added: impl ExactSizeIterator<Item = Value>,
+) -> io::Result<()> {
+    if added.len() == 0 {
+        return print::json(out, result);
+    }
+    let mut result = serde_json::to_value(result)?;
+    if let Some(warnings) = result.get_mut("warnings").and_then(Value::as_array_mut) {
+        warnings.extend(added);
+    }
+    print::json(out, &result)
+}
+
+/// A warning for a result whose warnings are text.
+pub(super) fn warning_text(warning: &FileError) -> Value {
+    warning.in_one_line().into()
+}
+
+/// A warning for a result whose warnings each have a kind.
+pub(super) fn warning_object(warning: &FileError) -> Value {
+    json!({ "kind": "data", "message": warning.in_one_line() })
 }

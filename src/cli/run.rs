@@ -5,10 +5,12 @@ use std::io::{self, Write};
 
 use clap::Args;
 use devs_core::{Experiment, Model, Time};
+use devs_models::FileError;
 use devs_opt::analysis::{HalfWidth, RunPlan, Runs};
 use devs_opt::{Driver, Point, Simulation};
 
 use super::arguments::{ManyRuns, ModelRun, positive_count};
+use super::data::{json_with_warnings, warning_object};
 use super::failure::Failure;
 use super::output::{Cell, FailedColumn, Files, Table, program};
 use super::print::{self, counted};
@@ -76,7 +78,8 @@ impl Run {
 }
 
 pub(super) fn run(models: &Models, arguments: &Run, out: &mut dyn Write) -> Result<(), Failure> {
-    let (model, overrides) = models.open_run(&arguments.model)?;
+    let (model, overrides, input_warnings) = models.read_run(&arguments.model)?;
+    print::warnings(out, &input_warnings)?;
     let experiment = model.experiment(&overrides)?;
     let mut inputs = arguments.model.input_files();
     inputs.extend(arguments.many.journal.clone());
@@ -92,10 +95,12 @@ pub(super) fn run(models: &Models, arguments: &Run, out: &mut dyn Write) -> Resu
     let runs = meter.attach(driver, &arguments.many).run(&Point::default(), &plan)?;
     drop(meter);
     let saved = files.csv(|table| rows(table, &runs)).and(files.report(|| {
-        let report = Report::from(&runs).fact("Model", model.name());
+        let report = Report::from(&runs).warnings(&input_warnings).fact("Model", model.name());
         experiment.time_unit().into_iter().fold(report, |report, unit| report.fact("Time in", unit))
     }));
-    saved.and(explain(arguments, &model, &experiment, &runs, out).map_err(Failure::from))
+    saved.and(
+        explain(arguments, &model, &experiment, &runs, &input_warnings, out).map_err(Failure::from),
+    )
 }
 
 fn explain(
@@ -103,11 +108,13 @@ fn explain(
     model: &Model,
     experiment: &Experiment,
     runs: &Runs,
+    input_warnings: &[FileError],
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let summary = runs.summary();
     if arguments.many.json.json {
-        print::json(out, &print::WithUnit { result: runs, time_unit: experiment.time_unit() })?;
+        let result = print::WithUnit { result: runs, time_unit: experiment.time_unit() };
+        json_with_warnings(out, &result, input_warnings.iter().map(warning_object))?;
     } else {
         let which = match arguments.model.replication {
             Some(number) => format!("replication {number}"),

@@ -27,7 +27,7 @@ pub(super) struct StudyRun {
 
 impl StudyRun {
     pub(super) fn open(&self, models: &Models, path: &Path) -> Result<(Study, OpenFiles), Failure> {
-        Ok((models.open_study(path, &self.settings)?, self.files.open(&self.input_files(path))?))
+        Ok((models.read_study(path, &self.settings)?, self.files.open(&self.input_files(path))?))
     }
 
     pub(super) fn input_files(&self, study: &Path) -> Vec<PathBuf> {

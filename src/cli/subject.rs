@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 
 use devs_core::{Experiment, Model, Replication, suggest};
-use devs_models::ModelFile;
+use devs_models::{FileError, InputTable, ModelFile};
 use devs_opt::Cluster;
 
 use super::arguments::{Command, ModelRun, Settings};
@@ -31,41 +31,49 @@ impl Models {
         self.own.clone().into_iter().chain(devs_models::builtins().filter(move |m| !is_hidden(m)))
     }
 
+    /// The model, after any warnings about the data that it replays.
     pub(super) fn open(&self, name: Option<&Path>) -> Result<Model, Failure> {
-        match (name, &self.own) {
-            (None, Some(own)) => Ok(own.clone()),
-            (Some(name), Some(own)) if name == Path::new(own.name()) => Ok(own.clone()),
-            (Some(path), _) if path.is_file() => {
-                let file = ModelFile::open(path)?;
-                print::warnings(&mut io::sink(), &file.data_warnings())?;
-                Ok(file.model())
-            }
-            (Some(name), _) => Ok(devs_models::open("", name)?),
-            (None, None) => Err(Failure::input(
-                "name a model: a file, or a built-in such as `bank`. `devs list` shows them all",
-            )),
-        }
+        let (model, warnings) = self.read(name)?;
+        print::warnings(&mut io::sink(), &warnings)?;
+        Ok(model)
     }
 
-    /// The model, and the experiment that the flags put over its own.
+    fn read(&self, name: Option<&Path>) -> Result<(Model, Vec<FileError>), Failure> {
+        let model = match (name, &self.own) {
+            (None, Some(own)) => own.clone(),
+            (Some(name), Some(own)) if name == Path::new(own.name()) => own.clone(),
+            (Some(path), _) if path.is_file() => {
+                let file = ModelFile::open(path)?;
+                return Ok((file.model(), file.data_warnings()));
+            }
+            (Some(name), _) => devs_models::open("", name)?,
+            (None, None) => {
+                return Err(Failure::input(
+                    "name a model: a file, or a built-in such as `bank`. `devs list` shows them all",
+                ));
+            }
+        };
+        Ok((model, Vec::new()))
+    }
+
+    /// The model, and the experiment that the flags put over its own, after any warnings about
+    /// their data.
     pub(super) fn open_run(&self, run: &ModelRun) -> Result<(Model, Experiment), Failure> {
         let model = self.open(run.model.as_deref())?;
-        let mut experiment = run.settings.experiment();
-        if run.key() != Replication::new(0) || run.replication.is_some() {
-            experiment = experiment.with_replication(run.key());
-        }
-        if let Some(path) = &run.inputs {
-            experiment =
-                devs_models::read_inputs(path, &model.prepare(&experiment)?)?.or(&experiment);
-        }
+        let (experiment, warnings) = read_experiment(&model, run)?;
+        print::warnings(&mut io::sink(), &warnings)?;
         Ok((model, experiment))
     }
 
-    /// The study, after any warnings about the data that its model replays.
-    pub(super) fn open_study(&self, path: &Path, settings: &Settings) -> Result<Study, Failure> {
-        let study = self.read_study(path, settings)?;
-        print::warnings(&mut io::sink(), &study.data_warnings())?;
-        Ok(study)
+    /// As `open_run`, for a command that prints the warnings of its runs. Those include the ones
+    /// about the model's data, so only the ones about the inputs are returned.
+    pub(super) fn read_run(
+        &self,
+        run: &ModelRun,
+    ) -> Result<(Model, Experiment, Vec<FileError>), Failure> {
+        let (model, _) = self.read(run.model.as_deref())?;
+        let (experiment, warnings) = read_experiment(&model, run)?;
+        Ok((model, experiment, warnings))
     }
 
     pub(super) fn read_study(&self, path: &Path, settings: &Settings) -> Result<Study, Failure> {
@@ -136,4 +144,16 @@ impl Models {
             "there is no study file or built-in study `{name}`: {advice}"
         )))
     }
+}
+
+/// The experiment that the flags give, and the warnings about its table of inputs.
+fn read_experiment(model: &Model, run: &ModelRun) -> Result<(Experiment, Vec<FileError>), Failure> {
+    let mut experiment = run.settings.experiment();
+    if run.key() != Replication::new(0) || run.replication.is_some() {
+        experiment = experiment.with_replication(run.key());
+    }
+    let Some(path) = &run.inputs else { return Ok((experiment, Vec::new())) };
+    let inputs = InputTable::read(path, &model.prepare(&experiment)?)?;
+    let warnings = inputs.warnings().to_vec();
+    Ok((inputs.into_experiment().or(&experiment), warnings))
 }
