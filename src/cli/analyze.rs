@@ -7,7 +7,7 @@ use devs_opt::analysis::{Analysis, Findings, HalfWidth, Side};
 use serde::Serialize;
 
 use super::arguments::{Json, confidence, count};
-use super::data::Data;
+use super::data::{Data, json_with_warnings, warning_object};
 use super::failure::Failure;
 use super::output::{Cell, Files};
 use super::print::{self, counted};
@@ -104,10 +104,8 @@ pub(super) fn analyze(arguments: &Analyze, out: &mut dyn Write) -> Result<(), Fa
     })?;
 
     if arguments.json.json {
-        print::json(
-            out,
-            &Named { column: column.name(), unit: column.unit(), findings: &findings },
-        )?;
+        let named = Named { column: column.name(), unit: column.unit(), findings: &findings };
+        json_with_warnings(out, &named, column.warnings().iter().map(warning_object))?;
     } else {
         let name = name.replace(char::is_control, " ");
         writeln!(out, "{name}: {}", counted(column.values().len() as u64, "value"))?;

@@ -10,7 +10,7 @@ use devs_models::{Column, ColumnKind};
 use serde::Serialize;
 
 use super::arguments::{Json, confidence, count};
-use super::data::Data;
+use super::data::{Data, json_with_warnings, warning_text};
 use super::failure::Failure;
 use super::output::{Cell, Files, OpenFiles};
 use super::print;
@@ -167,7 +167,8 @@ fn sample(
     files.report(|| Report::from(&fitting).warnings(column.warnings()))?;
     if arguments.json.json {
         let time_unit = column.unit();
-        print::json(out, &Read { kind: "sample", result: &fitting, time_unit, origin_date: None })?;
+        let read = Read { kind: "sample", result: &fitting, time_unit, origin_date: None };
+        json_with_warnings(out, &read, column.warnings().iter().map(warning_text))?;
     } else {
         explain(&fitting, column.unit(), out)?;
     }
@@ -218,10 +219,8 @@ fn arrivals(
         facts.iter().fold(report, |report, [name, value]| report.fact(name, value))
     })?;
     if arguments.json.json {
-        print::json(
-            out,
-            &Read { kind: "arrivals", result: &fit, time_unit: column.unit(), origin_date },
-        )?;
+        let read = Read { kind: "arrivals", result: &fit, time_unit: column.unit(), origin_date };
+        json_with_warnings(out, &read, column.warnings().iter().map(warning_text))?;
     } else {
         writeln!(out, "{}\n\n  {}\n", fit.conclusion(), fit.keys().replace('\n', "\n  "))?;
         let taken = ["Taken as".to_owned(), format!("time stamps: {reason}")];
