@@ -7,6 +7,7 @@ mod catalogue;
 mod cluster;
 mod compare;
 mod contest;
+mod data_files;
 mod encodings;
 mod examples;
 #[cfg(unix)]
