@@ -38,6 +38,7 @@ fn every_way_of_saving_a_table_gives_the_same_inputs() {
         "time,port,value,Remarks\n1.5,botón,walk,checked\n2,dial,25%,\n30,dial,true,late\n",
         "id,time,port,value\n,min,,EUR\n1,1.5,botón,walk\n2,2,dial,0.25 €\n3,30,dial,true\n",
         "time,port,value\n0:01:30,botón,walk\n0:02,dial,$0.25\n0:30:00,dial,true\n",
+        "time,port,value\n-,,-\n1.5,botón,walk\n2,dial,0.25\n30,dial,true\n",
         ",time,port,value\n,1.5,botón,walk\n,2,dial,0.25\n,30,dial,true\n",
     ] {
         assert_eq!(injected(table), expected, "{table}");

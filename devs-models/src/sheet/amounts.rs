@@ -28,7 +28,7 @@ pub(super) fn split_symbol(cell: &str) -> (Cow<'_, str>, &str) {
     amount.map_or((cell.into(), ""), |(number, symbol)| (number.into(), symbol))
 }
 
-/// A negative amount may be written as `-$5`, `$-5`, `($5)` or `$ (5)`.
+/// A negative amount may be written as `-$5`, `$-5`, `($5)`, `$ (5)`, `(5.00)` or `5.00-`.
 fn split_amount(cell: &str) -> Option<(String, &str)> {
     let (is_bracketed, cell) = split_brackets(cell);
     let (has_minus, rest) = split_sign(cell);
@@ -37,6 +37,11 @@ fn split_amount(cell: &str) -> Option<(String, &str)> {
     let end = rest.rfind(|c: char| c.is_ascii_digit() || c == ')')? + 1;
     let (is_number_bracketed, number) = split_brackets(rest.get(start..end)?);
     let symbol = match (&rest[..start], &rest[end..]) {
+        // With no fraction, these may be a footnote or a range.
+        ("", "") if is_bracketed && number.contains('.') => "",
+        ("", "-") if number.contains(['.', ',']) => {
+            return Some((format!("-{}", &cell[..cell.len() - 1]), ""));
+        }
         ("", "") => return None,
         ("", after) if after.trim() == "%" => "%",
         // With no space, `CAD12` is more likely a code than an amount.

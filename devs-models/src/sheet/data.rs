@@ -204,12 +204,7 @@ fn unread_dates(pairs: &Pairs, at: usize, column: &Column, first: Reading) -> Op
     let (sheet, name) = (columns.sheet, columns.name(at));
     if first.clock().is_some() {
         let days = pairs.is_time_of_day(at).then(|| pairs.days())??;
-        let message = format!(
-            "column {} holds no dates that can be read, so all the times count as one day's: write \
-             dates in it, as 2024-03-01",
-            quoted(columns, days)
-        );
-        return Some(columns.header_error(days, message));
+        return Some(columns.header_error(days, pairs.doubt(days)));
     }
     let dates = Dates::resembled_by(column.values.iter().copied())
         .filter(|_| sheet.dialect.dates.is_none())?;

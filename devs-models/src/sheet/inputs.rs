@@ -221,7 +221,8 @@ fn read_times(
         read(index, row.cell(at)).map_err(|message| columns.sheet.error(&row, at, message))
     });
     let times = times.collect::<Result<Vec<Time>, _>>()?;
-    let advice = "write dates as 2024-03-01 in a column `date`, and times as 08:05, or sort the rows by time";
+    let advice =
+        "write dates as 2024-03-01 in a column `date` and times as 08:05, or sort the rows";
     let starts_again = || pairs.days().is_some() || timeline.is_some_and(Timeline::passes_midnight);
     if !has_dates && !times.is_sorted() && starts_again() {
         return Err(

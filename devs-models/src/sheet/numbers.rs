@@ -68,7 +68,7 @@ impl<'a> Numbers<'a> {
         }
         match (self.symbol.as_deref(), self.bare) {
             (Some("%"), Some(bare)) => Err(format!(
-                "beside cells with `%`, {bare} could mean {bare}%: write the sign in every cell, or in none"
+                "beside cells with `%`, {bare} could mean {bare}%: give every cell the sign"
             )),
             _ => Ok(()),
         }
@@ -171,7 +171,7 @@ pub(super) fn is_number(cell: &str) -> bool {
     is_plain_number(&split_symbol(cell).0)
 }
 
-/// Whether the cell is a number with a currency or a per cent sign.
+/// Whether the cell is a number with a currency, a per cent sign or an accountant's minus.
 pub(super) fn is_amount(cell: &str) -> bool {
     is_number(cell) && !is_plain_number(cell)
 }

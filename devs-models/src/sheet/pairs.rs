@@ -1,7 +1,7 @@
 //! Finds the column of dates that belongs to a column of times of day.
 //!
-//! `0:09:30` may be a time of day or a duration, and a date may be a birthday. So the columns' names
-//! must agree, or the times must rise within each date.
+//! `0:09:30` may be a time of day or a duration, and a date may be a birthday. So the columns'
+//! names must agree, or the times must rise within each date.
 
 use super::clock::{Clock, time_in_day};
 use super::columns::plain_name;
@@ -17,6 +17,9 @@ const EVENTS: &str = "start started begin end ended finish finished stop arrival
 /// What a duration may be the length of.
 const SPANS: &str = "duration length wait service talk hold handl process repair travel cycle lead \
     elapsed total response down";
+
+/// So many steps in one direction are no chance.
+const MANY_STEPS: usize = 8;
 
 /// What a table's first rows show of its dates and times of day.
 pub(super) struct Pairs<'a> {
@@ -52,7 +55,7 @@ impl<'a> Pairs<'a> {
             .or_else(|| {
                 // Times that are in order as they stand need no date.
                 let seconds = self.columns.rows().filter_map(|row| self.second(&row, time));
-                first(&|date| date + 1 == time || self.rises_within(date, time, 8))
+                first(&|date| date + 1 == time || self.rises_within(date, time, MANY_STEPS))
                     .filter(|_| !seconds.is_sorted())
             })
     }
@@ -87,7 +90,7 @@ impl<'a> Pairs<'a> {
         match is_event {
             _ if SPANS.split(' ').any(|span| subject.contains(span)) => false,
             true => !is_short || is_rising(1),
-            false => is_rising(8),
+            false => is_rising(MANY_STEPS),
         }
     }
 
@@ -100,6 +103,20 @@ impl<'a> Pairs<'a> {
                 ["", "data", "tag"].contains(&plain_name(self.columns.name(at)).as_str());
             !is_other && self.subject(at, DATE_WORDS).is_empty() && self.varies(at)
         })
+    }
+
+    /// What to say of times that were read without the column of [`days`](Self::days).
+    pub(super) fn doubt(&self, days: usize) -> String {
+        let edit = "write dates there as 2024-03-01, and times as 08:05";
+        let is_serial = |cell: &str| cell.parse().is_ok_and(|day| Dates::Serial.is_likely(day));
+        let advice = match self.holds(days, is_serial) {
+            true => self.columns.sheet.settled.advice("dates", &["serial"], edit),
+            false => edit.to_owned(),
+        };
+        let name = self.columns.name(days);
+        format!(
+            "column `{name}` is not read as dates, so all the times count as one day's: {advice}"
+        )
     }
 
     /// Whether the column has two different cells.
@@ -122,15 +139,16 @@ impl<'a> Pairs<'a> {
         time_in_day(row.cell(time), &self.columns.sheet.dialect).map(|(second, _)| second)
     }
 
-    /// Whether the times change at least this often within a date, and nearly always upward.
+    /// Whether the times change at least this often within a date, and nearly always upward. Many
+    /// changes downward do as well, since a log may have its newest row first.
     fn rises_within(&self, date: usize, time: usize, fewest: usize) -> bool {
         let same_date =
             self.sample.windows(2).filter(|rows| rows[0].cell(date) == rows[1].cell(date));
         let steps = same_date
             .filter_map(|rows| Some(self.second(&rows[1], time)? - self.second(&rows[0], time)?));
         let rises: Vec<bool> = steps.filter(|&step| step != 0.0).map(|step| step > 0.0).collect();
-        rises.len() >= fewest
-            && 10 * rises.iter().filter(|&&rises| rises).count() >= 9 * rises.len()
+        let mostly = |up| 10 * rises.iter().filter(|&&rise| rise == up).count() >= 9 * rises.len();
+        rises.len() >= fewest && (mostly(true) || rises.len() >= MANY_STEPS && mostly(false))
     }
 
     fn are_named_alike(&self, date: usize, time: usize) -> bool {

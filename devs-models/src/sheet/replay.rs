@@ -21,8 +21,8 @@ const GAPS: [&str; 2] = ["gap", "interarrival"];
 /// A column named `time` holds the arrival times, or one named `gap` or `interarrival` the times
 /// between arrivals. The columns `class`, `priority` and `cost` set those, and every other column
 /// is an attribute, whose name is in lower case with `_` between its words. A duration, a
-/// date or an amount such as `5%` stays text in [`Job::attribute`], and is a number in an expression
-/// and in [`Job::number`].
+/// date or an amount such as `5%` stays text in [`Job::attribute`], and is a number in an
+/// expression and in [`Job::number`].
 ///
 /// ```
 /// use std::time::Duration;
@@ -176,7 +176,11 @@ impl Replay {
         };
         let serials = if are_gaps { None } else { self.serials_warning(&timeline) };
         let sorted = sort(&mut jobs, &pairs, &timeline)?;
-        let warnings = [serials, sorted, total, skipped_rows(&columns, timeline.column)];
+        let has_no_dates =
+            !are_gaps && timeline.zero.day().is_none() && pairs.is_time_of_day(column);
+        let days = pairs.days().filter(|_| has_no_dates);
+        let days = days.map(|days| columns.header_error(days, pairs.doubt(days)));
+        let warnings = [serials, days, sorted, total, skipped_rows(&columns, timeline.column)];
         Ok(ArrivalLog {
             jobs: jobs.len(),
             source: Source::of_jobs(jobs),
@@ -273,11 +277,7 @@ fn sort(
         |rest: &str| timeline.error(before + 1, |cell| format!("`{cell}` is out of order{rest}"));
     let has_dates = timeline.zero.day().is_some();
     if let Some(days) = pairs.days().filter(|_| !has_dates) {
-        return Err(say(&format!(
-            ", and column `{}` is not read as its date: write dates there as 2024-03-01 and \
-             times as 08:05, or sort the rows by time",
-            pairs.columns.name(days)
-        )));
+        return Err(say(&format!(", and {}. Or sort the rows by time", pairs.doubt(days))));
     }
     if timeline.passes_midnight() {
         return Err(say(", or is on the next day: add a column `date`, or sort the rows by time"));

@@ -69,7 +69,8 @@ impl Dates {
         };
         let advice = settled.advice("dates", &[value], "write them as 2024-03-01 08:05");
         format!(
-            "these times look like {what}, but are taken as plain numbers. If they are dates, {advice}"
+            "these times look like {what}, but are taken as plain numbers. If they are \
+             dates, {advice}"
         )
     }
 }

@@ -110,7 +110,9 @@ impl Match {
         let chance =
             (density(data, target) * step.max(2.0 * (value - target).abs())).max(equal / n);
         // Whole numbers, say, are not followed by 4.35.
-        let is_finer = data.len() >= 8 && step < 0.3 * common_step(recent);
+        let are_whole = data.len() >= 4 && recent.iter().all(|x| x.fract() == 0.0);
+        let is_finer = are_whole && value.fract() != 0.0
+            || data.len() >= 8 && step < 0.3 * common_step(recent);
         Some(Match { name, chance, is_sure: chance < sure || is_finer })
     }
 }

@@ -11,9 +11,10 @@ pub(crate) const UNITS: [(&str, u64); 5] =
 /// In lower case, and without the `s` of a plural.
 const WORDS: &str = "s sec second ms µs μs us ns min minute h hr hour d day wk week mo month y yr \
     year % ‰ pct percent ppm mg g kg t ton tonne lb oz µm μm nm mm cm m km ft mi mile meter metre \
-    ml l litre liter gal k °c °f ℃ ℉ ° deg degc degf degree celsius kelvin n kn pa hpa kpa mpa bar \
-    mbar psi mmhg j kj kcal w kw mw wh kwh mwh v mv kv ma hz khz mhz rpm bpm mph kph db mol mmol \
-    byte kb mb gb pc piece unit item count job call customer person people euro dollar cent";
+    ml l litre liter gal k c f °c °f ºc ºf ℃ ℉ ° deg degc degf degree celsius kelvin \
+    n kn pa hpa kpa mpa bar mbar psi mmhg j kj kcal w kw mw wh kwh mwh v mv kv ma hz khz mhz \
+    rpm bpm mph kph db mol mmol byte kb mb gb \
+    pc piece unit item count job call customer person people euro dollar cent";
 
 /// The longest text that passes for an unknown unit beside a known one.
 const LONGEST: usize = 12;
@@ -58,5 +59,5 @@ pub(super) fn is_row_of_units(row: &Row, valued: &[usize]) -> bool {
     if valued.iter().any(|&at| is_unit(row.cell(at))) {
         return row.cells.iter().all(|cell| may_be_one(cell));
     }
-    row.cells.iter().any(|cell| is_unit(cell)) && row.cells.iter().all(|cell| is_known(cell))
+    row.cells.iter().all(|cell| is_known(cell))
 }

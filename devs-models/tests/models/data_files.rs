@@ -82,6 +82,8 @@ fn currencies_percentages_and_rows_of_units_change_nothing() {
             ("id;cost\n1;EUR 1 030,56\n2;EUR -12\n3;7,5\n", "cost"),
             ("id,cost\n,EUR\n1,1030.56\n2,-12\n3,7.5\n", "cost"),
             ("who,heat\n,°C\na,1030.56\nb,-12\nc,7.5\n", ""),
+            ("id,heat\n-,deg C\n1,1030.56\n2,(12.00)\n3,7.5\n", "heat"),
+            ("id;cost\n1;1.030,56\n2;12,00-\n3;7,5\n", "cost"),
             ("heat\n°C\n1030.56\n-12\n7.5\n", "heat"),
             ("at;flow;dose\nhh:mm;m³/h;mSv\n8:00;1;1030,56\n9:00;2;-12\n9:30;4;7,5\n", "dose"),
         ],
@@ -159,6 +161,7 @@ fn a_last_row_that_sums_up_the_others_is_left_out() {
         (format!("{costs}Overall,1404\n"), 4),
         (format!("{costs}合計,5616.96\n平均,1404.24\n"), 4),
         ("who,cost\na,1\nb,2\nc,3\nTotal cost,6\n".to_owned(), 3),
+        ("who,cost\na,10\nb,25\nc,31\nd,17\nAll sites,20.75\n".to_owned(), 4),
         ("cost\n3\n5\n2\n7\n4\n21\n".to_owned(), 5),
         ("cost\n0:02:31\n0:04:07\n0:01:12\n0:07:50\n".to_owned(), 3),
     ] {
@@ -187,7 +190,8 @@ fn a_last_row_that_sums_up_the_others_is_left_out() {
     }
 }
 
-/// The limits allow one loss in 1,000 columns, so more than 5 in these 1,200 has a chance below 0.002.
+/// The limits allow one loss in 1,000 columns, so more than 5 in these 1,200 has a chance
+/// below 0.002.
 #[test]
 fn random_columns_keep_their_last_row() {
     let mut stream = devs_core::Stream::new(1, devs_core::Replication::new(0), "columns", "");

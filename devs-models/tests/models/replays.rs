@@ -132,6 +132,12 @@ fn serial_dates_get_a_warning_until_a_key_reads_them() {
 }
 
 #[test]
+fn days_that_are_not_read_get_a_warning() {
+    let serials = open("date,time\n45369,9:00\n45370,10:00\n", "", "1");
+    assert!(warnings(&serials)[0].contains("one day's: give `dates = \"serial\"`"));
+}
+
+#[test]
 fn a_total_is_no_job() {
     let file = open("id,gap\n1,1.25\n2,0.5\n3,4\n,5.75\n", "", "1");
     assert_eq!(times(&file.model(), "s.out"), [1.25, 1.75, 5.75]);
