@@ -11,6 +11,7 @@ use statrs::function::beta::beta_reg;
 use statrs::function::erf::{erfc, erfc_inv};
 use statrs::function::gamma::{gamma_lr, gamma_ur};
 
+use super::point_mass::PointMass;
 use super::table::Table;
 
 /// Up to this mean, adding up the Poisson's terms is cheap.
@@ -41,6 +42,7 @@ pub(super) enum Family {
     Geometric(f64),
     NegativeBinomial(f64, f64),
     Table(Arc<Table>),
+    PointMass(Arc<PointMass>),
 }
 
 impl Family {
@@ -66,6 +68,7 @@ impl Family {
                 let mean = Family::Gamma(successes, (1.0 - p) / p).sample(stream);
                 Family::Poisson(mean).sample(stream)
             }
+            Family::PointMass(ref mass) => mass.sample(stream),
             _ => self.quantile(stream.uniform()),
         }
     }
@@ -104,6 +107,7 @@ impl Family {
             }
             Family::Geometric(chance) => (((-p).ln_1p() / (-chance).ln_1p()).ceil() - 1.0).max(0.0),
             Family::Table(ref table) => table.quantile(p),
+            Family::PointMass(ref mass) => mass.quantile(p),
             Family::Beta([_, _, min, max]) => {
                 let halve = |(under, over): (f64, f64), _| match f64::midpoint(under, over) {
                     middle if self.cdf(middle) < p => (middle, over),
@@ -171,6 +175,7 @@ impl Family {
             Family::NegativeBinomial(..) if x > LARGEST_COUNT => 1.0,
             Family::NegativeBinomial(successes, p) => beta_reg(successes, x.floor() + 1.0, p),
             Family::Table(ref table) => table.cdf(x),
+            Family::PointMass(ref mass) => mass.cdf(x),
         }
     }
 
@@ -185,6 +190,7 @@ impl Family {
             Family::Binomial(trials, 1.0) => (trials, trials),
             Family::Binomial(trials, _) => (0.0, trials),
             Family::Table(ref table) => table.support(),
+            Family::PointMass(ref mass) => mass.support(),
             Family::Beta([_, _, min, max]) => (min, max),
             Family::Uniform(min, max)
             | Family::Triangular(min, _, max)
@@ -233,6 +239,7 @@ impl fmt::Display for Family {
                 write!(f, "negative_binomial({successes}, {p})")
             }
             Family::Table(table) => table.fmt(f),
+            Family::PointMass(mass) => mass.fmt(f),
         }
     }
 }

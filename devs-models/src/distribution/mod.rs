@@ -1,6 +1,7 @@
 //! Probability distributions.
 
 mod family;
+mod point_mass;
 mod table;
 
 use std::fmt;
@@ -352,14 +353,11 @@ impl FromStr for Distribution {
     type Err = DistributionError;
 
     fn from_str(text: &str) -> Checked {
-        Expression::parse(text)
+        let formula = Expression::parse(text)
             .and_then(|expression| expression.compile(|name| Err(format!("unknown name `{name}`"))))
-            .map_err(|error| DistributionError(error.to_string()))?
-            .as_distribution()
-            .ok_or_else(|| {
-                DistributionError(format!(
-                    "`{text}` is not one distribution, such as `uniform(1, 2)`"
-                ))
-            })
+            .map_err(|error| DistributionError(error.to_string()))?;
+        formula.as_distribution().or_else(|| formula.as_point_mass()).ok_or_else(|| {
+            DistributionError(format!("`{text}` is not one distribution, such as `uniform(1, 2)`"))
+        })
     }
 }

@@ -7,6 +7,7 @@ mod function;
 mod lexer;
 mod linear;
 mod parser;
+mod point_mass;
 
 use std::collections::HashSet;
 use std::fmt;
