@@ -49,10 +49,13 @@ impl RateTable {
                     "the rate from time {start} is {rate}: make it 0 or more, and finite"
                 )));
             }
-            if !start.is_finite()
-                || start < Time::ZERO
-                || last.is_some_and(|last| start <= last.start)
-            {
+            if !start.is_finite() || start < Time::ZERO {
+                return Err(Error::invalid(format!(
+                    "a rate starts at time {start}: make that from 0 to {}, where the clock ends",
+                    Time::MAX
+                )));
+            }
+            if last.is_some_and(|last| start <= last.start) {
                 return Err(Error::invalid(format!(
                     "the rates are out of order at time {start}: their times must rise from 0 or later"
                 )));

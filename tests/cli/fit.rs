@@ -56,3 +56,32 @@ fn counts_are_fitted_under_a_shift_that_swamps_them() {
         assert!(said.contains("discrete_uniform(0, 1)"), "{said}");
     }
 }
+
+#[test]
+fn many_zeros_become_a_mass_beside_a_family() {
+    let path = "tests/cli/fit/many-zeros.csv";
+    let fitting = devs(&format!("fit {path} --json")).json();
+    let expression = fitting["expression"].as_str().unwrap();
+    assert!(fitting["mass"] == 0.0 && expression.starts_with("if(bernoulli("), "{expression}");
+    let model = format!(
+        "format = 1\ncouplings = ['door.out -> desk.in']\nexperiment.until = 40000\n\
+         components.door = {{ type = 'source', interarrival = 1 }}\n\
+         components.desk = {{ type = 'delay', duration = '{expression}' }}\n"
+    );
+    let run = Folder::with(&[("m.toml", &model)]).devs("run m.toml --replications 2 --json").json();
+    // By Little's law the mean content is the mean duration. Its standard error here is 0.7%.
+    let content = run["measures"]["desk.work_in_progress"]["mean"].as_f64().unwrap();
+    assert!((content / fitting["summary"]["mean"].as_f64().unwrap() - 1.0).abs() < 0.03, "{run}");
+}
+
+#[test]
+fn an_arrival_at_the_same_time_each_day_is_part_of_the_table() {
+    let fit = devs("fit tests/cli/fit/same-time-daily.csv --period 24 --json").json();
+    let mut total = 0.0;
+    for step in fit["rates"].as_array().unwrap() {
+        let [from, to, rate] = ["from", "to", "rate"].map(|key| step[key].as_f64().unwrap());
+        assert!(rate == 0.0 || (from > 8.15 && to < 16.37), "{step}");
+        total += rate * (to - from);
+    }
+    assert!((total - 4.0).abs() < 1e-9, "{total}");
+}

@@ -9,7 +9,8 @@ use devs_core::Error;
 
 pub use self::result::{ArrivalFit, RateStep};
 use super::change_points;
-use super::expression::{empirical, figure};
+use super::empirical::empirical;
+use super::expression::figure;
 use super::sample::Sample;
 use super::stamps::{Events, Window, evenness};
 
@@ -79,7 +80,7 @@ impl ArrivalFitter {
         ArrivalFitter { start: Some(start), ..self }
     }
 
-    /// Says when observation ended. Otherwise it is about the last stamp.
+    /// Says when observation ended. Otherwise it is about the last stamp, or the end of its period.
     pub fn with_end(self, end: f64) -> ArrivalFitter {
         ArrivalFitter { end: Some(end), ..self }
     }
@@ -102,11 +103,10 @@ impl ArrivalFitter {
         super::check(stamps, self.confidence)?;
         let sample = Sample::new(stamps.to_vec());
         self.check(&sample)?;
-        let events = Events::new(&sample, super::stream(self.seed, "ticks"));
+        let events = Events::new(&sample, self.period, super::stream(self.seed, "ticks"));
         let (origin, window) = self.window(&events.times);
         let times = events.times.iter().map(|time| (time - origin).min(window.end));
-        let mut phases: Vec<f64> = times.map(|time| window.phase(time)).collect();
-        phases.sort_unstable_by(f64::total_cmp);
+        let phases = window.phases(times, events.step);
         let observed = window.end - window.start;
         let shares: Vec<f64> = phases
             .iter()
@@ -194,10 +194,32 @@ impl ArrivalFitter {
                 None if start.is_none() => last + gap,
                 _ => last,
             });
-        let start = start.unwrap_or(first);
+        let (start, end) = self.in_whole_periods(times, start.unwrap_or(first), end);
         let width = self.period.or(self.interval.filter(|_| self.start.is_none()));
         let origin = width.map_or(start, |width| floor(start, width));
         (origin, Window { start: start - origin, end: end - origin, period: self.period })
+    }
+
+    /// Widens what was observed to the ends of its periods, where the other periods show that few
+    /// arrivals were due: a log that stops at closing time has also seen the night.
+    fn in_whole_periods(&self, times: &[f64], start: f64, end: f64) -> (f64, f64) {
+        let (first, last) = (times[0], times[times.len() - 1]);
+        let Some(period) = self.period.filter(|&period| last - first >= period) else {
+            return (start, end);
+        };
+        let phase = |time: f64| time.rem_euclid(period);
+        let others = (last / period).floor() - (first / period).floor();
+        let before = times.iter().filter(|&&time| phase(time) < phase(first)).count() as f64;
+        let after = times.iter().filter(|&&time| phase(time) > phase(last)).count() as f64;
+        let floor = |time: f64| (time / period).floor() * period;
+        (
+            if self.start.is_none() && before < NEAR * others {
+                floor(first).min(first)
+            } else {
+                start
+            },
+            if self.end.is_none() && after < NEAR * others { floor(last) + period } else { end },
+        )
     }
 }
 

@@ -22,8 +22,11 @@ pub(super) struct Bootstrap {
 }
 
 pub(super) fn statistics(law: &Law, sample: &Sample) -> Option<Three> {
-    let measure = if law.form.family.is_discrete() { discrete } else { continuous };
-    Some(measure(sample, &law.distribution().ok()?))
+    Some(if law.form.family.is_discrete() {
+        discrete(sample, law.cdf()?)
+    } else {
+        continuous(sample, &law.distribution().ok()?)
+    })
 }
 
 impl Bootstrap {

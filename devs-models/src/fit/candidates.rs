@@ -2,7 +2,7 @@
 
 use super::bootstrap::{Bootstrap, statistics};
 use super::classes::Classes;
-use super::estimate::{LARGEST_SHAPE, estimate, inside};
+use super::estimate::{LARGEST_SHAPE, estimate, inside, refine_for_rounding};
 use super::expression::{figure, written};
 use super::family::Family::{self, *};
 use super::fitter::Fitter;
@@ -12,7 +12,7 @@ use super::sample::Sample;
 use super::statistics::Three;
 
 /// Beyond this many values, or distinct counts, the tests are made in classes.
-const MOST_BY_VALUE: usize = 500;
+const MOST_BY_VALUE: f64 = 500.0;
 /// The log-likelihood that an estimated shift must gain. Chance gains it once in 20 at most.
 const CLEAR_GAIN: f64 = 3.0;
 const NOT_FOUND: &str = "no finite estimate exists for these values";
@@ -115,39 +115,49 @@ impl<'a> Trial<'a> {
         if matches!(form.family, Gamma | Erlang | Beta) && law.values[0] >= LARGEST_SHAPE {
             return Err("the values vary too little for their size: it would be the normal".into());
         }
-        if let Some(classes) = self.classes.as_ref().filter(|_| self.is_coarse) {
-            law = classes.estimate(law).ok_or(NOT_FOUND)?;
+        if self.is_coarse {
+            law = refine_for_rounding(law, self.sample);
         }
-        let distribution = law
-            .distribution()
-            .map_err(|_| "its estimates lie outside the range that it can take")?;
+        law.distribution().map_err(|_| "its estimates lie outside the range that it can take")?;
         let height = if self.is_coarse {
-            let step = self.resolution;
-            let chance = |x| distribution.cdf(x + step / 2.0) - distribution.cdf(x - step / 2.0);
-            self.sample.n * (self.sample.average(|x| chance(x).max(1e-16).ln()) - step.ln())
+            law.rounded_log_likelihood(self.sample)
         } else {
             law.log_likelihood(inside(form, self.sample).as_ref().unwrap_or(self.sample))
         };
         if height.is_finite() { Ok((law, height)) } else { Err(NOT_FOUND.into()) }
     }
 
+    /// About how many terms it takes to draw and test a resample value by value.
+    fn resample_size(&self, law: &Law) -> Option<f64> {
+        if !law.form.family.is_discrete() {
+            return Some(self.sample.n);
+        }
+        // A law that is wider than the data gives more distinct counts than they have.
+        let distribution = law.distribution().ok()?;
+        let width = distribution.quantile(0.999) - distribution.quantile(0.001);
+        // Each probability of a Poisson is a sum of about that many terms, however few are drawn.
+        let terms = if law.form.family == Poisson { width } else { width.min(self.sample.n) };
+        Some(terms.max(self.sample.cells.len() as f64))
+    }
+
     /// The statistics to show, and the p-values.
     fn measure(&self, law: &Law, bootstrap: Bootstrap) -> Option<(Three, Three)> {
         let (sample, classes) = (self.sample, self.classes.as_ref()?);
         let shown = if self.is_coarse { classes.statistics(law) } else { statistics(law, sample) }?;
-        let size =
-            if law.form.family.is_discrete() { sample.cells.len() } else { sample.n as usize };
-        if size <= MOST_BY_VALUE && !self.is_coarse && !law.form.is_truncated() {
+        if self.resample_size(law)? <= MOST_BY_VALUE && !self.is_coarse && !law.form.is_truncated()
+        {
             return Some((shown, bootstrap.by_value(law, sample, shown)?));
         }
         // The open classes hide an outlier. If one has pulled the estimates further than chance
         // and rounding can, they are the ones to judge, since they are the ones that get used.
+        // Estimates that allow for the rounding are always the ones to judge.
         let grouped = classes.estimate(*law)?;
         let tops = classes.cumulative(law)?.into_iter().zip(classes.cumulative(&grouped)?);
         let apart = tops.map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
         let most_ties = sample.cells.iter().map(|cell| cell.1).fold(0.0, f64::max);
         let is_pulled = apart > 2.0 / sample.n.sqrt() + most_ties / sample.n;
-        let observed = classes.statistics(if is_pulled { law } else { &grouped })?;
+        let observed =
+            classes.statistics(if is_pulled || self.is_coarse { law } else { &grouped })?;
         Some((shown, bootstrap.by_class(&grouped, classes, observed)?))
     }
 
@@ -178,6 +188,8 @@ impl<'a> Trial<'a> {
             anderson_darling,
             anderson_darling_p: p[2],
             is_accepted: p[2] > level + 1e-12,
+            objection: None,
+            is_recommended: false,
         })
     }
 }

@@ -4,7 +4,7 @@
 //! information criterion for a time and a rate, and a margin for the search over times.
 
 /// A step with fewer arrivals, unless it has none, would be fitted to a chance cluster.
-const LEAST_ARRIVALS: usize = 5;
+pub(super) const LEAST_ARRIVALS: usize = 5;
 const MOST_CANDIDATES: usize = 1500;
 
 /// A place on the axis of exposure, and the arrivals before it.

@@ -47,8 +47,7 @@ impl Classes {
 
     /// The probability up to the top of each class.
     pub(super) fn cumulative(&self, law: &Law) -> Option<Vec<f64>> {
-        let distribution = law.distribution().ok()?;
-        let tops = self.edges.iter().map(|&edge| distribution.cdf(edge)).chain([1.0]);
+        let tops = self.edges.iter().copied().map(law.cdf()?).chain([1.0]);
         Some(tops.collect::<Vec<_>>()).filter(|tops| tops.iter().all(|p| p.is_finite()))
     }
 

@@ -51,6 +51,13 @@ pub(super) fn estimate(form: Form, sample: &Sample) -> Law {
     }))
 }
 
+/// The estimate when each value stands for the interval that rounds to it, from a law near by.
+pub(super) fn refine_for_rounding(law: Law, sample: &Sample) -> Law {
+    let half = law.form.resolution / 2.0;
+    let moved = |steps: &[f64]| law.moved(steps, (sample.min() + half, sample.max() - half));
+    moved(&summit(law.movable().count(), 1e-7, |steps| moved(steps).rounded_log_likelihood(sample)))
+}
+
 /// A value that rounding put on a known end, where the density is 0 or infinite, stands for the
 /// half step inside it. This moves it to the middle of that, if there is any such value.
 pub(super) fn inside(form: Form, sample: &Sample) -> Option<Sample> {

@@ -51,36 +51,3 @@ pub(super) fn written(law: &Law, sample: &Sample) -> String {
     }
     spell(digits)
 }
-
-/// The data's own distribution, in at most about 30 points.
-pub(super) fn empirical(sample: &Sample, are_counts: bool) -> String {
-    const MOST: usize = 30;
-    const TAIL: [f64; 5] = [0.0, 0.001, 0.005, 0.01, 0.025];
-    if sample.cells.len() == 1 {
-        return figure(sample.min(), 15);
-    }
-    let spread = Some(sample.quantile(0.75) - sample.quantile(0.25)).filter(|&spread| spread > 0.0);
-    let spread = spread.unwrap_or(sample.range());
-    let digits = |x: f64| (4.0 + (x.abs() / spread).log10().ceil().clamp(0.0, 13.0)) as usize;
-    let number = |x: f64| figure(x, if are_counts { 15 } else { digits(x) });
-    let is_tied = sample.cells.len() as f64 <= sample.n / 5.0;
-    if sample.cells.len() <= MOST && (are_counts || is_tied) {
-        return call(
-            "discrete",
-            sample.cells.iter().map(|&(x, count)| format!("{}, {count}", number(x))),
-        );
-    }
-    if sample.n <= MOST as f64 {
-        let each = |&(x, count): &(f64, f64)| vec![number(x); count as usize];
-        return call("empirical", sample.cells.iter().flat_map(each));
-    }
-    let tail = || TAIL.into_iter().filter(|&p| p == 0.0 || p * sample.n >= 1.0);
-    let shares =
-        tail().chain((1..20).map(|i| f64::from(i) / 20.0)).chain(tail().rev().map(|p| 1.0 - p));
-    let point = |p: f64| {
-        let x = sample.quantile(p);
-        format!("{}, {}", number(if are_counts { x.round() } else { x }), figure(p, 4))
-    };
-    let text = call("piecewise", shares.map(point));
-    if are_counts { format!("round({text})") } else { text }
-}

@@ -3,19 +3,16 @@
 //! Choose it for durations, sizes and counts. A true family is rejected about as often as the
 //! confidence allows, rounded or not. Acceptance is no proof: few values accept many families.
 
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::thread;
-
 use devs_core::Error;
 
-use super::candidates::Trial;
 use super::describe::Description;
-use super::expression::{empirical, figure};
+use super::empirical::empirical;
+use super::expression::figure;
 use super::family::Family;
-use super::fitting::{Fit, Fitting, Unfitted};
+use super::fitting::{Fit, Fitting};
 use super::order::{Homogeneity, Independence, LEAST_VALUES, ranks};
-use super::reading::are_counts;
+use super::ranking::Ranking;
+use super::reading::{are_counts, is_named_as_count};
 use super::sample::Sample;
 
 /// Fits distributions to a sample.
@@ -32,9 +29,9 @@ use super::sample::Sample;
 #[must_use]
 pub struct Fitter {
     name: String,
-    families: Vec<Family>,
     discrete: Option<bool>,
-    threads: Option<usize>,
+    pub(super) families: Vec<Family>,
+    pub(super) threads: Option<usize>,
     pub(super) shift: Option<f64>,
     pub(super) min: Option<f64>,
     pub(super) max: Option<f64>,
@@ -127,36 +124,32 @@ impl Fitter {
         let sample = Sample::new(values.to_vec());
         self.check(&sample)?;
         let said = self.discrete.or(self.families.first().map(|family| family.is_discrete()));
-        let (mut is_discrete, mut reason) = match said {
+        let (is_discrete, mut reason) = match said {
             Some(said) if self.discrete.is_some() => (said, "you asked for it"),
             Some(said) => (said, "the family that you chose is of that kind"),
             None => are_counts(&self.name, &sample),
         };
         let resolution = sample.resolution();
-        let attempt = |counts: bool| {
-            let trial = Trial::new(self, &sample, resolution, counts);
-            (self.fit_each(&trial, counts), trial.is_coarse)
-        };
-        let any_accepted = |fits: &[Fit]| fits.iter().any(Fit::is_accepted);
-        let mut found = attempt(is_discrete);
-        if said.is_none() && sample.is_whole() && !any_accepted(&found.0.0) {
-            let other = attempt(!is_discrete);
-            // With few distinct values, a flexible continuous family fits anything.
-            if any_accepted(&other.0.0) && (!is_discrete || sample.cells.len() >= 10) {
-                (found, is_discrete) = (other, !is_discrete);
+        let mut ranking = Ranking::new(self, &sample, is_discrete);
+        let is_open = said.is_none() && sample.is_whole() && !is_named_as_count(&self.name);
+        let is_rejected = !ranking.fits.iter().any(Fit::is_accepted);
+        // With few distinct values, a flexible continuous family fits anything.
+        if is_open && is_rejected && (!is_discrete || sample.cells.len() >= 10) {
+            let other = Ranking::new(self, &sample, !is_discrete);
+            if other.recommends() {
+                ranking = other;
                 reason = "the values are whole, and no family of the other kind fits";
             }
         }
-        let ((fits, unfitted), is_coarse) = found;
+        let Ranking { is_discrete, mass, coarse_step, fits, unfitted } = ranking;
         let (level, varies) = (1.0 - self.confidence, sample.cells.len() > 1);
         let is_monotone = values.is_sorted() || values.iter().rev().is_sorted();
         let is_sorted = varies && values.len() >= 5 && is_monotone;
         let ranks =
             (varies && !is_sorted && values.len() >= LEAST_VALUES).then(|| ranks(values, &sample));
         let shuffles = super::stream(self.seed, "shuffles");
-        let coarse = is_coarse && !fits.is_empty();
-        let warning = coarse.then(|| {
-            let step = figure(resolution, 4);
+        let warning = coarse_step.map(|step| {
+            let step = figure(step, 4);
             format!(
                 "rounding to {step} is coarse, so each value was fitted as the interval around it"
             )
@@ -175,6 +168,7 @@ impl Fitter {
                 .as_ref()
                 .map(|ranks| Independence::new(values, &sample, ranks, level, shuffles)),
             homogeneity: ranks.map(|ranks| Homogeneity::new(&ranks, level)),
+            mass,
             fits,
             unfitted,
             empirical: empirical(&sample, is_discrete && sample.is_whole()),
@@ -216,40 +210,5 @@ impl Fitter {
         } else {
             return Ok(());
         }))
-    }
-
-    fn fit_each(&self, trial: &Trial<'_>, counts: bool) -> (Vec<Fit>, Vec<Unfitted>) {
-        let is_wanted = |family: &Family| {
-            family.is_discrete() == counts
-                && (self.families.is_empty() || self.families.contains(family))
-        };
-        let jobs: Vec<_> =
-            Family::all().filter(is_wanted).map(|family| (family, OnceLock::new())).collect();
-        let next = AtomicUsize::new(0);
-        // The slowest families stand last, so they start first.
-        let work = || {
-            while let Some((family, done)) =
-                jobs.iter().rev().nth(next.fetch_add(1, Ordering::Relaxed))
-            {
-                done.get_or_init(|| trial.run(*family));
-            }
-        };
-        let cores = || thread::available_parallelism().map_or(1, usize::from);
-        thread::scope(|scope| {
-            for _ in 1..jobs.len().min(self.threads.unwrap_or_else(cores)) {
-                // If no thread can be had, this one does the work.
-                _ = thread::Builder::new().spawn_scoped(scope, work);
-            }
-            work();
-        });
-        let (mut fits, mut unfitted) = (Vec::new(), Vec::new());
-        for result in jobs.into_iter().filter_map(|job| job.1.into_inner()).flatten() {
-            match result {
-                Ok(fit) => fits.push(fit),
-                Err(why) => unfitted.push(why),
-            }
-        }
-        fits.sort_by(|a, b| a.aic.total_cmp(&b.aic));
-        (fits, unfitted)
     }
 }

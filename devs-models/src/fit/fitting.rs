@@ -17,7 +17,7 @@ record! {
         n: usize,
         /// The result in plain sentences, with any doubt about the data first.
         conclusion: String as str,
-        /// What to paste into a model: the best accepted fit, or else the empirical distribution.
+        /// What to paste into a model: the recommended fit, or else the empirical distribution.
         expression: String as str,
         /// Whether the values were taken as counts.
         #[serde(rename = "discrete")]
@@ -35,11 +35,14 @@ record! {
         independence: Option<Independence> as Option<Independence>,
         /// It is missing for values that are sorted, or fewer than ten.
         homogeneity: Option<Homogeneity> as Option<Homogeneity>,
+        /// A value that holds a share of the data by itself, such as 0. Each fit is then that share
+        /// and a family for the rest.
+        mass: Option<f64>,
         /// The fits by AIC, best first.
         fits: Vec<Fit> as [Fit],
         /// The families that cannot apply.
         unfitted: Vec<Unfitted> as [Unfitted],
-        /// The data's own distribution, as an expression of at most about 30 points.
+        /// The data's own distribution, as a short expression that keeps their mean and variance.
         empirical: String as str,
         /// One minus the level of each test.
         confidence: f64,
@@ -67,7 +70,7 @@ record! {
         /// The distribution, with all its digits.
         #[serde(skip)]
         distribution: Distribution as Distribution,
-        /// The parameters by name, and last any `shift`.
+        /// The parameters by name, with any `mass_share` first and any `shift` last.
         #[serde(serialize_with = "as_map")]
         params: Vec<(&'static str, f64)> as [(&'static str, f64)],
         /// How many of them were estimated.
@@ -91,6 +94,12 @@ record! {
         /// The verdict of Anderson–Darling alone, since three chances to reject would be too many.
         #[serde(rename = "accepted")]
         is_accepted: bool,
+        /// How a fit that is accepted, or close to the data, would change their mean, spread or range.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        objection: Option<String> as Option<String>,
+        /// Whether this is the [best](Fitting::best) fit.
+        #[serde(rename = "recommended")]
+        is_recommended: bool,
     }
 }
 
@@ -108,10 +117,18 @@ fn as_map<S: Serializer>(pairs: &[(&str, f64)], serializer: S) -> Result<S::Ok, 
     serializer.collect_map(pairs.iter().copied())
 }
 
+impl Fit {
+    /// Whether it is so near the data that only a very large sample can reject it.
+    pub(super) fn is_close(&self) -> bool {
+        self.ks < 0.02
+    }
+}
+
 impl Fitting {
-    /// The accepted fit with the least AIC.
+    /// The accepted fit with the least AIC, of those with no [objection](Fit::objection). If the
+    /// families were chosen and each has one, it is the first accepted fit, with a warning.
     pub fn best(&self) -> Option<&Fit> {
-        self.fits.iter().find(|fit| fit.is_accepted)
+        self.fits.iter().find(|fit| fit.is_recommended)
     }
 
     /// Fills in the expression, the conclusion and the warnings from the rest.
@@ -134,6 +151,9 @@ impl Fitting {
             }
             None if self.fits.is_empty() => {
                 "No family can be fitted: use the empirical distribution.".into()
+            }
+            None if self.fits.iter().any(Fit::is_accepted) => {
+                "Each accepted family would change the data: use the empirical distribution.".into()
             }
             None => "No family fits: use the empirical distribution.".into(),
         };
@@ -160,17 +180,14 @@ impl Fitting {
         if self.n < 20 {
             cautions.push("with fewer than 20 values, the tests can reject very little".to_owned());
         }
-        if let Some(fit) = best.filter(|_| self.summary.min >= 0.0) {
-            let negative = fit.distribution.cdf(-f64::MIN_POSITIVE);
-            if negative > 1e-12 {
-                cautions.push(format!(
-                    "a share of {} of the draws is negative: for a duration, write truncate({}, 0)",
-                    figure(negative, 2),
-                    fit.expression
-                ));
-            }
+        if let Some(objection) = best.and_then(|fit| fit.objection.as_ref()) {
+            cautions.push(format!(
+                "the family that you chose would change the data, since {objection}: \
+                 try all the families, or use the empirical distribution"
+            ));
         }
-        if let Some(fit) = self.fits.first().filter(|fit| best.is_none() && fit.ks < 0.02) {
+        let is_usable = |fit: &&Fit| fit.is_close() && fit.objection.is_none();
+        if let Some(fit) = self.fits.first().filter(is_usable).filter(|_| best.is_none()) {
             cautions.push(format!(
                 "so many values reject even a close fit: {} is within {} of their distribution function",
                 fit.expression,

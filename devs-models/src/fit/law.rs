@@ -1,13 +1,17 @@
 //! A family in the form that is to be fitted, and with values for its parameters.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{SQRT_2, TAU};
 
+use statrs::function::erf::erfc;
 use statrs::function::gamma::ln_gamma;
 
 use super::family::Family::{self, *};
 use super::family::Role;
 use super::sample::Sample;
 use crate::{Distribution, DistributionError};
+
+/// From this mean on, Wilson and Hilferty's formula gives a Poisson's probabilities within 1e-6.
+const LARGE_POISSON: f64 = 1e4;
 
 /// What is known before the data are seen.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -93,6 +97,22 @@ impl Law {
         self.truncation().map_or(Ok(whole.clone()), |(min, max)| whole.truncate(min, max))
     }
 
+    /// The distribution function, for the tests, which call it very often. The exact one of a
+    /// large Poisson takes time in proportion to the root of its mean.
+    pub(super) fn cdf(&self) -> Option<impl Fn(f64) -> f64> {
+        let (distribution, [mean, .., shift]) = (self.distribution().ok()?, self.values);
+        let is_large =
+            self.form.family == Poisson && mean >= LARGE_POISSON && !self.form.is_truncated();
+        Some(move |x: f64| {
+            if !is_large || x < shift {
+                return distribution.cdf(x);
+            }
+            let shape = (x - shift).floor() + 1.0;
+            let z = 3.0 * shape.sqrt() * ((mean / shape).cbrt() - 1.0 + 1.0 / (9.0 * shape));
+            erfc(z / SQRT_2) / 2.0
+        })
+    }
+
     /// The logarithm of the density, or of the mass, for values that the law can take.
     pub(super) fn ln_density(&self) -> impl Fn(f64) -> f64 {
         let ([a, b, c, d, shift], family) = (self.values, self.form.family);
@@ -142,6 +162,21 @@ impl Law {
 
     pub(super) fn log_likelihood(&self, sample: &Sample) -> f64 {
         sample.n * sample.average(self.ln_density())
+    }
+
+    /// The same, with the mean density over the interval that rounds to each value.
+    pub(super) fn rounded_log_likelihood(&self, sample: &Sample) -> f64 {
+        let Ok(distribution) = self.distribution() else { return f64::NAN };
+        let (step, ln_density) = (self.form.resolution, self.ln_density());
+        let (least, greatest) = distribution.support();
+        let ln_mean_density = |x: f64| {
+            match distribution.cdf(x + step / 2.0) - distribution.cdf(x - step / 2.0) {
+                // Far out in a tail, the difference has no digits left.
+                chance if chance < 1e-12 && least < x && x < greatest => ln_density(x),
+                chance => (chance / step).ln(),
+            }
+        };
+        sample.n * sample.average(ln_mean_density)
     }
 
     /// The places of the parameters that a search can move by degrees.

@@ -49,12 +49,16 @@ pub fn time_stamp_evidence(name: &str, values: &[f64]) -> Option<&'static str> {
         .then_some("the values never fall, and have no thin tail as a sorted sample would")
 }
 
+pub(super) fn is_named_as_count(name: &str) -> bool {
+    has_word(name, COUNTS)
+}
+
 /// Whether to take the values as counts, and why.
 pub(super) fn are_counts(name: &str, sample: &Sample) -> (bool, &'static str) {
     let sd = sample.sd();
     if !sample.is_whole() {
         (false, "not all the values are whole numbers")
-    } else if has_word(name, COUNTS) {
+    } else if is_named_as_count(name) {
         (true, "the values are whole, and the name is that of a count")
     } else if has_word(name, SPANS) || has_word(name, UNITS) {
         (false, "the values are whole, but the name is that of a duration")

@@ -51,13 +51,13 @@ pub(super) fn continuous(sample: &Sample, distribution: &Distribution) -> Three 
 }
 
 /// The statistics for whole numbers: each value, and each gap between values, is a class.
-pub(super) fn discrete(sample: &Sample, distribution: &Distribution) -> Three {
+pub(super) fn discrete(sample: &Sample, cdf: impl Fn(f64) -> f64) -> Three {
     let (mut classes, mut last) = (Vec::new(), f64::NEG_INFINITY);
     for &(x, count) in &sample.cells {
         if x - 1.0 > last {
-            classes.push((0.0, distribution.cdf(x - 1.0)));
+            classes.push((0.0, cdf(x - 1.0)));
         }
-        classes.push((count, distribution.cdf(x)));
+        classes.push((count, cdf(x)));
         last = x;
     }
     classes.push((0.0, 1.0));

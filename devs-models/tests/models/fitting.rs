@@ -209,6 +209,24 @@ fn awkward_samples_get_reasons_and_finite_figures() {
 }
 
 #[test]
+fn a_large_poisson_is_told_from_counts_that_vary_less() {
+    let wide = only("poisson").fit(&draw("poisson(1e6)", 2000, 0.0, 0)).unwrap();
+    let (fit, values) = (&wide.fits()[0], wide.values());
+    let gap = |x: f64| {
+        let share = values.iter().filter(|&&value| value <= x).count() as f64 / 2000.0;
+        (share - fit.distribution().cdf(x)).abs()
+    };
+    let ks = values.iter().map(|&x| gap(x).max(gap(x - 1.0))).fold(0.0, f64::max);
+    assert!((fit.ks() - ks).abs() < 1e-6, "{fit:?}");
+
+    let narrow = draw("discrete_uniform(999995, 1000005)", 22_000, 0.0, 0);
+    for family in ["poisson", "geometric"] {
+        let fitting = only(family).with_shift(0.0).fit(&narrow).unwrap();
+        assert!(!fitting.fits()[0].is_accepted(), "{family}");
+    }
+}
+
+#[test]
 fn the_result_does_not_depend_on_the_threads() {
     let values = draw("gamma(2, 3)", 40, 0.0, 0);
     assert_eq!(quick().fit(&values).unwrap(), quick().with_threads(4).fit(&values).unwrap());

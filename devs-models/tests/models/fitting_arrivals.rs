@@ -76,3 +76,51 @@ fn a_sorted_sample_is_not_taken_for_stamps() {
     );
     assert!(ArrivalFitter::new().fit(&[1.0, 1.0, 2.0]).is_err());
 }
+
+#[test]
+fn arrivals_at_the_same_time_each_day_keep_their_number_and_their_hours() {
+    let timetables: [&[f64]; 7] = [
+        &[8.0 + 10.0 / 60.0],
+        &[0.0],
+        &[8.0, 16.0],
+        &[6.0, 18.0],
+        &[9.25, 9.25, 9.25],
+        &[7.1, 12.35, 23.0 + 59.0 / 60.0],
+        &[std::f64::consts::PI, 10.0],
+    ];
+    for (hours, days) in timetables.into_iter().flat_map(|hours| [6, 400].map(|days| (hours, days)))
+    {
+        let day = |day: i32| hours.iter().map(move |hour| 24.0 * f64::from(day) + hour);
+        let times: Vec<f64> = (0..days).flat_map(day).collect();
+        let fit = ArrivalFitter::new().with_period(24.0).fit(&times).unwrap();
+        let batch = times.len() as f64 / fit.times().len() as f64;
+        let between = |from: f64, to: f64| batch * fit.table().expected(from.into(), to.into());
+        let case = format!("{days} days of {hours:?}: {}", fit.keys());
+        let near = between((hours[0] - 0.1).max(0.0), (hours[hours.len() - 1] + 1.0).min(24.0));
+        for total in [between(0.0, 24.0), near] {
+            // The table is printed to four digits.
+            assert!((total / hours.len() as f64 - 1.0).abs() < 0.005, "{case}");
+        }
+    }
+}
+
+#[test]
+fn stamps_that_differ_only_by_rounding_make_no_empty_step() {
+    let mut times = stamps(&RateTable::new([(0, 1.0)]).unwrap(), 400.0, 0);
+    times.extend((0..6).map(|i| 200.5 + 1e-12 * f64::from(i)));
+    let fit = ArrivalFitter::new().with_start(0.0).with_end(400.0).fit(&times).unwrap();
+    let expected = fit.table().expected(Time::ZERO, Time::new(400.0));
+    assert!((expected / times.len() as f64 - 1.0).abs() < 0.005, "{}", fit.keys());
+}
+
+#[test]
+fn each_fault_of_a_table_has_its_own_message() {
+    let times = stamps(&RateTable::new([(0, 1.0), (100, 9.0)]).unwrap(), 200.0, 0);
+    for (scale, advice) in [(1e9, "in a larger unit"), (1e-13, "in a smaller unit")] {
+        let scaled: Vec<f64> = times.iter().map(|time| time * scale).collect();
+        let error = ArrivalFitter::new().fit(&scaled).unwrap_err().to_string();
+        assert!(error.contains(advice), "{error}");
+    }
+    let error = |start: f64| RateTable::new([(2.0, 1.0), (start, 1.0)]).unwrap_err().to_string();
+    assert!(error(1.0).contains("out of order") && error(1e12).contains("where the clock ends"));
+}

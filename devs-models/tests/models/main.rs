@@ -15,6 +15,7 @@ mod faults;
 mod files;
 mod fitting;
 mod fitting_arrivals;
+mod fitting_shapes;
 mod fleet;
 mod flow;
 mod flow_networks;

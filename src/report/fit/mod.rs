@@ -25,7 +25,11 @@ pub(crate) fn fit_row(fit: &Fit) -> [String; 7] {
         test(fit.chi_square(), fit.chi_square_p()),
         test(fit.ks(), fit.ks_p()),
         test(fit.anderson_darling(), fit.anderson_darling_p()),
-        if fit.is_accepted() { "accepted" } else { "rejected" }.to_owned(),
+        match fit.objection() {
+            _ if !fit.is_accepted() => "rejected".to_owned(),
+            Some(objection) => format!("accepted, but {objection}"),
+            None => "accepted".to_owned(),
+        },
     ]
 }
 
@@ -83,7 +87,20 @@ pub(crate) fn checks(fitting: &Fitting) -> Vec<[String; 2]> {
         ("Independence", independence),
         ("Homogeneity", homogeneity),
     ];
-    rows.map(|(name, text)| [name.to_owned(), text]).into()
+    let mass = mass(fitting).map(|(value, count)| {
+        let text = format!(
+            "{} are exactly {}: the families are fitted to the rest, and tested on it",
+            counted(count as u64, "value"),
+            number(value)
+        );
+        ("Point mass", text)
+    });
+    rows.into_iter().chain(mass).map(|(name, text)| [name.to_owned(), text]).collect()
+}
+
+/// The value of the point mass, and how often it occurs.
+fn mass(fitting: &Fitting) -> Option<(f64, usize)> {
+    fitting.mass().map(|mass| (mass, fitting.values().iter().filter(|&&x| x == mass).count()))
 }
 
 impl From<&Fitting> for Report {
@@ -92,7 +109,7 @@ impl From<&Fitting> for Report {
             .seed(fitting.seed())
             .fact("Values", super::grouped(fitting.n() as u64))
             .fact("Mean", number(fitting.summary().mean()))
-            .fact("Best fit", fitting.best().map_or("none", Fit::name))
+            .fact("Best fit", fitting.best().map_or("empirical", Fit::name))
             .warnings(fitting.warnings())
             .heading("For the model")
             .code(fitting.expression())

@@ -3,7 +3,7 @@
 use devs_models::Distribution;
 use devs_models::fit::{Fit, Fitting};
 
-use crate::report::Plot;
+use crate::report::{Plot, number};
 
 const POINTS: u32 = 200;
 
@@ -16,10 +16,14 @@ pub(super) fn density(of: &Distribution, from: f64, to: f64) -> impl Iterator<It
     })
 }
 
-/// The best three, with the recommended one first.
-fn leaders(fitting: &Fitting) -> Vec<&Fit> {
-    let others = fitting.fits().iter().filter(|&fit| Some(fit) != fitting.best());
-    fitting.best().into_iter().chain(others).take(3).collect()
+/// The best three by name, with what is recommended first.
+fn leaders(fitting: &Fitting) -> Vec<(&str, Distribution)> {
+    let mut fits: Vec<&Fit> = fitting.fits().iter().collect();
+    fits.sort_by_key(|fit| !fit.is_recommended());
+    let is_empirical = fitting.best().is_none() && !fits.is_empty();
+    let empirical = fitting.empirical().parse().ok().filter(|_| is_empirical);
+    let fits = fits.into_iter().map(|fit| (fit.name(), fit.distribution().clone()));
+    empirical.map(|law| ("empirical", law)).into_iter().chain(fits).take(3).collect()
 }
 
 pub(super) fn of_fits(fitting: &Fitting) -> Vec<Plot> {
@@ -28,13 +32,27 @@ pub(super) fn of_fits(fitting: &Fitting) -> Vec<Plot> {
     let mut sorted = fitting.values().to_vec();
     sorted.sort_unstable_by(f64::total_cmp);
 
+    // A point mass has no density, and its bar would dwarf the others.
+    let mass = super::mass(fitting);
+    let at_mass = |from: f64, to: f64| match mass {
+        Some((value, count)) if (from..=to).contains(&value) => count as f64 / n,
+        _ => 0.0,
+    };
     let bars: Vec<_> = (bins.iter())
-        .map(|bin| (bin.from(), bin.to(), bin.count() as f64 / n / (bin.to() - bin.from())))
+        .map(|bin| {
+            let share = (bin.count() as f64 / n - at_mass(bin.from(), bin.to())).max(0.0);
+            (bin.from(), bin.to(), share / (bin.to() - bin.from()))
+        })
         .collect();
     let ceiling = 1.5 * bars.iter().map(|bar| bar.2).fold(0.0, f64::max);
     let height = if fitting.is_discrete() { "probability" } else { "density" };
     let mut histogram =
         Plot::new("Histogram and the best fits", name, height).bars("data", bars).wide();
+    if let Some((value, count)) = mass {
+        let (share, value) = (number(100.0 * count as f64 / n), number(value));
+        histogram =
+            histogram.caption(format!("The {share}% of the values at {value} are left out."));
+    }
     let shares = sorted.iter().enumerate().map(|(i, &x)| (x, (i + 1) as f64 / n));
     let mut cumulative = Plot::new("Distribution function", name, "share at or below")
         .steps("data", [(sorted[0], 0.0)].into_iter().chain(shares));
@@ -43,18 +61,21 @@ pub(super) fn of_fits(fitting: &Fitting) -> Vec<Plot> {
         .dashed("perfect fit", [sorted[0], sorted[sorted.len() - 1]].map(|x| (x, x)));
     let shown = sorted.len().min(POINTS as usize);
     let ranks = (0..shown).map(|i| i * (sorted.len() - 1) / (shown - 1).max(1));
-    for fit in leaders(fitting) {
-        let (label, law) = (fit.name(), fit.distribution());
+    for (label, law) in &leaders(fitting) {
         let xs = (0..=POINTS).map(|i| from + (to - from) * f64::from(i) / f64::from(POINTS));
         if fitting.is_discrete() {
             let masses = bins.iter().map(|bin| {
                 let (left, right) = (bin.from(), bin.to());
-                (f64::midpoint(left, right), (law.cdf(right) - law.cdf(left)) / (right - left))
+                let share = law.cdf(right) - law.cdf(left) - at_mass(left, right);
+                (f64::midpoint(left, right), share / (right - left))
             });
             histogram = histogram.line(label, masses.clone()).points(label, masses);
             cumulative = cumulative.steps(label, xs.map(|x| (x.floor().max(from), law.cdf(x))));
         } else {
-            histogram = histogram.line(label, density(law, from, to).filter(|at| at.1 <= ceiling));
+            let strip = (to - from) / f64::from(POINTS);
+            let is_shown =
+                |&(x, y): &(f64, f64)| y <= ceiling && at_mass(x - strip, x + strip) == 0.0;
+            histogram = histogram.line(label, density(law, from, to).filter(is_shown));
             cumulative = cumulative.line(label, xs.map(|x| (x, law.cdf(x))));
         }
         let pairs = ranks.clone().map(|i| (law.quantile((i as f64 + 0.5) / n), sorted[i]));

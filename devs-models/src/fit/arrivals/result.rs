@@ -107,20 +107,35 @@ pub(super) fn table(steps: &[RateStep], period: Option<f64>) -> Result<(RateTabl
     let rows: Vec<_> =
         steps.iter().map(|step| (time(step.from, narrowest), figure(step.rate, 4))).collect();
     let read = |text: &str| text.parse().unwrap_or(f64::NAN);
-    let table = RateTable::new(rows.iter().map(|row| (Time::new(read(&row.0)), read(&row.1))));
-    let table = table.and_then(|table| {
-        period.into_iter().try_fold(table, |table, period| table.with_period(Time::new(period)))
-    });
-    let table = table.map_err(|_| {
-        Error::invalid(
-            "these times are beyond the range of a model's clock: give them in another unit",
-        )
-    })?;
+    let times: Vec<Time> =
+        rows.iter().map(|row| read(&row.0)).chain(period).map(Time::new).collect();
+    check_clock(&times, narrowest)?;
+    let table = RateTable::new(times.into_iter().zip(rows.iter().map(|row| read(&row.1))))?;
+    let table = period.into_iter().try_fold(table, RateTable::with_period)?;
     let rows: Vec<String> = rows.iter().map(|(from, rate)| format!("[{from}, {rate}]")).collect();
     let lines: Vec<String> = rows.chunks(6).map(|line| line.join(", ")).collect();
     let period =
         period.map(|period| format!("\nperiod = {}", figure(period, 15))).unwrap_or_default();
     Ok((table, format!("rates = [{}]{period}", lines.join(",\n         "))))
+}
+
+/// Whether a model's clock can tell the steps' times, and the period after them, apart.
+fn check_clock(times: &[Time], narrowest: f64) -> Result<(), Error> {
+    Err(Error::invalid(if !times.iter().all(|time| time.is_finite()) {
+        format!(
+            "the table's times go beyond the range of a model's clock, which ends at {}: \
+             give them in a larger unit",
+            figure(Time::MAX.as_f64(), 2)
+        )
+    } else if !times.is_sorted_by(|a, b| a < b) {
+        format!(
+            "a step of the table lasts {}, which is less than the tick of a model's clock, 1e-9: \
+             give the times in a smaller unit, or choose a wider interval",
+            figure(narrowest, 2)
+        )
+    } else {
+        return Ok(());
+    }))
 }
 
 impl ArrivalFit {
