@@ -123,7 +123,8 @@ impl Grouping {
     /// Where a group ends and the next begins: at one place, unless there is a clear gap.
     fn border(&self, left: &Sample, right: &Sample) -> (f64, f64) {
         let (end, start) = (left.max() + self.width, right.min());
-        if start - end > left.range().min(right.range()) / 2.0 {
+        let narrower = left.range().min(right.range());
+        if narrower == 0.0 || start - end > narrower / 2.0 + self.resolution {
             return (end, start);
         }
         let half = (start - end) / 2.0;

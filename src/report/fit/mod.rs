@@ -109,7 +109,7 @@ impl From<&Fitting> for Report {
             .seed(fitting.seed())
             .fact("Values", super::grouped(fitting.n() as u64))
             .fact("Mean", number(fitting.summary().mean()))
-            .fact("Best fit", fitting.best().map_or("empirical", Fit::name))
+            .fact("Best fit", fitting.best().map_or(plots::EMPIRICAL, Fit::name))
             .warnings(fitting.warnings())
             .heading("For the model")
             .code(fitting.expression())

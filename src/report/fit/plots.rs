@@ -6,6 +6,7 @@ use devs_models::fit::{Fit, Fitting};
 use crate::report::{Plot, number};
 
 const POINTS: u32 = 200;
+pub(super) const EMPIRICAL: &str = "empirical";
 
 /// The mean density over each of many narrow strips, which stays finite where the density does not.
 pub(super) fn density(of: &Distribution, from: f64, to: f64) -> impl Iterator<Item = (f64, f64)> {
@@ -23,7 +24,7 @@ fn leaders(fitting: &Fitting) -> Vec<(&str, Distribution)> {
     let is_empirical = fitting.best().is_none() && !fits.is_empty();
     let empirical = fitting.empirical().parse().ok().filter(|_| is_empirical);
     let fits = fits.into_iter().map(|fit| (fit.name(), fit.distribution().clone()));
-    empirical.map(|law| ("empirical", law)).into_iter().chain(fits).take(3).collect()
+    empirical.map(|law| (EMPIRICAL, law)).into_iter().chain(fits).take(3).collect()
 }
 
 pub(super) fn of_fits(fitting: &Fitting) -> Vec<Plot> {
@@ -63,19 +64,23 @@ pub(super) fn of_fits(fitting: &Fitting) -> Vec<Plot> {
     let ranks = (0..shown).map(|i| i * (sorted.len() - 1) / (shown - 1).max(1));
     for (label, law) in &leaders(fitting) {
         let xs = (0..=POINTS).map(|i| from + (to - from) * f64::from(i) / f64::from(POINTS));
+        let by_bin = bins.iter().map(|bin| {
+            let (left, right) = (bin.from(), bin.to());
+            let share = law.cdf(right) - law.cdf(left) - at_mass(left, right);
+            (f64::midpoint(left, right), share / (right - left))
+        });
         if fitting.is_discrete() {
-            let masses = bins.iter().map(|bin| {
-                let (left, right) = (bin.from(), bin.to());
-                let share = law.cdf(right) - law.cdf(left) - at_mass(left, right);
-                (f64::midpoint(left, right), share / (right - left))
-            });
-            histogram = histogram.line(label, masses.clone()).points(label, masses);
+            histogram = histogram.line(label, by_bin.clone()).points(label, by_bin);
             cumulative = cumulative.steps(label, xs.map(|x| (x.floor().max(from), law.cdf(x))));
         } else {
             let strip = (to - from) / f64::from(POINTS);
             let is_shown =
                 |&(x, y): &(f64, f64)| y <= ceiling && at_mass(x - strip, x + strip) == 0.0;
-            histogram = histogram.line(label, density(law, from, to).filter(is_shown));
+            histogram = match *label {
+                // In narrow strips its density is all steps and spikes.
+                EMPIRICAL => histogram.line(label, by_bin),
+                _ => histogram.line(label, density(law, from, to).filter(is_shown)),
+            };
             cumulative = cumulative.line(label, xs.map(|x| (x, law.cdf(x))));
         }
         let pairs = ranks.clone().map(|i| (law.quantile((i as f64 + 0.5) / n), sorted[i]));
