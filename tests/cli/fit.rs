@@ -70,7 +70,7 @@ fn many_zeros_become_a_mass_beside_a_family() {
     );
     let run = Folder::with(&[("m.toml", &model)]).devs("run m.toml --replications 2 --json").json();
     // By Little's law the mean content is the mean duration. Its standard error here is 0.7%.
-    let content = run["measures"]["desk.work_in_progress"]["mean"].as_f64().unwrap();
+    let content = run["measures"]["desk.jobs"]["mean"].as_f64().unwrap();
     assert!((content / fitting["summary"]["mean"].as_f64().unwrap() - 1.0).abs() < 0.03, "{run}");
 }
 
