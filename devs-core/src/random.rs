@@ -107,6 +107,11 @@ impl Stream {
     }
 }
 
+/// A number that changes when any of the streams is drawn from.
+pub(crate) fn digest(streams: &[Stream]) -> u64 {
+    streams.iter().fold(0, |digest, stream| digest ^ stream.clone().next_u64())
+}
+
 impl TryRng for Stream {
     type Error = Infallible;
 

@@ -18,6 +18,7 @@ pub(crate) struct Endings(HashMap<Point, AtPoint>);
 #[derive(Default)]
 struct AtPoint {
     runs: u64,
+    is_deterministic: bool,
     /// By kind and component: the warnings of the first run that gave any, and how many runs did.
     warnings: BTreeMap<(RunWarningKind, String), (Vec<RunWarning>, u64)>,
     stranded: Runs,
@@ -49,6 +50,11 @@ impl Endings {
 
     pub(crate) fn forget(&mut self, point: &Point) {
         self.0.remove(point);
+    }
+
+    /// Whether the runs at a point draw no random number, if they have said.
+    pub(crate) fn is_deterministic(&self, point: &Point) -> Option<bool> {
+        self.0.get(point).map(|at_point| at_point.is_deterministic)
     }
 
     /// The warnings for a result about one point.
@@ -93,6 +99,7 @@ fn with_others(mut warnings: Vec<Warning>, mut others: Vec<String>) -> Vec<Warni
 impl AtPoint {
     fn add(&mut self, ending: &Ending) {
         self.runs += 1;
+        self.is_deterministic = ending.is_deterministic;
         let same =
             |a: &RunWarning, b: &RunWarning| a.kind() == b.kind() && a.component() == b.component();
         for warnings in ending.warnings.chunk_by(same) {

@@ -49,6 +49,7 @@ mod select;
 mod simulation;
 mod solvers;
 mod summary;
+mod uses;
 
 pub use compare::{ComparePlan, Comparison, Difference, Verdict};
 pub use contest::{Attempt, Contest, ContestPlan, Entrant};

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use devs_core::{Ending, Replication, Stream};
 
 use crate::analysis::slices::{Slices, Slicing};
+use crate::uses::Uses;
 use crate::{Cause, Identity, Point};
 
 /// Maps a point and a replication to measures.
@@ -70,11 +71,13 @@ impl Trial {
 
     /// Which random numbers it draws.
     pub fn replication(&self) -> Replication {
+        Uses::note_random_numbers();
         self.replication
     }
 
     /// The seed of the whole study.
     pub fn seed(&self) -> u64 {
+        Uses::note_random_numbers();
         self.seed
     }
 
@@ -86,7 +89,7 @@ impl Trial {
 
     /// This replication's stream for a purpose. It is the same at every point.
     pub fn stream(&self, purpose: &str) -> Stream {
-        Stream::new(self.seed, self.replication, "", purpose)
+        Stream::new(self.seed(), self.replication(), "", purpose)
     }
 }
 
@@ -137,6 +140,7 @@ impl Observation {
 
     /// The measures by name, in the objective's order.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, Option<f64>)> {
+        Uses::note_measures();
         self.names.iter().map(String::as_str).zip(self.values.iter().copied())
     }
 
@@ -146,6 +150,7 @@ impl Observation {
     }
 
     pub(crate) fn position(&self, name: &str) -> Option<usize> {
+        Uses::note_measures();
         self.names.iter().position(|known| known == name)
     }
 }
@@ -198,6 +203,11 @@ impl Evaluator for Function {
         trial: &Trial,
         _: &dyn Fn() -> bool,
     ) -> Result<Option<Observation>, Cause> {
-        (self.body)(trial, &self.names).map(Some)
+        let mut uses = Uses::default();
+        let mut observation = uses.watch(|| (self.body)(trial, &self.names))?;
+        if !uses.random_numbers && !self.names.is_empty() {
+            observation.ending.get_or_insert_default().is_deterministic = true;
+        }
+        Ok(Some(observation))
     }
 }

@@ -135,7 +135,9 @@ impl Term {
         purpose: &str,
     ) -> Result<Option<f64>, Cause> {
         let slots = Replicated { term: self, trial, observation, lacks: Cell::new(false) };
-        match self.formula.number(&slots, Some(&mut trial.stream(purpose))) {
+        // The driver takes a formula that asks for no stream to be free of noise.
+        let mut stream = self.formula.is_random().then(|| trial.stream(purpose));
+        match self.formula.number(&slots, stream.as_mut()) {
             _ if slots.lacks.get() => Ok(None),
             value => Ok(Some(value?)),
         }

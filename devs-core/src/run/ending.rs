@@ -8,6 +8,7 @@ use super::backlog::{Backlog, MOST_KEPT};
 use super::panics::guard;
 use super::root::Run;
 use crate::model::end_report::Wait;
+use crate::random::digest;
 use crate::{EndReport, RootCoordinator, RunWarning, RunWarningKind, Structure, Time};
 
 /// A large model could otherwise give the same warning a million times.
@@ -27,6 +28,8 @@ pub struct Ending {
     pub is_at_rest: bool,
     /// Whether rates or staff vary by design, so that the measures need not settle.
     pub varies: bool,
+    /// Whether no random number was drawn, so that every replication gives the same measures.
+    pub is_deterministic: bool,
 }
 
 impl Ending {
@@ -59,6 +62,7 @@ impl RootCoordinator {
             backlog: backlog(&mut report, structure),
             is_at_rest: report.is_at_rest(),
             varies: report.longest_variation * 8 > length,
+            is_deterministic: digest(&kernel.services.streams) == self.run.unused_streams,
         }
     }
 

@@ -60,6 +60,8 @@ pub(crate) struct Run {
     /// The nested coordinators keep nothing outside the kernel between steps.
     pub(super) flat: Option<Flat>,
     pub(super) seed: u64,
+    /// The digest of the streams before any was drawn from.
+    pub(super) unused_streams: u64,
     pub(super) time_unit: Option<Arc<str>>,
     pub(super) replication: Replication,
     pub(super) start: Time,

@@ -15,7 +15,7 @@ use crate::engine::layout::{INPUTS, METERS, STREAMS};
 use crate::engine::nested::{Nested, initial_elapsed};
 use crate::engine::post::Post;
 use crate::engine::rounding::Rounding;
-use crate::random::StreamKey;
+use crate::random::{StreamKey, digest};
 use crate::structure::blueprint::{Plan, Start};
 use crate::{Blueprint, End, Engine, Error, Experiment, MeasureInfo, MeasureKind, Replication};
 use crate::{Limit, RootCoordinator, Stream, Structure, Time};
@@ -60,6 +60,7 @@ impl Blueprint {
         let default_limit = (1000 * u64::from(structure.len())).max(Limit::InstantSteps.get());
         let instant_limit = Limit::InstantSteps.changed().or(experiment.instant_limit);
         let run = Run {
+            unused_streams: digest(&services.streams),
             kernel: Kernel::new(&start.places, services, post, routes),
             structure,
             flat: None,
