@@ -59,12 +59,12 @@ impl fmt::Display for Estimate {
         let decimals = |size: f64, digits: f64| (digits - 1.0 - size.log10().floor()).max(0.0);
         let text = match (self.mean, self.half_width) {
             (None, _) => "missing".to_owned(),
-            (Some(mean), Some(half)) if half > 1e-9 * mean.abs() => {
+            (Some(mean), Some(half)) if half > rounding(mean) => {
                 match decimals(half, 2.0) as usize {
                     places @ ..=9 if mean.abs() < 1e15 => {
                         format!("{mean:.places$} ± {half:.places$}")
                     }
-                    _ => format!("{} ± {half:.1e}", short(mean)),
+                    _ => format!("{} ± {half:.1e}", resolved(mean, half)),
                 }
             }
             (Some(mean), Some(_)) => format!("{} ± 0", short(mean)),
@@ -74,12 +74,26 @@ impl fmt::Display for Estimate {
     }
 }
 
+/// The half-width that rounding errors can give a constant of this size. A large number, such as a
+/// date in milliseconds, needs all its digits.
+fn rounding(mean: f64) -> f64 {
+    (1e-12 * mean.abs().min(1e6)).max(f64::EPSILON * mean.abs())
+}
+
 /// A number to six significant digits, or to the unit if it has more whole digits.
 pub(crate) fn short(number: f64) -> String {
-    let rounded: f64 = format!("{number:.5e}").parse().unwrap_or(number);
+    resolved(number, 0.0)
+}
+
+/// As [`short`], with more digits if it takes them to reach the second digit of a `margin` above 0.
+pub(crate) fn resolved(number: f64, margin: f64) -> String {
+    let whole = number.abs().log10().floor() + 1.0;
+    let needed = if margin > 0.0 { whole + 1.0 - margin.log10().floor() } else { 0.0 };
+    let is_plain = (1e-5..1e15).contains(&number.abs());
+    let digits = needed.max(if is_plain { whole } else { 0.0 }).clamp(6.0, 17.0) as usize;
+    let rounded: f64 = format!("{number:.0$e}", digits - 1).parse().unwrap_or(number);
     match rounded.abs() {
-        0.0 | 1e-5..1e6 => rounded.to_string(),
-        1e6..1e15 => number.round().to_string(),
+        0.0 | 1e-5..1e15 => rounded.to_string(),
         _ => format!("{rounded:e}"),
     }
 }
@@ -133,6 +147,14 @@ impl FromIterator<f64> for Moments {
         let mut moments = Moments::default();
         values.into_iter().filter(|value| !value.is_nan()).for_each(|value| moments.add(value));
         moments
+    }
+}
+
+/// The chance that Student's t exceeds a value.
+pub(crate) fn t_tail(value: f64, freedom: u64) -> f64 {
+    match StudentsT::new(0.0, 1.0, freedom as f64) {
+        Ok(t) if freedom < 10_000 => t.sf(value),
+        _ => Normal::standard().sf(value),
     }
 }
 

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use devs_core::Replication;
 
+use crate::readings::Readings;
 use crate::{Driver, Error, Point, Response, Stop};
 
 pub(crate) struct Samples<'a> {
@@ -11,6 +12,7 @@ pub(crate) struct Samples<'a> {
     response: &'a Response,
     points: Vec<Point>,
     values: Vec<Vec<f64>>,
+    readings: Vec<Readings>,
     common_random_numbers: bool,
 }
 
@@ -22,7 +24,8 @@ impl<'a> Samples<'a> {
         common_random_numbers: bool,
     ) -> Samples<'a> {
         let values = vec![Vec::new(); points.len()];
-        Samples { driver, response, points, values, common_random_numbers }
+        let readings = vec![Readings::default(); points.len()];
+        Samples { driver, response, points, values, readings, common_random_numbers }
     }
 
     /// Brings each point up to its number of replications, in one parallel batch. If the driver
@@ -45,7 +48,9 @@ impl<'a> Samples<'a> {
             *have = end.max(*have);
         }
         self.driver.observe(&trials, |index, observation| {
-            self.values[owners[index]].push(self.response.read(&trials[index], observation)?);
+            let owner = owners[index];
+            let value = self.readings[owner].read(self.response, &trials[index], observation)?;
+            self.values[owner].push(value);
             Ok(())
         })?;
         if is_cut { Err(Error::Stopped(Stop::Budget)) } else { Ok(()) }
@@ -54,6 +59,11 @@ impl<'a> Samples<'a> {
     /// The response in each replication so far, with NaN for a missing value.
     pub(crate) fn values(&self, index: usize) -> &[f64] {
         &self.values[index]
+    }
+
+    /// Whether a point's values vary too little to show that `leader` is the best.
+    pub(crate) fn casts_doubt(&self, index: usize, leader: usize) -> bool {
+        self.readings[index].casts_doubt(&self.readings[leader], self.driver, &self.points[index])
     }
 
     pub(crate) fn has_failed(&self, index: usize) -> bool {

@@ -4,7 +4,8 @@ use std::collections::HashSet;
 
 use devs_core::Limit;
 
-use crate::{Error, Point, Response, Sense};
+use crate::problem::Side;
+use crate::{Constraint, Error, Point, Response, Sense};
 
 /// Named points, and the response by whose mean they are judged.
 ///
@@ -21,6 +22,7 @@ pub struct Scenarios {
     sense: Sense,
     response: Response,
     named: Vec<(String, Point)>,
+    constraints: Vec<Constraint>,
     common_random_numbers: bool,
 }
 
@@ -28,7 +30,13 @@ impl Scenarios {
     /// No scenarios yet, to be judged in either sense.
     pub fn new(sense: Sense, response: impl Into<Response>) -> Scenarios {
         let response = response.into();
-        Scenarios { sense, response, named: Vec::new(), common_random_numbers: true }
+        Scenarios {
+            sense,
+            response,
+            named: Vec::new(),
+            constraints: Vec::new(),
+            common_random_numbers: true,
+        }
     }
 
     /// The least mean is the best.
@@ -45,6 +53,14 @@ impl Scenarios {
     #[must_use]
     pub fn with_scenario(mut self, name: impl Into<String>, point: Point) -> Scenarios {
         self.named.push((name.into(), point));
+        self
+    }
+
+    /// Adds a [constraint on a mean](Constraint::mean). A comparison says whether each scenario
+    /// meets it. A selection cannot judge it, and warns of that.
+    #[must_use]
+    pub fn with_constraint(mut self, constraint: Constraint) -> Scenarios {
+        self.constraints.push(constraint);
         self
     }
 
@@ -75,7 +91,20 @@ impl Scenarios {
         self.named.iter().map(|(name, point)| (name.as_str(), point))
     }
 
+    /// The constraints, each with its response.
+    pub(crate) fn means(&self) -> impl Iterator<Item = (&Constraint, &Response)> {
+        self.constraints.iter().filter_map(|constraint| match &constraint.side {
+            Side::Mean(response) => Some((constraint, response)),
+            _ => None,
+        })
+    }
+
     pub(crate) fn check(&self) -> Result<(), Error> {
+        if self.means().count() < self.constraints.len() {
+            return Err(Error::Invalid(
+                "scenarios have no variables to constrain: use `Constraint::mean`".into(),
+            ));
+        }
         if self.named.len() < 2 {
             return Err(Error::Invalid("there is nothing to choose: give two scenarios".into()));
         }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde::{Serialize, Serializer};
 
 use crate::estimate::{Moments, short, t_quantile};
+use crate::readings::Changes;
 use crate::{Estimate, Failures, Observation, Warning, WarningKind};
 
 /// Each measure's estimate over the replications of one point.
@@ -88,9 +89,7 @@ pub(crate) struct Totals {
 pub(crate) struct Measure {
     pub(crate) name: String,
     pub(crate) values: Moments,
-    /// How often a value has differed from the one before it.
-    pub(crate) changes: u64,
-    last: Option<f64>,
+    pub(crate) changes: Changes,
     kept: Vec<f64>,
     trend: Trend,
 }
@@ -128,8 +127,7 @@ impl Totals {
             let measure = &mut self.measures[column];
             if let Some(value) = observation.values[index] {
                 measure.values.add(value);
-                measure.changes +=
-                    u64::from(measure.last.replace(value).is_some_and(|last| last != value));
+                measure.changes.add(value);
                 if self.keeps_values {
                     measure.kept.resize(self.replications as usize - 1, f64::NAN);
                     measure.kept.push(value);

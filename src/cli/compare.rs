@@ -77,6 +77,15 @@ fn explain(
     writeln!(out)?;
     print::estimates(out, "scenario", comparison.confidence(), comparison.scenarios())?;
     writeln!(out)?;
+    let constraints = wording::constraints(comparison);
+    if !constraints.is_empty() {
+        print::table(
+            out,
+            "",
+            once(wording::CONSTRAINTS_HEAD.map(str::to_owned)).chain(constraints),
+        )?;
+        writeln!(out)?;
+    }
     let rows = once(wording::HEAD.map(str::to_owned))
         .chain(comparison.differences().iter().map(wording::row));
     match comparison.is_paired() {
@@ -85,18 +94,25 @@ fn explain(
     }
 }
 
-/// A column for each scenario, so that a row holds the values that are paired.
+/// A column for each scenario, so that a row holds the values that are paired. Then come the
+/// constraints, with a column for each in each scenario.
 fn write_replications(comparison: &Comparison, table: &mut Table) -> io::Result<()> {
     let names = || comparison.scenarios().map(|(name, _)| name);
     let column = FailedColumn::of(comparison.failures());
     let failed: Vec<(_, HashSet<_>)> =
         names().map(|name| (name, comparison.failed(name).collect())).collect();
-    table.row(once("replication").chain(names()).chain(column.head()))?;
+    let constraints = comparison.constraints();
+    let (heads, constrained): (Vec<String>, Vec<_>) = constraints
+        .map(|(name, mean, values)| (format!("{name}: {}", mean.constraint()), values))
+        .unzip();
+    let heads = heads.iter().map(String::as_str);
+    table.row(once("replication").chain(names()).chain(column.head()).chain(heads))?;
     let columns: Vec<_> = names().filter_map(|name| comparison.values(name)).collect();
     (0..columns.iter().map(|column| column.len()).max().unwrap_or(0)).try_for_each(|number| {
-        let values = columns.iter().map(|column| Cell::from(column.get(number).copied().flatten()));
+        let cell = |column: &&[Option<f64>]| Cell::from(column.get(number).copied().flatten());
         let failing = failed.iter().filter(|(_, numbers)| numbers.contains(&(number as u64)));
         let failing = failing.map(|(name, _)| *name).collect::<Vec<_>>().join("; ");
-        table.row(once(Cell::from(number as u64)).chain(values).chain(column.cell(&*failing)))
+        let cells = once(Cell::from(number as u64)).chain(columns.iter().map(cell));
+        table.row(cells.chain(column.cell(&*failing)).chain(constrained.iter().map(cell)))
     })
 }

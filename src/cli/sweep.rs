@@ -196,19 +196,20 @@ fn tabulate(sweep: &devs_opt::Sweep, per_replication: bool, table: &mut Table) -
     };
     let variables = sweep.best().x().iter().map(|(name, _)| name);
     let column = FailedColumn::of(sweep.failures());
-    table.row(
-        variables.chain(own.iter().copied()).chain(measures.iter().copied()).chain(column.head()),
-    )?;
+    let is_constrained = !sweep.best().constraints().is_empty();
+    let head = variables.chain(own.iter().copied()).chain(measures.iter().copied());
+    table.row(head.chain(column.head()).chain(is_constrained.then_some("feasible")))?;
     for point in sweep.points() {
         let x = || point.x().iter().map(|(_, value)| Cell::from(value));
+        let feasible = || is_constrained.then(|| Cell::from(u64::from(point.is_feasible())));
         if per_replication {
             for (number, (&value, seen)) in
                 (0u64..).zip(point.values().iter().zip(point.observations()))
             {
                 let measures = measures.iter().map(|name| seen.get(name).into());
                 let failed = column.cell(u64::from(seen.failure().is_some()));
-                table
-                    .row(x().chain([number.into(), value.into()]).chain(measures).chain(failed))?;
+                let cells = x().chain([number.into(), value.into()]).chain(measures);
+                table.row(cells.chain(failed).chain(feasible()))?;
             }
         } else {
             let response = point.objective();
@@ -216,7 +217,8 @@ fn tabulate(sweep: &devs_opt::Sweep, per_replication: bool, table: &mut Table) -
             let means =
                 measures.iter().map(|name| known.get(name).and_then(|own| own.mean()).into());
             let own = [response.mean().into(), response.half_width().into(), response.n().into()];
-            table.row(x().chain(own).chain(means).chain(column.cell(point.failed())))?;
+            let cells = x().chain(own).chain(means);
+            table.row(cells.chain(column.cell(point.failed())).chain(feasible()))?;
         }
     }
     Ok(())

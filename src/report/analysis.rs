@@ -21,7 +21,7 @@ impl Report {
         let report = Report::new(format_args!("Analysis of {name}"), conclusion(findings))
             .warnings(findings.warnings())
             .fact("Values", grouped(estimate.n()))
-            .fact("Mean", number(findings.mean().value()))
+            .fact("Mean", estimate_in(findings.mean()))
             .fact("Standard deviation", number(estimate.sd().unwrap_or(f64::NAN)));
         let report = plots::with_table(report, table(findings))
             .paragraph(notes(findings).join(" "))
@@ -68,14 +68,32 @@ pub(crate) fn conclusion(findings: &Findings) -> String {
 
 /// To the half-width's third significant digit.
 fn plus_or_minus(mean: f64, half: f64) -> String {
-    let round = |x: f64, digits: usize| format!("{x:.digits$e}").parse().unwrap_or(x);
-    let more = (mean.abs().log10().floor() - half.log10().floor()).clamp(-2.0, 12.0);
-    let [mean, half] =
-        [round(mean, (2.0 + more) as usize), round(half, 2)].map(|x: f64| match x.abs() {
-            0.0 | 1e-6..1e15 => x.to_string(),
-            _ => format!("{x:e}"),
-        });
-    format!("{mean} ± {half}")
+    format!("{} ± {}", rounded(mean, 3.0 + digits_above(mean, half)), rounded(half, 3.0))
+}
+
+/// An interval's estimate, to the half-width's second significant digit or beyond.
+fn estimate_in(interval: Interval) -> String {
+    let (value, half) = (interval.value(), interval.half_width());
+    match 2.0 + digits_above(value, half) {
+        digits if half > 0.0 && digits > 4.0 && (half < 10.0 || value.abs() >= 1e12) => {
+            rounded(value, digits)
+        }
+        _ => number(value),
+    }
+}
+
+/// How many of a value's digits come before the first of its half-width.
+fn digits_above(value: f64, half: f64) -> f64 {
+    (value.abs().log10().floor() - half.log10().floor()).clamp(-2.0, 14.0)
+}
+
+/// To this many significant digits.
+fn rounded(value: f64, digits: f64) -> String {
+    let value: f64 = format!("{value:.0$e}", (digits - 1.0) as usize).parse().unwrap_or(value);
+    match value.abs() {
+        0.0 | 1e-6..1e15 => value.to_string(),
+        _ => format!("{value:e}"),
+    }
 }
 
 pub(crate) fn statistics(findings: &Findings) -> Vec<(String, Interval)> {
@@ -90,7 +108,7 @@ pub(crate) fn statistics(findings: &Findings) -> Vec<(String, Interval)> {
 pub(crate) fn table(findings: &Findings) -> Vec<[String; 3]> {
     let level = format!("interval ({})", percent(findings.confidence()));
     let head = ["statistic".to_owned(), "estimate".to_owned(), level];
-    let row = |(name, found): (String, Interval)| [name, number(found.value()), found.to_string()];
+    let row = |(name, found): (String, Interval)| [name, estimate_in(found), found.to_string()];
     [head].into_iter().chain(statistics(findings).into_iter().map(row)).collect()
 }
 
@@ -101,6 +119,11 @@ pub(crate) fn notes(findings: &Findings) -> Vec<String> {
             "The standard deviation is {}, and the lag-1 correlation {first:.2}.",
             number(sd)
         ));
+    }
+    if estimate.sd() == Some(0.0) {
+        notes.push(
+            "The values are all equal, so the mean's interval ignores rare events.".to_owned(),
+        );
     }
     if findings.warmup() > 0 || findings.steady_state().is_some() {
         notes.push(format!("The warm-up takes {}.", counted(findings.warmup() as u64, "value")));

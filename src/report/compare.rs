@@ -1,6 +1,6 @@
 //! The report of a comparison, and the wording that the terminal shares with it.
 
-use devs_opt::{Comparison, Difference, Verdict};
+use devs_opt::{Comparison, Difference, Feasibility, Verdict};
 
 use super::{Interval, Plot, Report, aim, counted, grouped, percent};
 
@@ -49,6 +49,21 @@ pub(crate) fn row(difference: &Difference) -> [String; 4] {
     [format!("{first} - {second}"), estimate.to_string(), saved.unwrap_or("-".to_owned()), verdict]
 }
 
+pub(crate) const CONSTRAINTS_HEAD: [&str; 4] = ["scenario", "constraint", "mean", "met"];
+
+/// The rows under [`CONSTRAINTS_HEAD`].
+pub(crate) fn constraints(comparison: &Comparison) -> Vec<[String; 4]> {
+    let rows = comparison.constraints().map(|(scenario, mean, _)| {
+        let verdict = match mean.feasibility() {
+            Feasibility::Yes => "yes",
+            Feasibility::No => "no",
+            _ => "undecided",
+        };
+        [scenario, mean.constraint(), &mean.estimate().to_string(), verdict].map(str::to_owned)
+    });
+    rows.collect()
+}
+
 impl From<&Comparison> for Report {
     fn from(comparison: &Comparison) -> Report {
         let (name, level) = (comparison.response(), percent(comparison.confidence()));
@@ -80,9 +95,11 @@ impl From<&Comparison> for Report {
             .fact("Replications in all", grouped(comparison.replications()));
         let report =
             comparison.standard().iter().fold(report, |all, name| all.fact("Standard", name));
+        let mut report = report.plot(differences).plot(means);
+        if let rows @ [_, ..] = &constraints(comparison)[..] {
+            report = report.heading("Constraints").table(&CONSTRAINTS_HEAD, rows.iter().cloned());
+        }
         report
-            .plot(differences)
-            .plot(means)
             .heading("Differences")
             .paragraph(format_args!("{}.", method(comparison)))
             .table(

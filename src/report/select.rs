@@ -95,7 +95,7 @@ fn progress(selection: &Selection) -> Plot {
         Plot::new("Progress", "replications", "bound on correct selection")
             .line("", stages.filter_map(|stage| Some((at(stage), stage.bound()?))))
             .rule_y(&percent(selection.confidence()), selection.confidence())
-            .caption("Bonferroni's bound, which takes the sample means and variances for true.")
+            .caption("Bonferroni's bound, from a t-test of the leader against each rival. A low one proves nothing.")
     } else {
         let start = (0.0, selection.scenarios().len() as f64);
         let left = stages.map(|stage| (at(stage), stage.survivors() as f64));

@@ -215,7 +215,7 @@ fn constraint(
 }
 
 /// The relation with its sides exchanged.
-fn mirrored(relation: Relation) -> Relation {
+pub(super) fn mirrored(relation: Relation) -> Relation {
     match relation {
         Relation::Below => Relation::Above,
         Relation::AtMost => Relation::AtLeast,

@@ -3,7 +3,7 @@
 use devs_core::suggest;
 use devs_models::FileError;
 use devs_models::syntax::{Item, Table};
-use devs_opt::{Driver, Procedure, ProcedureKind, Relation, Scenarios, Selection};
+use devs_opt::{Driver, Procedure, ProcedureKind, Scenarios, Selection};
 
 use super::subject::Subject;
 use super::{Error, Study};
@@ -43,7 +43,7 @@ impl Study {
     /// Selects with the file's [`driver`](Study::driver) as `adjust` leaves it.
     pub fn select_with(&self, adjust: impl FnOnce(Driver) -> Driver) -> Result<Selection, Error> {
         let subject = Subject::new(self)?;
-        let (scenarios, procedure) = (subject.scenarios()?, subject.procedure()?);
+        let (scenarios, procedure) = (subject.unconstrained_scenarios()?, subject.procedure()?);
         subject.drive(adjust, |driver| driver.select(&scenarios, &procedure))
     }
 }
@@ -70,15 +70,13 @@ impl Subject<'_> {
     fn procedure(&self) -> Result<Procedure, Error> {
         let (file, mut procedure) = (self.file, self.file.procedure.clone());
         for (scenario, point) in file.scenarios.iter().filter(|_| !file.constraints.is_empty()) {
-            let items = scenario.table()?.items();
-            let scope = self.scope(items.iter().map(Item::key));
-            let scope = scope.with_measures(self.measures(point, items)?);
+            let scope = self.scope_in(scenario, point)?;
             for constraint in &file.constraints {
                 let (left, right) =
                     (scope.compile(&constraint.left)?, scope.compile(&constraint.right)?);
                 if left.is_random() || right.is_random() {
                     let message = "a selection cannot bound a mean: put a penalty in the \
-                                   objective, such as `+ 100 * max(0, desk.wait - 1)`, or optimise";
+                                   objective, such as `+ 100 * max(0, desk.wait - 1)`, or compare or optimise";
                     return Err(constraint.whole.error(message).into());
                 }
                 let (Some(left), Some(right)) = (left.at_point(point), right.at_point(point))
@@ -86,25 +84,13 @@ impl Subject<'_> {
                     let message = format!("this has no value in the scenario `{}`", scenario.key());
                     return Err(constraint.whole.error(message).into());
                 };
-                if !holds(left, constraint.relation, right) {
+                if !constraint.relation.holds(left, right) {
                     let reason = format!("it breaks `{}`", constraint.whole.expression());
                     procedure = procedure.with_excluded(scenario.key(), reason);
                 }
             }
         }
         Ok(procedure)
-    }
-}
-
-/// Sides that differ by rounding error alone are equal.
-fn holds(left: f64, relation: Relation, right: f64) -> bool {
-    let is_equal = left == right || (left - right).abs() <= 1e-12 * left.abs().min(right.abs());
-    match relation {
-        Relation::Below => left < right && !is_equal,
-        Relation::AtMost => left < right || is_equal,
-        Relation::AtLeast => left > right || is_equal,
-        Relation::Above => left > right && !is_equal,
-        _ => is_equal,
     }
 }
 

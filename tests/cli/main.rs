@@ -6,6 +6,7 @@ mod catalogue;
 #[cfg(all(unix, feature = "mpi"))]
 mod cluster;
 mod compare;
+mod confidence;
 mod contest;
 mod data_files;
 mod encodings;

@@ -49,8 +49,12 @@ pub(crate) const ALL: &[Case] = &[
         run(seed, waits(1), target(30, "0", HalfWidth::Relative(0.1)), &[("0", 1.0)])
     }),
     ("Sequential rule: a 2% event, to 0.01", |seed| {
-        let event = Function::new(|trial| f64::from(trial.stream("event").uniform() < 0.02));
-        run(seed, event, target(30, "objective", HalfWidth::Absolute(0.01)), &[("objective", 0.02)])
+        run(
+            seed,
+            event(),
+            target(30, "objective", HalfWidth::Absolute(0.01)),
+            &[("objective", 0.02)],
+        )
     }),
     ("100 antithetic pairs, exponential", |seed| {
         run(seed, waits(1), RunPlan::new(200).with_antithetic(true), &[("0", 1.0)])
@@ -59,11 +63,36 @@ pub(crate) const ALL: &[Case] = &[
         let truths = ["0", "1", "2", "3", "4"].map(|name| (name, 1.0));
         run(seed, waits(5), RunPlan::new(500).with_joint(true), &truths)
     }),
+    ("Mean of 2 normal values", |seed| {
+        judge(Analysis::new(), &draws(seed, 2, normal), |found| found.mean(), 0.0)
+    }),
+    ("Mean of 2 exponential values", |seed| run(seed, waits(1), RunPlan::new(2), &[("0", 1.0)])),
+    ("Mean of 10 lognormal values, σ = 1", |seed| {
+        let values = draws(seed, 10, |stream| normal(stream).exp());
+        judge(Analysis::new(), &values, |found| found.mean(), 0.5f64.exp())
+    }),
+    ("Rare event of 2% in 30 replications", |seed| {
+        run(seed, event(), RunPlan::new(30), &[("objective", 0.02)])
+    }),
+    ("Rare event of 2% in 100 rows: mean", |seed| {
+        judge(Analysis::new(), &draws(seed, 100, rare), |found| found.mean(), 0.02)
+    }),
+    ("The same rows: proportion", |seed| {
+        let proportion = |found: &Findings| found.proportion().unwrap().1;
+        judge(Analysis::new(), &draws(seed, 100, rare), proportion, 0.02)
+    }),
     ("AR(1) at 0.9, 10,000 rows: mean", |seed| {
         judge(steady(), &autoregressive(seed), |found| found.mean(), 0.0)
     }),
     ("AR(1) at 0.9, 10,000 rows: median", |seed| {
         judge(steady().with_quantile(0.5), &autoregressive(seed), quantile, 0.0)
+    }),
+    ("AR(1) at 0.9, far tail: 0.999 quantile", |seed| {
+        judge(steady().with_quantile(0.999), &autoregressive(seed), quantile, FAR_OUT)
+    }),
+    ("AR(1) at 0.9, far tail: proportion of 0.001", |seed| {
+        let proportion = |found: &Findings| found.proportion().unwrap().1;
+        judge(steady().with_proportion_above(FAR_OUT), &autoregressive(seed), proportion, 1e-3)
     }),
     ("AR(1) at 0.9, taken as independent", |seed| {
         judge(Analysis::new(), &autoregressive(seed), |found| found.mean(), 0.0)
@@ -84,6 +113,9 @@ pub(crate) const ALL: &[Case] = &[
     }),
 ];
 
+/// The 0.999 quantile of the AR(1) series: 3.090 standard deviations of 1/√(1 − 0.9²).
+const FAR_OUT: f64 = 7.089;
+
 fn stream(seed: u64) -> Stream {
     Stream::new(seed, Replication::new(0), "", "data")
 }
@@ -94,6 +126,14 @@ fn exponential(stream: &mut Stream) -> f64 {
 
 fn normal(stream: &mut Stream) -> f64 {
     stream.exponential(2.0).sqrt() * (std::f64::consts::TAU * stream.uniform()).cos()
+}
+
+fn rare(stream: &mut Stream) -> f64 {
+    f64::from(stream.uniform() < 0.02)
+}
+
+fn event() -> Function {
+    Function::new(|trial| rare(&mut trial.stream("event")))
 }
 
 fn draws(seed: u64, count: usize, mut draw: impl FnMut(&mut Stream) -> f64) -> Vec<f64> {
@@ -152,7 +192,8 @@ fn run(seed: u64, objective: impl Objective, plan: RunPlan, truths: &[(&str, f64
         |text: String| truths.iter().any(|(name, _)| text.contains(&format!("`{name}`")));
     Verdict {
         covers: truths.iter().all(|&(name, truth)| summary.measure(name).unwrap().covers(truth)),
-        warns: summary.warnings().iter().map(ToString::to_string).any(is_named),
+        warns: summary.warnings().iter().map(ToString::to_string).any(is_named)
+            || truths.iter().any(|(name, _)| runs.unvaried().iter().any(|other| other == name)),
     }
 }
 

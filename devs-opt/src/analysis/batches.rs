@@ -8,7 +8,9 @@
 use serde::Serialize;
 
 use super::interval::Level;
-use super::series::{Cell, ROUNDING, lag_correlations, mean_and_sd, moving_average, stretches};
+use super::series::{
+    Cell, lag_correlations, mean_and_sd, moving_average, rounding_share, stretches,
+};
 use crate::estimate::short;
 use crate::summary::warn;
 use crate::{Estimate, Warning, WarningKind};
@@ -38,12 +40,13 @@ impl Batches {
         let cells: Vec<Cell> = cells.iter().copied().filter(|cell| cell.weight > 0.0).collect();
         let total: Cell = cells.iter().copied().sum();
         let mean = total.mean();
+        let rounding = rounding_share(mean) * mean.abs();
         // Batches of a tally differ in their observations, so the mean is a ratio of two sums.
         let deviations = |count: usize| -> Vec<f64> {
             let usual = total.weight / count.min(cells.len()) as f64;
             let batches = stretches(&cells, count).map(|cells| cells.iter().copied().sum::<Cell>());
             let all = batches.map(|batch| (batch.sum - mean * batch.weight) / usual);
-            all.map(|x| if x.abs() <= ROUNDING * mean.abs() { 0.0 } else { x }).collect()
+            all.map(|x| if x.abs() <= rounding { 0.0 } else { x }).collect()
         };
         let counts = TESTED.map(|count| count.min(cells.len()));
         let correlations =
@@ -173,13 +176,21 @@ impl Settling {
     }
 }
 
-/// The warnings for series, each given with the words that name it.
-pub(super) fn doubts(all: &[(String, &Settling)]) -> Vec<Warning> {
+/// The warnings for series, each given with the words that name it. `varies` says that they come
+/// from a model whose rates or staff vary by design.
+pub(super) fn doubts(all: &[(String, &Settling)], varies: bool) -> Vec<Warning> {
+    let advice = match varies {
+        true => {
+            "The model's rates or staff vary by design: run it for many of their periods, or \
+             replicate it without a steady state"
+        }
+        false => "Make the run longer, or look for an unstable queue",
+    };
     let unsettled = all.iter().filter(|(_, series)| !series.settled);
     let mut warnings = warn(WarningKind::Unsettled, unsettled, |(name, _)| {
         format!(
             "{name} does not settle: it still drifts half-way through, so its estimate depends on \
-             the run's length. Make the run longer, or look for an unstable queue"
+             the run's length. {advice}"
         )
     });
     let brief = all.iter().filter(|(_, series)| series.settled && !series.long_enough);

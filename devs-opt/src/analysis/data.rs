@@ -124,8 +124,8 @@ impl Analysis {
                 n => format!("a warm-up of {warmup} leaves none of the {n} values: shorten it"),
             }));
         };
-        let is_binary = || all.iter().all(|&value| value == 0.0 || value == 1.0);
-        let threshold = self.threshold.or_else(|| is_binary().then_some(0.0));
+        let is_binary = all.iter().all(|&value| value == 0.0 || value == 1.0);
+        let threshold = self.threshold.or(is_binary.then_some(0.0));
         let intervals = 2 + usize::from(threshold.is_some()) + self.quantiles.len();
         let each = bonferroni(self.level.confidence, if self.is_joint { intervals } else { 1 });
         let (mean, sd) = mean_and_sd(kept);
@@ -136,12 +136,16 @@ impl Analysis {
         let (half_width, steady_state) = if self.is_steady {
             let (half_width, mut settling) = sample.settle(&all);
             settling.settled |= self.warmup.is_some();
-            warnings.extend(doubts(&[("the series".to_owned(), &settling)]));
+            warnings.extend(doubts(&[("the series".to_owned(), &settling)], false));
             (half_width, Some(settling))
         } else {
             warnings.extend(sample.dependence(&correlations));
             (level.t(sample.n().max(2) - 1) * (sd / (kept.len() as f64).sqrt()), None)
         };
+        // Sorted values seldom change either, and the warning of their correlation says enough.
+        if warnings.iter().all(|warning| warning.kind() == WarningKind::Missing) {
+            warnings.extend(sample.rare_values(is_binary));
+        }
         let estimate = Estimate::from_parts(mean, half_width, sample.n(), sd);
         let precision = self.half_width.map(|target| match self.is_steady {
             true => {
@@ -154,8 +158,17 @@ impl Analysis {
             warnings.push(Warning::new(WarningKind::Precision, NEAR_ZERO.replacen('T', "t", 1)));
         }
         let mut scratch = if self.quantiles.is_empty() { Vec::new() } else { kept.to_vec() };
-        let quantiles =
-            self.quantiles.iter().map(|&p| (p, sample.quantile(&mut scratch, p)).into());
+        let mut quantiles = Vec::new();
+        for &p in &self.quantiles {
+            let found = sample.quantile(&mut scratch, p);
+            let is_beyond = |x| if p < 0.5 { x <= found.value() } else { x >= found.value() };
+            warnings.extend(sample.rare_episodes(&format!("its {p} quantile"), is_beyond));
+            quantiles.push((p, found).into());
+        }
+        if let Some(above) = self.threshold {
+            let statistic = format!("the proportion's threshold of {above}");
+            warnings.extend(sample.rare_episodes(&statistic, |x| x > above));
+        }
         Ok(Findings {
             estimate,
             confidence: self.level.confidence,
@@ -164,7 +177,7 @@ impl Analysis {
             interval: level.around(mean, half_width),
             variance: (kept.len() > 1).then(|| sample.variance()),
             proportion: threshold.map(|above| (above, sample.proportion(above)).into()),
-            quantiles: quantiles.collect(),
+            quantiles,
             precision,
             correlations,
             warmup,

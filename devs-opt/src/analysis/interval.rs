@@ -7,7 +7,7 @@ use statrs::distribution::{ChiSquared, ContinuousCDF, Normal};
 
 use super::check_confidence;
 use crate::Error;
-use crate::estimate::{short, t_quantile};
+use crate::estimate::{resolved, t_quantile};
 
 /// Which bounds an interval has.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
@@ -77,6 +77,12 @@ impl Interval {
         self.high
     }
 
+    /// The distance from the estimate to the farther bound, or 0 if there is no bound.
+    pub fn half_width(&self) -> f64 {
+        let bounds = self.low.into_iter().chain(self.high);
+        bounds.map(|bound| (bound - self.value).abs()).fold(0.0, f64::max)
+    }
+
     /// Whether no bound rules `value` out.
     pub fn covers(&self, value: f64) -> bool {
         self.low.is_none_or(|low| low <= value) && self.high.is_none_or(|high| value <= high)
@@ -93,7 +99,8 @@ impl Interval {
 /// The bounds in words, such as `1.93 to 2.21` or `at most 2.18`.
 impl fmt::Display for Interval {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&match (self.low.map(short), self.high.map(short)) {
+        let write = |bound| resolved(bound, self.half_width());
+        f.pad(&match (self.low.map(write), self.high.map(write)) {
             (Some(low), Some(high)) => format!("{low} to {high}"),
             (Some(low), None) => format!("at least {low}"),
             (None, Some(high)) => format!("at most {high}"),

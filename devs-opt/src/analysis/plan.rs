@@ -144,6 +144,9 @@ impl Driver {
         let run = if plan.is_steady { steady::run } else { sequential::run };
         let mut runs = run(self, point, plan)?;
         self.failures().check()?;
+        if self.endings().is_deterministic(point) == Some(true) {
+            runs.unvaried.clear();
+        }
         runs.summary.warnings.splice(..0, self.endings().warnings(point));
         runs.summary.warnings.extend(self.failures().warnings());
         runs.summary.failures = self.failures().clone();

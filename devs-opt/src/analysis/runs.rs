@@ -23,6 +23,8 @@ pub struct Runs {
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub(super) steady_state: BTreeMap<String, Settling>,
     #[serde(skip)]
+    pub(super) unvaried: Vec<String>,
+    #[serde(skip)]
     first: Replication,
     #[serde(skip)]
     values: Vec<Vec<f64>>,
@@ -31,6 +33,8 @@ pub struct Runs {
 impl Runs {
     pub(super) fn new(driver: &Driver, plan: &RunPlan, mut totals: Totals) -> Runs {
         let confidence_each = plan.confidence_each(driver.confidence, totals.measures().len());
+        let unvaried = totals.measures().iter().filter(|measure| measure.changes.are_rare());
+        let unvaried = unvaried.map(|measure| measure.name.clone()).collect();
         let values = totals.take_values();
         let mut summary = totals.finish(driver.seed, confidence_each);
         summary.confidence = driver.confidence;
@@ -41,6 +45,7 @@ impl Runs {
             antithetic: plan.is_antithetic,
             variance_saved: BTreeMap::new(),
             steady_state: BTreeMap::new(),
+            unvaried,
             first: plan.first,
             values,
         }
@@ -104,6 +109,13 @@ impl Runs {
     /// A measure's warm-up and batches, in a steady-state run.
     pub fn steady_state(&self, measure: &str) -> Option<&Settling> {
         self.steady_state.get(measure)
+    }
+
+    /// The measures that were the same in all or nearly all replications, although random numbers
+    /// were drawn. Most are constant by construction, so there is no warning. But if one hangs on a
+    /// rare event, its interval is too narrow.
+    pub fn unvaried(&self) -> &[String] {
+        &self.unvaried
     }
 
     /// The replications that ran, in order.

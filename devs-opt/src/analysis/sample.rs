@@ -4,7 +4,11 @@ use super::Interval;
 use super::batches::{Batches, CELLS, Settling};
 use super::interval::{Level, sample_quantile};
 use super::series::{Cell, is_dependent, stretches};
+use crate::readings::Changes;
 use crate::{Warning, WarningKind};
+
+/// A series is cut into this many stretches, to count the episodes in which something happens.
+const STRETCHES: usize = 80;
 
 pub(super) struct Sample<'a> {
     /// The values after the warm-up. There is at least one.
@@ -54,6 +58,41 @@ impl Sample<'_> {
              intervals do not hold. If they come from one long run, analyse its steady state"
         );
         Some(Warning::new(WarningKind::Correlated, message))
+    }
+
+    /// A column of one value is taken for a constant, unless it may be counting events.
+    pub(super) fn rare_values(&self, is_binary: bool) -> Option<Warning> {
+        let changes: Changes = self.kept.iter().copied().collect();
+        let advice = if is_binary && !self.is_steady {
+            "use the interval of the proportion, which holds"
+        } else {
+            "collect values until ten or more are unusual"
+        };
+        let message = format!(
+            "all or nearly all the values are the same, so the interval of the mean may be too \
+             narrow: {advice}"
+        );
+        (changes.are_rare() && (changes.count > 0 || is_binary))
+            .then(|| Warning::new(WarningKind::Precision, message))
+    }
+
+    /// Batch means cannot judge a `statistic` whose values, those that `is_beyond` picks, come in
+    /// only a few episodes of a series.
+    pub(super) fn rare_episodes(
+        &self,
+        statistic: &str,
+        is_beyond: impl Fn(f64) -> bool,
+    ) -> Option<Warning> {
+        if !self.is_steady || self.sd == 0.0 {
+            return None;
+        }
+        let share = |values: &[f64]| Cell::of(values.iter().map(|&x| is_beyond(x).into())).mean();
+        let shares: Changes = stretches(self.kept, STRETCHES).map(share).collect();
+        let message = format!(
+            "the series passes {statistic} too seldom, so that interval may be too narrow. Make \
+             the run several times as long"
+        );
+        shares.are_rare().then(|| Warning::new(WarningKind::Precision, message))
     }
 
     pub(super) fn variance(&self) -> Interval {

@@ -153,12 +153,12 @@ impl Tally<'_> {
 
 /// Whether the variance rests on fewer than about ten unusual values.
 fn hardly_varies(measure: &Measure) -> bool {
-    measure.values.n < SMALLEST_PILOT || measure.changes < (measure.values.n / 3).min(20)
+    measure.values.n < SMALLEST_PILOT || measure.changes.are_rare()
 }
 
 fn thin_message(Measure { name, values, changes, .. }: &Measure) -> String {
     let n = values.n;
-    match changes {
+    match changes.count {
         0 => format!(
             "`{name}` was the same in all {n} replications: it is constant, or depends on an event \
              too rare to have happened in them"

@@ -6,8 +6,11 @@ use std::ops::Range;
 
 use super::interval::chi_squared_quantile;
 
-/// Differences below this share of a value are rounding.
-pub(super) const ROUNDING: f64 = 1e-9;
+/// Differences below this share of a value are rounding. The share is less for a large value, such
+/// as a date, whose real differences may be small beside it.
+pub(super) fn rounding_share(value: f64) -> f64 {
+    (1e-6 / value.abs()).clamp(1e-12, 1e-9)
+}
 
 /// A stretch of a series: a sum, and the observations or the time that it is a sum over.
 #[derive(Debug, Clone, Copy, Default, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -180,6 +183,7 @@ pub(super) fn warmup(blocks: &[Cell]) -> usize {
 /// The blocks that MSER deletes, up to `most`, and the mean of the rest.
 fn mser(blocks: &[Cell], most: usize) -> (usize, f64) {
     let unit = blocks.iter().fold(f64::MIN_POSITIVE, |most, block| block.mean().abs().max(most));
+    let rounding = rounding_share(unit);
     let (mut weight, mut mean, mut squares) = (0.0, 0.0, 0.0);
     let mut best = (0, 0.0, f64::INFINITY);
     for (index, block) in blocks.iter().enumerate().rev() {
@@ -190,7 +194,7 @@ fn mser(blocks: &[Cell], most: usize) -> (usize, f64) {
             mean += deviation * block.weight / weight;
             squares += block.weight * deviation * (value - mean);
         }
-        let error = (squares / weight + ROUNDING * ROUNDING) / weight;
+        let error = (squares / weight + rounding * rounding) / weight;
         if index <= most && error <= best.2 {
             best = (index, mean * unit, error);
         }

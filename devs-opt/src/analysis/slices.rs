@@ -27,6 +27,9 @@ pub(crate) struct Slices {
     pub(super) count: usize,
     /// Whether a later end time would add nothing.
     pub(super) is_over: bool,
+    /// Whether rates or staff vary by design. Older journals do not say.
+    #[serde(default)]
+    pub(super) varies: bool,
     pub(super) tracks: Vec<Track>,
 }
 
@@ -62,12 +65,22 @@ impl Slices {
                 slices.is_over = !root.next_time().is_finite()
                     || slices.count < count
                     || from + span == Time::MAX;
-                return Ok((root.outcome(), slices));
+                return Ok(slices.finish(&root));
             }
         }
         let (mut root, mut slices) = (prepared.start(replication)?, Slices::new(prepared, from));
         slices.fill_to_the_end(&mut root, from, count, is_unwanted)?;
-        Ok((root.outcome(), slices))
+        if !root.next_time().is_finite() {
+            // The components report only once the run has found that it is over.
+            root.run_steps(1)?;
+        }
+        Ok(slices.finish(&root))
+    }
+
+    fn finish(self, root: &RootCoordinator) -> (Outcome, Slices) {
+        let outcome = root.outcome();
+        let varies = outcome.ending().varies;
+        (outcome, Slices { varies, ..self })
     }
 
     fn new(prepared: &Prepared, from: Time) -> Slices {
@@ -82,6 +95,7 @@ impl Slices {
             width: 0.0,
             count: 0,
             is_over: true,
+            varies: false,
             tracks: tracks.collect(),
         }
     }

@@ -163,11 +163,12 @@ impl Round {
             self.names.iter().zip(&series).filter(|(_, series)| !series.batches.mean.is_nan());
         let named: Vec<_> =
             observed.map(|(name, series)| (format!("`{name}`"), &series.settling)).collect();
-        runs.summary.warnings.extend(doubts(&named));
+        runs.summary.warnings.extend(doubts(&named, self.runs.iter().any(|run| run.varies)));
         for (index, Series { batches, settling, .. }) in series.into_iter().enumerate() {
             let (name, estimate) = &mut runs.summary.measures[index];
             if self.runs.len() == 1 {
                 *estimate = batches.estimate(level);
+                runs.unvaried.extend((estimate.sd() == Some(0.0)).then(|| name.clone()));
             } else if let Some((mean, sd)) = estimate.mean().zip(estimate.sd()) {
                 *estimate = batches.estimate_from(mean, estimate.n(), sd, level);
             }

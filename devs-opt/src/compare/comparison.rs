@@ -3,7 +3,8 @@
 use serde::Serialize;
 
 use super::Difference;
-use crate::{Estimate, Failures, Point, Sense, Warning};
+use crate::feasibility::by_constraint;
+use crate::{ConstrainedMean, Estimate, Failures, Feasibility, Point, Sense, Warning};
 
 /// What [`Driver::compare`](crate::Driver::compare) found.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -31,8 +32,15 @@ pub(super) struct Sample {
     pub(super) failed: u64,
     #[serde(flatten)]
     pub(super) estimate: Estimate,
+    /// The worst of the constraints', if there are any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) feasible: Option<Feasibility>,
+    #[serde(serialize_with = "by_constraint", skip_serializing_if = "Vec::is_empty")]
+    pub(super) constraints: Vec<ConstrainedMean>,
     #[serde(skip)]
     pub(super) values: Vec<Option<f64>>,
+    #[serde(skip)]
+    pub(super) constrained_values: Vec<Vec<Option<f64>>>,
 }
 
 impl Comparison {
@@ -94,6 +102,15 @@ impl Comparison {
             .map(|sample| &sample.values[..])
     }
 
+    /// For each scenario and each of the constraints: the scenario's name, the constrained mean,
+    /// and the values behind that, replication by replication.
+    pub fn constraints(&self) -> impl Iterator<Item = (&str, &ConstrainedMean, &[Option<f64>])> {
+        self.scenarios.iter().flat_map(|sample| {
+            let both = sample.constraints.iter().zip(&sample.constrained_values);
+            both.map(|(mean, values)| (sample.name.as_str(), mean, &values[..]))
+        })
+    }
+
     /// The numbers of a scenario's replications that failed, in no order.
     pub fn failed(&self, scenario: &str) -> impl Iterator<Item = u64> {
         let sample = self.scenarios.iter().find(|sample| sample.name == scenario);
@@ -113,5 +130,14 @@ impl Comparison {
     /// The replications that failed, if the driver [went on](crate::OnFailure).
     pub fn failures(&self) -> &Failures {
         &self.failures
+    }
+
+    /// The position of the best mean, among the wanted scenarios that failed least.
+    pub(super) fn leader(&self, is_wanted: impl Fn(&Sample) -> bool) -> Option<usize> {
+        let sign = if self.sense == Sense::Maximize { -1.0 } else { 1.0 };
+        let wanted = self.scenarios.iter().enumerate().filter(|(_, sample)| is_wanted(sample));
+        let costs =
+            wanted.filter_map(|(i, one)| Some((i, one.failed, sign * one.estimate.mean()?)));
+        costs.min_by(|a, b| a.1.cmp(&b.1).then(a.2.total_cmp(&b.2))).map(|(i, ..)| i)
     }
 }

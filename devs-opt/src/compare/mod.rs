@@ -6,24 +6,21 @@
 
 mod comparison;
 mod difference;
+mod sampling;
 mod wording;
 
+use std::collections::BTreeSet;
+
 pub(crate) use self::wording::list;
-use devs_core::{Limit, Replication, suggest};
+use devs_core::{Limit, suggest};
 
 pub use self::comparison::Comparison;
 use self::comparison::Sample;
+use self::difference::Level;
 pub use self::difference::{Difference, Verdict};
-use self::difference::{Level, estimate};
-use crate::limits::admit_replications;
-use crate::summary::{Totals, missing_message};
-use crate::{Driver, Error, Scenarios, Stop, Warning, WarningKind};
-
-/// Scenarios take turns of this many replications, so that work cut short has some of each.
-const TURN: u64 = 256;
-
-/// A scenario's response in each replication, where it had one.
-type Responses = Vec<Option<f64>>;
+use crate::readings::{Readings, rare_event_warning, two_replications_warning};
+use crate::summary::missing_message;
+use crate::{Driver, Error, Scenarios, Warning, WarningKind};
 
 /// Which differences to estimate, and from how many replications.
 #[derive(Debug, Clone, Default)]
@@ -80,7 +77,8 @@ impl ComparePlan {
 
 impl Driver {
     /// Replicates each scenario equally often, as far as the budget allows, and estimates the
-    /// differences between their means.
+    /// differences between their means. It also says whether each meets the scenarios'
+    /// [constraints](Scenarios::with_constraint).
     ///
     /// ```
     /// use devs_opt::{ComparePlan, Driver, Function, Point, Scenarios, Verdict};
@@ -112,21 +110,18 @@ impl Driver {
         self.check_confidence()?;
         let names: Vec<&str> = scenarios.iter().map(|(name, _)| name).collect();
         let (pairs, objective) = (plan.pairs(&names)?, scenarios.response().name());
-        self.watch([scenarios.response()]);
-        let (columns, mut warnings) = self.sample(scenarios, plan.replications.unwrap_or(30))?;
+        self.watch(scenarios.means().map(|(_, response)| response).chain([scenarios.response()]));
+        let (records, mut warnings) = self.sample(scenarios, plan.replications.unwrap_or(30))?;
         let failures = self.failures().clone();
         failures.check()?;
         warnings.extend(failures.warnings());
         let places = scenarios.iter().map(|(name, x)| (format!("in `{name}`"), x));
         warnings.extend(self.endings().warnings_among(places));
         let mut alone = Level::new(self.confidence);
-        let samples = scenarios.iter().zip(columns).map(|((name, x), values)| Sample {
-            name: name.to_owned(),
-            x: x.clone(),
-            failed: failures.count_at(x),
-            estimate: estimate(&values, &mut alone),
-            values,
-        });
+        let readings: Vec<_> = records.iter().map(|one| one.objective.readings.clone()).collect();
+        let samples = scenarios.iter().zip(records);
+        let samples =
+            samples.map(|(named, one)| one.into_sample(named, scenarios, self, &mut alone));
         let samples: Vec<Sample> = samples.collect();
         let paired = scenarios.common_random_numbers();
         for Sample { name, estimate, values, failed, .. } in &samples {
@@ -149,7 +144,7 @@ impl Driver {
         let between = |&(i, j): &(usize, usize)| {
             Difference::new([&samples[i], &samples[j]], paired, sense, &mut level)
         };
-        let comparison = Comparison {
+        let mut comparison = Comparison {
             conclusion: String::new(),
             objective: objective.to_owned(),
             sense,
@@ -164,59 +159,42 @@ impl Driver {
             warnings,
             failures,
         };
-        Ok(Comparison { conclusion: wording::conclusion(&comparison), ..comparison })
+        let unvaried = self.unvaried(&comparison, &readings, &pairs);
+        let unvaried: Vec<&str> = unvaried.into_iter().map(|i| names[i]).collect();
+        comparison.conclusion = wording::conclusion(&comparison, &unvaried);
+        comparison.add_doubts(&unvaried);
+        Ok(comparison)
     }
 
-    /// Each scenario's responses, and the reasons to doubt them.
-    fn sample(
-        &mut self,
-        scenarios: &Scenarios,
-        wanted: u64,
-    ) -> Result<(Vec<Responses>, Vec<Warning>), Error> {
-        let count = scenarios.iter().len();
-        let each = wanted.min(self.remaining() / count as u64);
-        if each < 2 {
-            return Err(Error::Invalid(match wanted {
-                0 | 1 => "an interval takes at least 2 replications of each scenario".to_owned(),
-                _ => format!(
-                    "the budget is too small: {count} scenarios take at least {}",
-                    2 * count
-                ),
-            }));
+    /// The scenarios in which a rare event could change the leader, or the whole of an interval.
+    fn unvaried(
+        &self,
+        comparison: &Comparison,
+        readings: &[Readings],
+        pairs: &[(usize, usize)],
+    ) -> BTreeSet<usize> {
+        let Some(leader) = comparison.leader(|_| true) else { return BTreeSet::new() };
+        let point = |i: usize| &comparison.scenarios[i].x;
+        let casts_doubt = |&i: &usize| readings[i].casts_doubt(&readings[leader], self, point(i));
+        let may_hide = |&i: &usize| readings[i].may_hide_rare_event(self, point(i));
+        let in_pairs = pairs.iter().map(|&(i, j)| [i, j]).filter(|pair| pair.iter().all(may_hide));
+        (0..readings.len()).filter(casts_doubt).chain(in_pairs.flatten()).collect()
+    }
+}
+
+impl Comparison {
+    fn add_doubts(&mut self, unvaried: &[&str]) {
+        if !unvaried.is_empty() {
+            let place = format!("of {}", list(unvaried));
+            self.warnings.push(rare_event_warning(&self.objective, &place, "`replications`"));
         }
-        admit_replications(each.saturating_mul(count as u64), "a comparison")?;
-        let mut columns = vec![Vec::new(); count];
-        let mut totals: Vec<Totals> = scenarios.iter().map(|_| Totals::default()).collect();
-        let ran = (0..each).step_by(TURN as usize).try_for_each(|first| {
-            scenarios.iter().enumerate().try_for_each(|(at, (_, point))| {
-                let family = if scenarios.common_random_numbers() { 0 } else { at as u64 + 1 };
-                let key = |number| Replication::new(number).with_family(family);
-                let mut trial = self.trial(point, key(first));
-                self.stream(trial.clone(), TURN.min(each - first), false, |observation| {
-                    trial.replication = key(columns[at].len() as u64);
-                    let value = scenarios.response().read(&trial, &observation)?;
-                    columns[at].push(Some(value).filter(|value| !value.is_nan()));
-                    totals[at].add(&observation);
-                    Ok(())
-                })
-            })
-        });
-        let least = columns.iter().map(Vec::len).min().unwrap_or(0);
-        let stop = match ran {
-            Err(Error::Stopped(stop)) if least >= 2 => Some(stop),
-            other => other.map(|()| (each < wanted).then_some(Stop::Budget))?,
-        };
-        let incomplete = stop.map(|stop| {
-            let message =
-                format!("only {least} of {wanted} replications ran for every scenario: {stop}");
-            Warning::new(WarningKind::Incomplete, message)
-        });
-        // One unstable queue unsettles many measures, and the first says enough.
-        let unsettled = scenarios.iter().zip(totals).filter_map(|((name, _), totals)| {
-            let summary = totals.finish(self.seed, self.confidence);
-            let first = summary.warnings().iter().find(|w| w.kind() == WarningKind::Unsettled)?;
-            Some(Warning::new(WarningKind::Unsettled, format!("in `{name}`, {first}")))
-        });
-        Ok((columns, incomplete.into_iter().chain(unsettled).collect()))
+        let is_noisy_pair = |one: &Sample| one.estimate.n() == 2 && one.estimate.sd() > Some(0.0);
+        if !self.paired && self.scenarios.iter().any(is_noisy_pair) {
+            self.warnings.push(two_replications_warning());
+        }
+        if let Some(leader) = self.leader(|_| true).map(|i| &self.scenarios[i]) {
+            let subject = format!("`{}`, which has the best mean,", leader.name);
+            self.warnings.extend(leader.constraints.iter().filter_map(|one| one.warning(&subject)));
+        }
     }
 }

@@ -1,32 +1,74 @@
 //! A comparison's conclusion in plain words.
 
-use super::{Comparison, Difference, Verdict};
-use crate::{Estimate, Sense};
+use super::{Comparison, Difference, Sample, Verdict};
+use crate::readings::NOISE_CANCELLED;
+use crate::{Estimate, Feasibility, Sense};
 
 const MOST_NAMES: usize = 5;
 
-pub(super) fn conclusion(comparison: &Comparison) -> String {
-    let failing = comparison.scenarios.iter().filter(|sample| sample.failed > 0);
-    match &failing.map(|sample| &*sample.name).collect::<Vec<_>>()[..] {
-        [] => finding(comparison),
-        names => format!(
-            "{} Replications of {} failed, and no scenario counts as better than one that failed less.",
-            finding(comparison),
-            list(names)
-        ),
+/// `unvaried` names the scenarios whose variance cannot be trusted.
+pub(super) fn conclusion(comparison: &Comparison, unvaried: &[&str]) -> String {
+    let mut text = feasibility(comparison) + &finding(comparison);
+    if !unvaried.is_empty() {
+        text += &format!(
+            " The objective hardly varied in {}, so a rare event could overturn this.",
+            list(unvaried)
+        );
+    } else if comparison.differences.iter().any(|one| one.variance_saved() == Some(1.0)) {
+        text += NOISE_CANCELLED;
     }
+    let failing = names(comparison, |sample| sample.failed > 0);
+    if !failing.is_empty() {
+        text += &format!(
+            " Replications of {} failed, and no scenario counts as better than one that failed less.",
+            list(&failing)
+        );
+    }
+    text
+}
+
+fn names(comparison: &Comparison, is_meant: impl Fn(&Sample) -> bool) -> Vec<&str> {
+    comparison.scenarios.iter().filter(|one| is_meant(one)).map(|one| &*one.name).collect()
+}
+
+fn extreme(comparison: &Comparison) -> &'static str {
+    if comparison.sense == Sense::Maximize { "highest" } else { "lowest" }
+}
+
+/// What comes before the finding, if there are constraints.
+fn feasibility(comparison: &Comparison) -> String {
+    let (bound, each) = match &comparison.scenarios[0].constraints[..] {
+        [] => return String::new(),
+        [only] => (format!("`{}`", only.constraint()), "it"),
+        _ => ("a constraint".to_owned(), "them all"),
+    };
+    let with = |verdict| names(comparison, |sample| sample.feasible == Some(verdict));
+    let (breaking, undecided) = (with(Feasibility::No), with(Feasibility::Undecided));
+    if breaking.is_empty() && undecided.is_empty() {
+        return "Every scenario meets the constraints. ".to_owned();
+    }
+    let mut text = String::new();
+    let breaks = if breaking.len() == 1 { "breaks" } else { "break" };
+    for (names, verb) in [(breaking, breaks), (undecided, "may break")] {
+        if !names.is_empty() {
+            text += &format!("{} {verb} {bound}. ", list(&names));
+        }
+    }
+    text += &match comparison.leader(|sample| sample.feasible == Some(Feasibility::Yes)) {
+        Some(best) => format!(
+            "Of the scenarios that meet {each}, `{}` has the {} mean.",
+            comparison.scenarios[best].name,
+            extreme(comparison)
+        ),
+        None => format!("No scenario is shown to meet {each}."),
+    };
+    text + " By the objective alone: "
 }
 
 fn finding(comparison: &Comparison) -> String {
     let level = format!("{}% confidence", (comparison.confidence * 1e10).round() / 1e8);
-    let (sign, best) = match comparison.sense {
-        Sense::Minimize => (1.0, "lowest"),
-        Sense::Maximize => (-1.0, "highest"),
-    };
-    let means =
-        comparison.scenarios.iter().filter_map(|one| Some((one, sign * one.estimate.mean()?)));
-    let leader = means.min_by(|a, b| a.0.failed.cmp(&b.0.failed).then(a.1.total_cmp(&b.1)));
-    let leader = leader.map(|(sample, _)| &*sample.name);
+    let best = extreme(comparison);
+    let leader = comparison.leader(|_| true).map(|i| &*comparison.scenarios[i].name);
     let among = if comparison.failures.count() > 0 { " of those that failed least" } else { "" };
     let differences = comparison.differences();
     if differences.iter().all(|difference| difference.estimate().half_width().is_none()) {

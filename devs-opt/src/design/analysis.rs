@@ -9,6 +9,7 @@ use super::run::Plan;
 use super::{
     Design, DesignKind, DesignPoint, Metamodel, Stationary, Sweep, conclusion, effects, terms,
 };
+use crate::readings::{rare_event_warning, two_replications_warning};
 use crate::{Driver, Problem, Sense, Stop, Warning, WarningKind};
 
 impl Sweep {
@@ -175,6 +176,18 @@ impl Sweep {
         }
         if !self.best.feasible {
             warn(WarningKind::Constraint, "no point meets the constraints on means".into());
+        } else {
+            let judged = self.best.constraints.iter().filter(|mean| mean.estimate().n() > 1);
+            warnings.extend(judged.filter_map(|mean| mean.warning("the best point")));
+        }
+        // An effect takes its variance from many points, so a few that do not vary do no harm.
+        let unvaried = self.points.iter().filter(|point| point.is_unvaried).count();
+        if 2 * unvaried > count {
+            let place = format!("at {unvaried} of the {count} points");
+            warnings.push(rare_event_warning(&self.response, &place, "`replications`"));
+        }
+        if !self.common_random_numbers && self.data.counts.contains(&2) && self.data.is_noisy() {
+            warnings.push(two_replications_warning());
         }
         warnings
     }

@@ -3,6 +3,7 @@
 use super::responses::is_clear;
 use super::{Effect, Sweep};
 use crate::Estimate;
+use crate::readings::NOISE_CANCELLED;
 
 const MOST_NAMED: usize = 5;
 
@@ -77,6 +78,11 @@ pub(super) fn of(sweep: &Sweep) -> String {
     };
     if sweep.curvature.as_ref().is_some_and(is_clear) {
         text += " The response is curved.";
+    }
+    let is_exact =
+        |effect: &Effect| effect.factors().len() == 1 && effect.estimate().sd() == Some(0.0);
+    if sweep.common_random_numbers && sweep.data.is_noisy() && sweep.effects.iter().any(is_exact) {
+        text += NOISE_CANCELLED;
     }
     let best = &sweep.best;
     let among = match sweep.points.iter().any(|point| !point.feasible) {

@@ -49,6 +49,10 @@ impl Responses {
         }
     }
 
+    pub(super) fn is_noisy(&self) -> bool {
+        self.variances.iter().any(|&variance| variance > 0.0)
+    }
+
     /// Σ wᵢȳᵢ. Under common random numbers its interval comes from the same sum within each
     /// replication, and otherwise from Welch and Satterthwaite.
     pub(super) fn estimate(&self, weights: &[f64]) -> Estimate {

@@ -9,7 +9,8 @@ use super::layout::{Layout, Space};
 use super::{Design, DesignKind, DesignPoint, Factor, Sweep, invalid};
 use crate::estimate::{Moments, t_quantile};
 use crate::problem::region::Region;
-use crate::{Driver, Error, Observation, Phase, Point, Problem, Stop, Trial};
+use crate::readings::Readings;
+use crate::{ConstrainedMean, Driver, Error, Observation, Phase, Point, Problem, Stop, Trial};
 
 pub(super) const USUAL_REPLICATIONS: u64 = 10;
 /// The trials handed to the threads at a time.
@@ -26,8 +27,9 @@ pub(super) struct Plan {
 #[derive(Clone, Default)]
 struct Record {
     values: Vec<f64>,
+    objective: Readings,
     /// The left side of each constraint on a mean.
-    sides: Vec<Moments>,
+    sides: Vec<Readings>,
     names: Arc<[String]>,
     measures: Vec<Moments>,
     observations: Vec<Observation>,
@@ -39,14 +41,11 @@ impl Record {
         if self.names.is_empty() && (self.values.is_empty() || !seen.names.is_empty()) {
             self.names = seen.names.clone();
             self.measures = vec![Moments::default(); seen.names.len()];
-            self.sides = vec![Moments::default(); problem.means().count()];
+            self.sides = vec![Readings::default(); problem.means().count()];
         }
-        self.values.push(problem.response().read(trial, seen)?);
+        self.values.push(self.objective.read(problem.response(), trial, seen)?);
         for ((_, response), side) in problem.means().zip(&mut self.sides) {
-            let value = response.read(trial, seen)?;
-            if !value.is_nan() {
-                side.add(value);
-            }
+            side.read(response, trial, seen)?;
         }
         for (index, (name, moments)) in self.names.iter().zip(&mut self.measures).enumerate() {
             let is_in_place = seen.names.get(index) == Some(name);
@@ -100,9 +99,16 @@ impl Driver {
         let finish = |((x, _), record): (&(Point, _), Record)| DesignPoint {
             x: x.clone(),
             failed: self.failures().count_at(x),
-            response: estimate(&record.values.iter().copied().collect()),
-            feasible: (problem.means().zip(&record.sides))
-                .all(|((limit, _), side)| side.n > 0 && limit.slack(side.mean) >= 0.0),
+            response: estimate(&record.objective.moments),
+            is_unvaried: record.objective.may_hide_rare_event(self, x),
+            feasible: (problem.means().zip(&record.sides)).all(|((limit, _), side)| {
+                side.moments.n > 0 && limit.slack(side.moments.mean) >= 0.0
+            }),
+            constraints: (problem.means().zip(&record.sides))
+                .map(|((limit, _), side)| {
+                    ConstrainedMean::new(limit, estimate(&side.moments), side, self, x)
+                })
+                .collect(),
             measures: record
                 .names
                 .iter()

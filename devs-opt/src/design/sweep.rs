@@ -6,8 +6,9 @@ use serde::Serialize;
 
 use super::responses::Responses;
 use super::{DesignKind, Effect, Factor, Fraction, Metamodel};
+use crate::feasibility::by_constraint;
 use crate::summary::as_map;
-use crate::{Estimate, Failures, Observation, Point, Sense, Warning};
+use crate::{ConstrainedMean, Estimate, Failures, Observation, Point, Sense, Warning};
 
 /// A point of a design, with what its replications gave.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -15,9 +16,14 @@ pub struct DesignPoint {
     pub(super) x: Point,
     pub(super) response: Estimate,
     pub(super) feasible: bool,
+    #[serde(serialize_with = "by_constraint", skip_serializing_if = "Vec::is_empty")]
+    pub(super) constraints: Vec<ConstrainedMean>,
     pub(super) failed: u64,
     #[serde(serialize_with = "as_map")]
     pub(super) measures: Vec<(String, Estimate)>,
+    /// Whether the response may hang on an event that these replications seldom or never saw.
+    #[serde(skip)]
+    pub(super) is_unvaried: bool,
     #[serde(skip)]
     pub(super) values: Vec<f64>,
     #[serde(skip)]
@@ -38,6 +44,11 @@ impl DesignPoint {
     /// Whether its estimates meet every constraint on a mean.
     pub fn is_feasible(&self) -> bool {
         self.feasible
+    }
+
+    /// The mean that each such constraint bounds.
+    pub fn constraints(&self) -> &[ConstrainedMean] {
+        &self.constraints
     }
 
     /// How many of its replications failed.

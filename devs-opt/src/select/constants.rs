@@ -56,7 +56,7 @@ fn check(k: usize, p: f64, n0: usize) -> Result<(), Error> {
 }
 
 /// 1 − Φ(z).
-pub(super) fn normal_tail(z: f64) -> f64 {
+fn normal_tail(z: f64) -> f64 {
     0.5 * erfc(z / SQRT_2)
 }
 

@@ -2,7 +2,6 @@
 
 use super::Stage;
 use super::allocation::share;
-use super::constants::normal_tail;
 use crate::estimate::Moments;
 use crate::limits::LARGEST_BATCH;
 use crate::{Error, Sense, Stop};
@@ -25,6 +24,12 @@ pub(crate) trait Systems {
     /// Whether one of its replications has failed.
     fn has_failed(&self, _system: usize) -> bool {
         false
+    }
+
+    /// Whether a system's values may vary too little to show that `leader` is the best, as with a
+    /// rare event. Systems that cannot tell get no bound on the chance of a correct selection.
+    fn casts_doubt(&self, _system: usize, _leader: usize) -> bool {
+        true
     }
 
     /// Brings each system up to its number of replications, in one batch.
@@ -172,19 +177,6 @@ impl<'a> Contest<'a> {
         self.stages.pop_if(|last| last.replications == self.spent);
         let (replications, survivors) = (self.spent, self.survivors.len());
         self.stages.push(Stage { replications, survivors, bound });
-    }
-
-    /// Bonferroni's bound on the chance that the leader is the best, taking the sample variances
-    /// for the true ones.
-    pub(super) fn bound(&self) -> Option<f64> {
-        let leader = self.leader().filter(|_| self.fewest() > 1)?;
-        let best = &self.entrants[leader].moments;
-        let upsets = self.survivors.iter().filter(|&&i| i != leader).map(|&i| {
-            let rival = &self.entrants[i].moments;
-            let error = best.standard_error().hypot(rival.standard_error());
-            if error > 0.0 { normal_tail((best.mean - rival.mean) / error) } else { 0.0 }
-        });
-        Some((1.0 - upsets.sum::<f64>()).max(0.0))
     }
 
     /// What it takes to bring these systems up to their numbers of values.

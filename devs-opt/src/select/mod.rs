@@ -4,6 +4,7 @@
 //! among scenarios.
 
 mod allocation;
+mod bound;
 mod constants;
 mod contest;
 mod kind;
@@ -26,6 +27,7 @@ pub use self::procedure::Procedure;
 pub use self::selection::{Selection, Stage, Standing};
 use crate::estimate::{Moments, t_quantile};
 use crate::limits::admit_replications;
+use crate::readings::{Readings, rare_event_warning};
 use crate::samples::Samples;
 use crate::search::FIRST_FRESH;
 use crate::summary::Totals;
@@ -59,6 +61,10 @@ impl Systems for Sampled<'_> {
 
     fn has_failed(&self, system: usize) -> bool {
         self.samples.has_failed(system)
+    }
+
+    fn casts_doubt(&self, system: usize, leader: usize) -> bool {
+        self.samples.casts_doubt(system, leader)
     }
 
     fn replicate(&mut self, batch: &[(usize, usize)]) -> Result<(), Error> {
@@ -163,6 +169,14 @@ impl Driver {
             failures: Failures::default(),
         };
         selection.judge(&contest, &ranking);
+        for (constraint, _) in scenarios.means() {
+            let message = format!(
+                "a selection does not judge `{}`, so `{}` may break it: compare the scenarios to see",
+                constraint.name(),
+                selection.best
+            );
+            selection.warn(WarningKind::Constraint, message);
+        }
         self.reporter.report();
         if self.confirm > 0 {
             self.confirm_selection(response, &mut selection)?;
@@ -177,10 +191,11 @@ impl Driver {
 
     fn confirm_selection(&mut self, response: &Response, of: &mut Selection) -> Result<(), Error> {
         let (mut totals, mut values) = (Totals::default(), Vec::new());
+        let mut readings = Readings::default();
         let first = self.trial(&of.scenarios[0].x, Replication::new(FIRST_FRESH));
         match self.observe_afresh(first, self.confirm, |trial, observation| {
             totals.add(observation);
-            values.push(response.read(trial, observation)?);
+            values.push(readings.read(response, trial, observation)?);
             Ok(())
         }) {
             Err(Error::Stopped(stop)) => {
@@ -188,6 +203,11 @@ impl Driver {
                 of.warn(WarningKind::Incomplete, message);
             }
             result => result?,
+        }
+        let is_warned = of.warnings.iter().any(|warning| warning.kind() == WarningKind::Precision);
+        if !is_warned && readings.may_hide_rare_event(self, &of.scenarios[0].x) {
+            let place = format!("that confirm `{}`", of.best);
+            of.warnings.push(rare_event_warning(response.name(), &place, "`confirm`"));
         }
         if !values.is_empty() {
             let summary = totals.finish(self.seed, self.confidence);

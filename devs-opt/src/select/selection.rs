@@ -60,7 +60,7 @@ impl Selection {
         self.procedure
     }
 
-    /// Whether the procedure has a guarantee, and ran to its end.
+    /// Whether the procedure has a guarantee, ran to its end and saw values that vary enough.
     pub fn is_guaranteed(&self) -> bool {
         self.guaranteed
     }
@@ -71,7 +71,9 @@ impl Selection {
     }
 
     /// After OCBA or equal allocation, Bonferroni's bound on the probability of correct selection.
-    /// It is an estimate, since it takes the sample means and variances for the true ones.
+    /// It comes from a t-test of the leader against each rival, so a wrong choice has a bound of 95%
+    /// or more in about 5% of selections at most. There is none if the values hardly varied, unless
+    /// no random number feeds them.
     pub fn bound(&self) -> Option<f64> {
         self.bound
     }

@@ -3,6 +3,7 @@
 use super::contest::Contest;
 use super::{ProcedureKind, Selection};
 use crate::estimate::short;
+use crate::readings::rare_event_warning;
 use crate::{Failures, Stop, Warning, WarningKind};
 
 /// A warning names this many scenarios at most.
@@ -21,9 +22,19 @@ impl Selection {
             .filter(|_| entrants().skip(1).any(|entrant| entrant.mean() == best));
         let lost = named(&|entrant| entrant.is_given_up() || entrant.n() == 0);
         let gappy = named(&|entrant| entrant.has_gaps());
+        // Bechhofer's procedure is told the variance, and so does not rest on the sample's.
+        let estimates_variance = self.procedure != ProcedureKind::Bechhofer;
+        let doubtful = ranking
+            .iter()
+            .zip(&self.scenarios)
+            .filter(|&(&i, _)| estimates_variance && contest.systems.casts_doubt(i, ranking[0]));
+        let unvaried = listed(doubtful.map(|(_, standing)| standing.name()).collect());
         let (name, response) = (self.procedure.name(), self.response.clone());
 
         let obstacle = match (self.stop, contest.needed) {
+            (Stop::Converged, _) if let Some(names) = &unvaried => Some(format!(
+                "the objective hardly varied in {names}, so the chance of a correct choice is unknown"
+            )),
             (Stop::Converged, _) if !self.procedure.has_guarantee() => {
                 Some(format!("`{name}` is a heuristic"))
             }
@@ -64,6 +75,13 @@ impl Selection {
             let message = format!("`{name}` did not finish, since {}{advice}", self.stop);
             self.warn(WarningKind::Incomplete, message);
         }
+        if let Some(names) = unvaried {
+            let setting = match self.procedure {
+                ProcedureKind::Equal => "`budget`",
+                _ => "`first_stage` and `budget`",
+            };
+            self.warnings.push(rare_event_warning(&response, &format!("of {names}"), setting));
+        }
         if let Some(names) = gappy {
             let message = format!(
                 "`{response}` was missing in some replications of {names}: the means leave those out"
@@ -101,24 +119,31 @@ impl Selection {
         let known =
             if self.procedure == ProcedureKind::Bechhofer { " with that `sigma`" } else { "" };
         format!(
-            "Guaranteed: {outcome} with probability at least {}%, if {}the replications are \
+            "Guaranteed: {outcome} with probability at least {}, if {}the replications are \
              normally distributed{known}.",
-            (self.confidence * 1e10).round() / 1e8,
+            self.level(),
             lead.unwrap_or_default(),
         )
     }
 
+    /// A low bound is not put into words: equal scenarios give 75% on average, for a true 50%.
     fn estimated(&self) -> String {
-        // Rounded down, and never to certainty.
-        match self.bound.map(|bound| (bound * 1000.0).floor().min(999.0) / 10.0) {
+        match self.bound {
             None => String::new(),
-            Some(0.0) => {
-                " The scenarios are too close to bound the chance of a correct choice.".into()
-            }
-            Some(percent) => {
+            Some(bound) if bound < self.confidence => format!(
+                " These replications do not show with {} confidence that the choice is correct.",
+                self.level()
+            ),
+            Some(bound) => {
+                // Rounded down, and never to certainty.
+                let percent = (bound * 1000.0).floor().min(999.0) / 10.0;
                 format!(" The chance of a correct choice is estimated at {percent}% or more.")
             }
         }
+    }
+
+    fn level(&self) -> String {
+        format!("{}%", (self.confidence * 1e10).round() / 1e8)
     }
 
     pub(super) fn warn(&mut self, kind: WarningKind, message: String) {

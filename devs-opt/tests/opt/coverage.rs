@@ -29,9 +29,22 @@ fn assert_nominal(words: &str, seeds: u64) {
 
 #[test]
 fn intervals_from_independent_values() {
-    for words in ["20 normal", "Upper bound", "Proportion", "0.9 quantile"] {
+    for words in ["20 normal", "2 normal", "Upper bound", "Proportion", "0.9 quantile"] {
         assert_nominal(words, 1000);
     }
+}
+
+#[test]
+fn an_interval_that_hangs_on_a_rare_event_seldom_misses_in_silence() {
+    for (words, seeds) in [("Rare event", 1000), ("far tail", 100)] {
+        for (name, case) in cases::ALL.iter().filter(|case| case.0.contains(words)) {
+            let verdicts = (1..=seeds).map(case);
+            let silent = verdicts.filter(|verdict| !verdict.covers && !verdict.warns).count();
+            assert!(silent as f64 <= 0.05 * seeds as f64, "{name} misses {silent} in silence");
+        }
+    }
+    let (_, covers, _) = rates("The same rows: proportion", 1000)[0];
+    assert!(covers > 0.95, "{covers}");
 }
 
 #[test]

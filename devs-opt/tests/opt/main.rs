@@ -3,11 +3,13 @@
 mod analysis;
 mod answers;
 mod compare;
+mod confidence;
 mod constraints;
 mod contest;
 mod coverage;
 mod design_layouts;
 mod design_statistics;
+mod digits;
 mod driver;
 mod every_solver;
 mod failures;

@@ -1,5 +1,6 @@
 //! Ranking and selection, among normal systems whose means are known.
 
+mod chance;
 mod constants;
 mod guarantees;
 mod pitfalls;
