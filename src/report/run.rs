@@ -8,6 +8,7 @@ use super::output_plots as plots;
 use super::{Interval, Plot, Report, counted, grouped, number, percent};
 
 const MOST_PLOTTED: usize = 12;
+const MOST_NAMED: usize = 4;
 
 /// The plots of single replications need a plan that
 /// [keeps their values](devs_opt::analysis::RunPlan::with_values_kept).
@@ -77,7 +78,9 @@ fn spread(estimate: &Estimate) -> f64 {
 
 /// The measures that vary: those with a target, and then the least precise.
 fn by_interest(runs: &Runs) -> Vec<(&str, &Estimate)> {
-    let mut all: Vec<_> = runs.summary().measures().filter(|(_, it)| spread(it) > 1e-7).collect();
+    // An estimate is written with a half-width of 0 if only rounding errors make it more.
+    let varies = |it: &Estimate| spread(it) > 0.0 && !it.to_string().ends_with("± 0");
+    let mut all: Vec<_> = runs.summary().measures().filter(|(_, it)| varies(it)).collect();
     all.sort_by(|a, b| spread(b.1).total_cmp(&spread(a.1)));
     all.sort_by_key(|(name, _)| runs.targets().all(|(target, _)| target != *name));
     all
@@ -162,5 +165,14 @@ pub(crate) fn notes(runs: &Runs) -> Vec<String> {
         _ => None,
     };
     let joint = joint_note(summary.confidence(), runs.confidence_each());
-    method.map(str::to_owned).into_iter().chain(joint).collect()
+    method.map(str::to_owned).into_iter().chain(joint).chain(unvaried_note(runs)).collect()
+}
+
+fn unvaried_note(runs: &Runs) -> Option<String> {
+    let names = match runs.unvaried() {
+        [] => return None,
+        all if all.len() <= MOST_NAMED => all.join(", "),
+        all => format!("{} and {} more", all[..MOST_NAMED].join(", "), all.len() - MOST_NAMED),
+    };
+    Some(format!("These hardly varied, so their intervals do not allow for a rare event: {names}."))
 }
