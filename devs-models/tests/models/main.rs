@@ -35,6 +35,7 @@ mod servers;
 mod sources;
 mod station_support;
 mod support;
+mod tank_loops;
 mod tank_networks;
 mod tanks;
 mod teaching;

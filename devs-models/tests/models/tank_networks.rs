@@ -1,8 +1,10 @@
 //! Random networks of tanks and flows, with loops, junctions, and inputs that change them.
 
-use devs_core::{Coupled, Error, Experiment, Formalism, Replication, RootCoordinator};
+use devs_core::{Coupled, Experiment, Formalism, Replication, RootCoordinator};
 use devs_core::{Stream, ports};
 use devs_models::{Flow, Tank};
+
+use crate::support::FORMALISMS;
 
 const TANKS: usize = 6;
 const FLOWS: usize = 12;
@@ -96,25 +98,24 @@ impl Network {
     }
 }
 
-fn audit(seed: u64, formalism: Formalism) -> Result<(), Error> {
+/// Gives the volume of each flow.
+fn audit(seed: u64, formalism: Formalism) -> Vec<f64> {
     let mut network = network(seed, formalism);
     for tenth in 1..=10 {
-        network.root.run_until(f64::from(tenth) * END / 10.0)?;
+        let reached = network.root.run_until(f64::from(tenth) * END / 10.0);
+        reached.unwrap_or_else(|error| panic!("seed {seed} under {formalism}: {error}"));
         network.check_now(seed);
     }
     network.check_balance(seed);
-    Ok(())
+    let outcome = network.root.outcome();
+    (0..FLOWS).map(|flow| outcome.value(&format!("f{flow}.volume")).unwrap()).collect()
 }
 
 #[test]
-fn material_is_conserved_and_flows_run_as_fast_as_they_can() {
-    (0..300).for_each(|seed| audit(seed, Formalism::Parallel).unwrap());
-}
-
-/// Select lets one loop of tanks settle before the next may take a step, so loops within loops can
-/// pass the limit on steps. That must be rare, and an error rather than a wrong answer.
-#[test]
-fn under_classic_devs_a_network_is_right_or_reported() {
-    let errors: Vec<Error> = (0..100).filter_map(|n| audit(n, Formalism::Classic).err()).collect();
-    assert!(errors.len() <= 3 && errors.iter().all(|e| e.to_string().contains("zero-time loop")));
+fn material_is_conserved_and_flows_run_as_fast_as_they_can_alike_under_both_formalisms() {
+    for seed in 0..200 {
+        let [parallel, classic] = FORMALISMS.map(|formalism| audit(seed, formalism));
+        let agree = parallel.iter().zip(&classic).all(|(a, b)| (a - b).abs() < SLACK);
+        assert!(agree, "seed {seed}: {parallel:?} and {classic:?}");
+    }
 }

@@ -13,7 +13,7 @@ fn assert_values(outcome: &Outcome, expected: &[(&str, f64)]) {
     }
 }
 
-fn check(text: &str, until: f64, expected: &[(&str, f64)]) {
+pub(crate) fn check(text: &str, until: f64, expected: &[(&str, f64)]) {
     for formalism in FORMALISMS {
         let experiment = Experiment::new().with_until(until).with_formalism(formalism);
         assert_values(&run(&model(text), &experiment), expected);

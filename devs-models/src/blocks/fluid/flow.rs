@@ -1,8 +1,11 @@
 //! The block that moves material at a rate.
 
+use std::collections::VecDeque;
+
 use devs_core::{Atomic, Child, Context, Coupled, Error, Inputs, Outputs, Time, ports};
 use serde::{Serialize, Serializer};
 
+use super::loops::{Report, Shape};
 use super::{FlowClaim, FlowLimits, Tank, check_quantity};
 
 /// Moves material out of one [`Tank`] and into another, at its rate or as fast as they allow.
@@ -29,11 +32,38 @@ pub struct Flow {
     setting: f64,
     is_open: bool,
     index: usize,
-    /// The shares of the rate that the two tanks allow.
-    supply: f64,
-    room: f64,
-    told_source: Option<FlowClaim>,
-    told_target: Option<FlowClaim>,
+    may_join_tanks: bool,
+    source: Heard,
+    target: Heard,
+}
+
+/// What a flow has heard from the tank at one end, and passes on to the other.
+#[derive(Debug, Clone)]
+struct Heard {
+    /// The share of the rate that the tank allows.
+    share: f64,
+    shape: Option<Shape>,
+    reports: VecDeque<Report>,
+    /// The last claim that the other tank was sent, less its report.
+    told: Option<FlowClaim>,
+}
+
+impl Heard {
+    const NOTHING: Heard = Heard { share: 1.0, shape: None, reports: VecDeque::new(), told: None };
+
+    /// `is_awaited` says whether the other tank has any use for reports.
+    fn note(&mut self, limits: &FlowLimits, flow: usize, is_awaited: bool) {
+        self.share = limits.of(flow).unwrap_or(self.share);
+        if let Some(news) = &limits.news {
+            self.shape = Some(news.shape);
+            self.reports.extend(news.reports.iter().filter(|_| is_awaited));
+        }
+    }
+
+    fn passed_on(&mut self, claim: FlowClaim) {
+        self.reports.pop_front();
+        self.told = Some(FlowClaim { report: None, has_more_reports: false, ..claim });
+    }
 }
 
 ports!(Flow {
@@ -67,10 +97,9 @@ impl Flow {
             setting: check_quantity("a flow's rate", rate)?,
             is_open: true,
             index: 0,
-            supply: 1.0,
-            room: 1.0,
-            told_source: None,
-            told_target: None,
+            may_join_tanks: true,
+            source: Heard::NOTHING,
+            target: Heard::NOTHING,
         })
     }
 
@@ -78,6 +107,11 @@ impl Flow {
     #[must_use]
     pub fn with_open(self, is_open: bool) -> Flow {
         Flow { is_open, ..self }
+    }
+
+    /// Says whether the flow has a tank at both ends. If not, they need not look for a loop by it.
+    pub(crate) fn with_two_tanks(self, may_join_tanks: bool) -> Flow {
+        Flow { may_join_tanks, ..self }
     }
 
     /// Makes the two couplings by which a flow draws from a tank.
@@ -97,19 +131,28 @@ impl Flow {
     }
 
     fn rate(&self) -> f64 {
-        self.wanted() * self.supply.min(self.room)
+        self.wanted() * self.source.share.min(self.target.share)
     }
 
-    fn claim(&self, possible: f64) -> FlowClaim {
-        FlowClaim { flow: self.index, wanted: self.wanted(), possible }
+    /// The claim on one tank, given what was heard from the other.
+    fn claim(&self, other: &Heard) -> FlowClaim {
+        FlowClaim {
+            flow: self.index,
+            wanted: self.wanted(),
+            possible: other.share,
+            may_join_tanks: self.may_join_tanks,
+            shape: other.shape,
+            report: other.reports.front().copied(),
+            has_more_reports: other.reports.len() > 1,
+        }
     }
 
     fn news_for_source(&self) -> Option<FlowClaim> {
-        Some(self.claim(self.room)).filter(|&claim| Some(claim) != self.told_source)
+        Some(self.claim(&self.target)).filter(|&claim| Some(claim) != self.target.told)
     }
 
     fn news_for_target(&self) -> Option<FlowClaim> {
-        Some(self.claim(self.supply)).filter(|&claim| Some(claim) != self.told_target)
+        Some(self.claim(&self.source)).filter(|&claim| Some(claim) != self.source.told)
     }
 
     fn measure(&self, cx: &mut Context<Self>) {
@@ -138,8 +181,8 @@ impl Atomic for Flow {
     }
 
     fn internal(&mut self, _: &mut Context<Self>) {
-        self.told_source = Some(self.claim(self.room));
-        self.told_target = Some(self.claim(self.supply));
+        self.source.passed_on(self.claim(&self.source));
+        self.target.passed_on(self.claim(&self.target));
     }
 
     fn external(&mut self, _: Time, x: &Inputs<Self>, cx: &mut Context<Self>) {
@@ -150,9 +193,9 @@ impl Atomic for Flow {
             }
         }
         self.is_open = (self.is_open || x.has(Self::OPEN)) && !x.has(Self::CLOSE);
-        let latest = |port| x.get(port).filter_map(|all: &FlowLimits| all.of(self.index)).last();
-        self.supply = latest(Self::SUPPLY).unwrap_or(self.supply);
-        self.room = latest(Self::ROOM).unwrap_or(self.room);
+        let Flow { source, target, index, .. } = self;
+        x.get(Self::SUPPLY).for_each(|limits| source.note(limits, *index, target.shape.is_some()));
+        x.get(Self::ROOM).for_each(|limits| target.note(limits, *index, source.shape.is_some()));
         self.measure(cx);
     }
 }
@@ -167,9 +210,9 @@ impl Serialize for Flow {
         }
         let phase = if !self.is_open {
             "closed"
-        } else if self.room < self.supply {
+        } else if self.target.share < self.source.share {
             "blocked"
-        } else if self.supply < 1.0 {
+        } else if self.source.share < 1.0 {
             "starved"
         } else {
             "open"

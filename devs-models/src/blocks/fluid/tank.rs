@@ -2,19 +2,15 @@
 
 use std::collections::VecDeque;
 
-use devs_core::{Atomic, Context, EndReport, Error, Formalism, Inputs, Output, Outputs, Time};
+use devs_core::{Atomic, Context, EndReport, Error, Inputs, Output, Outputs, Time};
 use serde::{Serialize, Serializer};
 
 use super::jobs::{Queue, Visit};
-use super::sharing::Side;
+use super::limits::Limits;
+use super::sharing::End;
 use super::{FlowLimits, check_quantity};
 use crate::blocks::held::report_jobs;
 use crate::{Job, Variate};
-
-/// Rates in and out that differ by less than this share differ only by rounding.
-const BALANCED: f64 = 1e-11;
-/// After this many revisions of the limits at one instant, the tank must be in a loop.
-const UNDAMPED_REVISIONS: u32 = 100;
 
 /// Holds a level that [`Flow`](crate::Flow)s change linearly, and that jobs and amounts change at
 /// once.
@@ -46,8 +42,7 @@ pub struct Tank {
     pub(super) level: f64,
     /// What comes in less what goes out.
     rate: f64,
-    inflows: Side,
-    outflows: Side,
+    limits: Limits,
     thresholds: Vec<Threshold>,
     pub(super) deposits: Queue,
     pub(super) withdrawals: Queue,
@@ -55,7 +50,6 @@ pub struct Tank {
     /// The next level at which something happens, and the time to it.
     mark: f64,
     to_mark: Time,
-    revisions: u32,
     /// One notice leaves in each step, as Classic DEVS needs.
     pub(super) outbox: VecDeque<Notice>,
 }
@@ -87,15 +81,13 @@ impl Tank {
             capacity,
             level: 0.0,
             rate: 0.0,
-            inflows: Side::default(),
-            outflows: Side::default(),
+            limits: Limits::new(0),
             thresholds: Vec::new(),
             deposits: Queue::default(),
             withdrawals: Queue::default(),
             lets_jobs_wait: true,
             mark: 0.0,
             to_mark: Time::INFINITY,
-            revisions: 0,
             outbox: VecDeque::new(),
         })
     }
@@ -198,7 +190,7 @@ impl Tank {
         if elapsed == Time::ZERO {
             return;
         }
-        self.revisions = 0;
+        self.limits.revisions = 0;
         // A crossing time is rounded up to a tick, so the level is put on the mark and not past it.
         self.move_to(match elapsed == self.to_mark {
             true => self.mark,
@@ -207,23 +199,12 @@ impl Tank {
     }
 
     /// Holds the flows to what an empty or a full tank can do, and works out the net rate.
-    fn revise_limits(&mut self, formalism: Formalism) {
+    fn revise_limits(&mut self, cx: &mut Context<Self>) {
         let (is_empty, is_full) = (self.level == 0.0, self.level == self.capacity);
-        // Only tanks that revise in step with each other swing, and under Classic DEVS none do.
-        let is_damped = formalism == Formalism::Parallel && self.revisions > UNDAMPED_REVISIONS;
-        let supply = self.outflows.revise(is_empty.then(|| self.inflows.possible()), is_damped);
-        let room = self.inflows.revise(is_full.then(|| self.outflows.possible()), is_damped);
-        for (port, limits) in [(Tank::SUPPLY, supply), (Tank::ROOM, room)] {
-            if let Some(limits) = limits {
-                self.revisions = self.revisions.saturating_add(1);
-                self.outbox.push_back(Notice::Limits(port, limits));
-            }
-        }
-        let (inflow, outflow) = (self.inflows.rate(), self.outflows.rate());
-        let is_steady = (inflow - outflow).abs() <= BALANCED * inflow
-            || (is_empty && inflow <= self.outflows.possible())
-            || (is_full && outflow <= self.inflows.possible());
-        self.rate = if is_steady { 0.0 } else { inflow - outflow };
+        let [supply, room] = self.limits.revise(is_empty, is_full, cx);
+        self.outbox.extend(supply.map(|limits| Notice::Limits(Tank::SUPPLY, limits)));
+        self.outbox.extend(room.map(|limits| Notice::Limits(Tank::ROOM, limits)));
+        self.rate = self.limits.net_rate(is_empty, is_full);
     }
 
     fn aim_at_next_mark(&mut self) {
@@ -245,8 +226,8 @@ impl Tank {
     fn settle(&mut self, cx: &mut Context<Self>) {
         self.serve_jobs(cx);
         // Waiting until earlier notices have gone keeps a busy tank from piling up stale limits.
-        if self.outbox.is_empty() {
-            self.revise_limits(cx.formalism());
+        if self.outbox.is_empty() && !self.limits.are_pending() {
+            self.revise_limits(cx);
             if self.rate != 0.0 {
                 self.signal_thresholds(self.rate > 0.0);
             }
@@ -261,6 +242,7 @@ impl Tank {
 
 impl Atomic for Tank {
     fn init(&mut self, cx: &mut Context<Self>) {
+        self.limits = Limits::new(cx.index());
         for threshold in self.thresholds.iter_mut().filter(|each| each.level != self.level) {
             threshold.is_above = Some(self.level > threshold.level);
         }
@@ -290,8 +272,8 @@ impl Atomic for Tank {
     fn external(&mut self, elapsed: Time, x: &Inputs<Self>, cx: &mut Context<Self>) {
         self.advance(elapsed);
         self.serve_jobs(cx);
-        x.get(Tank::INFLOW).for_each(|&claim| self.inflows.note(claim));
-        x.get(Tank::OUTFLOW).for_each(|&claim| self.outflows.note(claim));
+        x.get(Tank::INFLOW).for_each(|claim| self.limits.note(claim, End::Target));
+        x.get(Tank::OUTFLOW).for_each(|claim| self.limits.note(claim, End::Source));
         for &amount in x.get(Tank::ADD) {
             self.add(amount, cx);
             self.serve_jobs(cx);

@@ -49,5 +49,6 @@ fn plan(keys: &Keys<'_>) -> Result<Plan, FileError> {
 fn build(keys: &Keys<'_>, _: &Links<'_>) -> Result<Block, FileError> {
     let rate = keys.require("rate", "2.5")?;
     let flow = Flow::new(rate.number()?).map_err(|error| rate.error(error))?;
+    let flow = flow.with_two_tanks(keys.get("from").and(keys.get("to")).is_some());
     Ok(Block::new(flow.with_open(keys.optional("open", Key::boolean)?.unwrap_or(true))))
 }
