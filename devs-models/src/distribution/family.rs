@@ -12,6 +12,7 @@ use statrs::function::erf::{erfc, erfc_inv};
 use statrs::function::gamma::{gamma_lr, gamma_ur};
 
 use super::point_mass::PointMass;
+use super::search::invert;
 use super::table::Table;
 
 /// Up to this mean, adding up the Poisson's terms is cheap.
@@ -88,8 +89,8 @@ impl Family {
             Family::Normal(mean, sd) => mean - sd * SQRT_2 * erfc_inv(2.0 * p),
             Family::Lognormal(mu, sigma) => Family::Normal(mu, sigma).quantile(p).exp(),
             Family::Gamma(shape, scale) | Family::Erlang(shape, scale) => {
-                statrs::distribution::Gamma::new(shape, 1.0)
-                    .map_or(f64::NAN, |gamma| scale * gamma.inverse_cdf(p))
+                let gamma = statrs::distribution::Gamma::new(shape, 1.0);
+                self.refined(gamma.map_or(f64::NAN, |gamma| scale * gamma.inverse_cdf(p)), p)
             }
             Family::Weibull(shape, scale) => scale * (-(-p).ln_1p()).powf(shape.recip()),
             Family::Bernoulli(chance) => f64::from(p > 1.0 - chance),
@@ -113,7 +114,7 @@ impl Family {
                     middle if self.cdf(middle) < p => (middle, over),
                     middle => (under, middle),
                 };
-                (0..64).fold((min, max), halve).1
+                self.refined((0..64).fold((min, max), halve).1, p)
             }
             Family::Binomial(trials, chance) if trials <= SMALL_POISSON && chance < 0.999 => {
                 let (mut count, mut term) = (0.0, (1.0 - chance).powf(trials));
@@ -137,6 +138,15 @@ impl Family {
                 over
             }
         }
+    }
+
+    /// A quantile from a search that stops at a fixed distance, which is too far near 0.
+    fn refined(&self, rough: f64, p: f64) -> f64 {
+        if (self.cdf(rough) - p).abs() <= 1e-6 * p {
+            return rough;
+        }
+        let (least, greatest) = self.support();
+        invert(least, greatest, p, |x| self.cdf(x))
     }
 
     /// P(X ≤ x).
@@ -199,6 +209,17 @@ impl Family {
             Family::Bernoulli(_) => (0.0, 1.0),
             _ => (0.0, f64::INFINITY),
         }
+    }
+
+    /// The value within `distance` of x that may have a chance of its own, if there is one.
+    pub(super) fn point_near(&self, x: f64, distance: f64) -> Option<f64> {
+        let nearest = match *self {
+            Family::Constant(value) => value,
+            Family::Table(ref table) => table.first_point_from(x - distance)?,
+            _ if self.is_whole() => x.round(),
+            _ => return None,
+        };
+        ((nearest - x).abs() <= distance).then_some(nearest)
     }
 
     pub(super) fn is_whole(&self) -> bool {

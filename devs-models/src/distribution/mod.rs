@@ -2,7 +2,10 @@
 
 mod family;
 mod point_mass;
+mod search;
 mod table;
+mod tails;
+mod truncation;
 
 use std::fmt;
 use std::str::FromStr;
@@ -14,13 +17,13 @@ use crate::datum::exact_integer;
 use crate::expression::Expression;
 use family::Family;
 use table::Table;
+use truncation::Truncation;
+pub(crate) use truncation::rounding;
 
 /// The incomplete gamma function takes time in proportion to the root of its shape.
 const LARGEST_SHAPE: f64 = 1e9;
 /// The incomplete beta function converges only so far.
 const LARGEST_BETA_SHAPE: f64 = 1e5;
-/// Inversion cannot resolve a range that holds less probability than this.
-const LEAST_MASS: f64 = 1e-9;
 
 /// A probability distribution over numbers, with parameters that have been checked.
 ///
@@ -45,16 +48,6 @@ pub struct Distribution {
     truncation: Option<Arc<Truncation>>,
     /// Added last, after any truncation.
     offset: f64,
-}
-
-#[derive(Debug, PartialEq)]
-struct Truncation {
-    min: f64,
-    max: f64,
-    /// The family's probability below `min`.
-    below: f64,
-    /// The family's probability from `min` to `max`.
-    mass: f64,
 }
 
 /// A distribution was given parameters that it cannot have.
@@ -247,26 +240,38 @@ impl Distribution {
 
     /// This distribution, given that its value is from `min` to `max`. Either may be infinite.
     ///
-    /// Values outside the range never come up: they are not moved to its ends.
+    /// Values outside the range never come up: they are not moved to its ends. A value that misses
+    /// an end only by rounding, as 0.1 + 0.2 misses 0.3, is inside. The range may lie far out in a
+    /// tail.
     pub fn truncate(&self, min: f64, max: f64) -> Checked {
         let refuse = |why| Err(DistributionError(format!("`{self}` from {min} to {max} {why}")));
         if min.is_nan() || max.is_nan() || min > max {
             return refuse("is empty: truncation needs min <= max");
         }
-        let (min, max) = (min - self.offset, max - self.offset);
+        let [min, max] = [min, max].map(|x| self.point_at(x).unwrap_or(x - self.offset));
         let (min, max) = match &self.truncation {
             Some(earlier) => (min.max(earlier.min), max.min(earlier.max)),
             None => (min, max),
         };
-        let (min, max) =
-            if self.family.is_whole() { (min.ceil(), max.floor()) } else { (min, max) };
-        let below = self.family.cdf(min.next_down());
-        let mass = self.family.cdf(max) - below;
-        if mass.is_nan() || mass < LEAST_MASS {
-            return refuse("has next to no probability: widen the range");
+        match Truncation::new(&self.family, min, max) {
+            Some(range) => Ok(Distribution { truncation: Some(Arc::new(range)), ..self.clone() }),
+            None => refuse("has next to no probability: widen the range"),
         }
-        let truncation = Some(Arc::new(Truncation { min, max, below, mass }));
-        Ok(Distribution { truncation, ..self.clone() })
+    }
+
+    /// The family's value that is shifted to `x`, but for rounding, if it has a chance of its own.
+    fn point_at(&self, x: f64) -> Option<f64> {
+        self.family.point_near(x - self.offset, rounding(x.abs().max(self.offset.abs())))
+    }
+
+    /// The share of the family's probability that truncation keeps. It is 0 in a far tail.
+    pub(crate) fn kept_mass(&self) -> f64 {
+        self.truncation.as_ref().map_or(1.0, |range| range.mass().unwrap_or(0.0))
+    }
+
+    /// Its mu and sigma, if it is a lognormal, which may be shifted or truncated.
+    pub(crate) fn as_lognormal(&self) -> Option<(f64, f64)> {
+        if let Family::Lognormal(mu, sigma) = self.family { Some((mu, sigma)) } else { None }
     }
 
     /// Draws a value.
@@ -283,10 +288,15 @@ impl Distribution {
 
     /// The probability of `x` or less.
     pub fn cdf(&self, x: f64) -> f64 {
-        let whole = self.family.cdf(x - self.offset);
-        self.truncation
-            .as_ref()
-            .map_or(whole, |range| ((whole - range.below) / range.mass).clamp(0.0, 1.0))
+        let x = match self.point_at(x) {
+            Some(point) if self.offset + point <= x => point,
+            Some(point) => point.next_down(),
+            None => x - self.offset,
+        };
+        match &self.truncation {
+            Some(range) => range.cdf(&self.family, x),
+            None => self.family.cdf(x),
+        }
     }
 
     /// The least value that has the probability `p` or more at or below it. It is NaN unless `p` is
@@ -307,13 +317,6 @@ impl Distribution {
         let range = self.truncation.as_ref();
         let (min, max) = range.map_or((min, max), |range| (min.max(range.min), max.min(range.max)));
         (min + self.offset, max + self.offset)
-    }
-}
-
-impl Truncation {
-    fn quantile(&self, family: &Family, p: f64) -> f64 {
-        let p = (self.below + self.mass * p).clamp(self.below.next_up(), 1.0f64.next_down());
-        family.quantile(p).clamp(self.min, self.max)
     }
 }
 

@@ -89,6 +89,13 @@ impl Table {
         if self.is_linear { low + share * (high - low) } else { low }
     }
 
+    /// The first listed value that is x or more, if the distribution function steps there.
+    pub(super) fn first_point_from(&self, x: f64) -> Option<f64> {
+        let at = self.values.partition_point(|&value| value < x);
+        let value = *self.values.get(at)?;
+        (!self.is_linear || self.values.get(at + 1) == Some(&value)).then_some(value)
+    }
+
     pub(super) fn support(&self) -> (f64, f64) {
         (self.values[0], self.values[self.values.len() - 1])
     }

@@ -6,9 +6,6 @@ use super::function::{Action, Arguments, MOST_ARGUMENTS, modulo};
 use super::{ExpressionError, Kind, Node, Operator, Relation};
 use crate::{Datum, Distribution};
 
-/// The most draws that one evaluation throws away to truncate something other than a distribution.
-const MOST_REJECTIONS: u32 = 100_000;
-
 /// The values that a formula reads each time, by the numbers given when it was compiled.
 pub trait Slots {
     /// The value in a slot, or nothing if it has none now.
@@ -34,12 +31,13 @@ impl Slots for () {
     }
 }
 
-type Computed<T> = Result<T, ExpressionError>;
+pub(super) type Computed<T> = Result<T, ExpressionError>;
 
 pub(super) struct Evaluator<'a, S: ?Sized> {
     slots: &'a S,
     stream: Option<&'a mut Stream>,
-    rejections: u32,
+    /// The draws that `truncate` has thrown away.
+    pub(super) rejections: u32,
 }
 
 impl Operator {
@@ -144,14 +142,14 @@ impl<'a, S: Slots + ?Sized> Evaluator<'a, S> {
             Action::Draw(_) | Action::Tabled(_) | Action::Truncate => {
                 match self.distribution(node)? {
                     Some(distribution) => self.draw(&distribution, node)?,
-                    None => self.reject_until_inside(arguments, node)?,
+                    None => self.truncated(arguments, node)?,
                 }
             }
         }))
     }
 
     /// Arguments that are left out, as the upper bound of a truncation may be, are infinite.
-    fn arguments(&mut self, nodes: &[Node]) -> Computed<Arguments> {
+    pub(super) fn arguments(&mut self, nodes: &[Node]) -> Computed<Arguments> {
         let mut numbers = [f64::INFINITY; MOST_ARGUMENTS];
         for (number, node) in numbers.iter_mut().zip(nodes) {
             *number = self.number(node)?;
@@ -207,21 +205,7 @@ impl<'a, S: Slots + ?Sized> Evaluator<'a, S> {
         inner.shift(sign * by).map(Some).map_err(|error| node.error(error.to_string()))
     }
 
-    fn reject_until_inside(&mut self, arguments: &[Node], node: &Node) -> Computed<f64> {
-        let [min, max, ..] = self.arguments(&arguments[1..])?;
-        while self.rejections < MOST_REJECTIONS {
-            let value = self.number(&arguments[0])?;
-            if (min..=max).contains(&value) {
-                return Ok(value);
-            }
-            self.rejections += 1;
-        }
-        Err(node.error(format!(
-            "`truncate` found no value from {min} to {max} in {MOST_REJECTIONS} draws: widen the range"
-        )))
-    }
-
-    fn draw(&mut self, distribution: &Distribution, node: &Node) -> Computed<f64> {
+    pub(super) fn draw(&mut self, distribution: &Distribution, node: &Node) -> Computed<f64> {
         match &mut self.stream {
             Some(stream) => Ok(distribution.sample(stream)),
             None => Err(node.error("this value cannot be random: give a number")),

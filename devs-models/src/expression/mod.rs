@@ -8,6 +8,7 @@ mod lexer;
 mod linear;
 mod parser;
 mod point_mass;
+mod truncate;
 
 use std::collections::HashSet;
 use std::fmt;

@@ -39,3 +39,4 @@ mod tank_loops;
 mod tank_networks;
 mod tanks;
 mod teaching;
+mod truncation;
