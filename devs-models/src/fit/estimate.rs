@@ -46,7 +46,10 @@ pub(super) fn estimate(form: Form, sample: &Sample) -> Law {
     }
     let moved = |steps: &[f64]| law.moved(steps, (sample.min(), sample.max()));
     moved(&summit(law.movable().count(), 1e-8, |steps| match moved(steps) {
-        law if law.distribution().is_ok() => law.log_likelihood(sample),
+        // The likelihood divides by the probability of the range, which rounds to 0 in a far tail.
+        law if law.distribution().is_ok_and(|it| it.kept_mass() > 0.0) => {
+            law.log_likelihood(sample)
+        }
         _ => f64::NAN,
     }))
 }
