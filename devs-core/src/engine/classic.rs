@@ -100,7 +100,7 @@ pub(super) fn has_one_value(structure: &Structure, kernel: &mut Kernel, id: u32)
     let layout = structure.layout(id).expect("receivers are atomic");
     let bags = layout.range(INPUTS, kernel.nodes[id as usize].slot);
     let post = &kernel.post;
-    if post.bags[bags.clone()].iter().map(|bag| bag.len).sum::<u32>() == 1 {
+    if post.bags_in_use(id, bags.clone()).map(|bag| post.bags[bag].len).sum::<u32>() == 1 {
         return true;
     }
     const MOST_NAMED: usize = 10;

@@ -132,6 +132,12 @@ impl Kernel {
             self.exits.push((self.services.now, stop.bag, letter));
             return (stop, letter);
         }
+        if stop.bag >= Stop::WIDE {
+            stop.bag -= Stop::WIDE;
+            if self.post.bags[stop.bag as usize].len == 0 {
+                self.post.note_filled(stop.owner, stop.bag);
+            }
+        }
         let (bag, overflow) = (&mut self.post.bags[stop.bag as usize], &mut self.post.overflow);
         if bag.len == 0 {
             bag.put_first(letter.index);

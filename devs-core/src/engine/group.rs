@@ -212,9 +212,10 @@ impl<M: Atomic> Group for Simulators<M> {
 
     fn receive(&mut self, kernel: &mut Kernel, slot: u32, elapsed: Time) -> Time {
         let (model, layout) = (&mut self.models[slot as usize], &self.layout);
-        let x = Inputs::new(&kernel.post, layout, slot);
+        let id = kernel.services.current;
+        let x = Inputs::open(&mut kernel.post, layout, id, slot);
         model.external(elapsed, &x, &mut Context::new(&mut kernel.services, layout, slot));
-        kernel.post.empty_bags(layout.range_of::<M>(INPUTS, slot));
+        kernel.post.empty_bags(id, layout.range_of::<M>(INPUTS, slot));
         model.time_advance()
     }
 
@@ -237,13 +238,13 @@ impl<M: Atomic> Group for Simulators<M> {
             if node.flags == Node::IMMINENT {
                 model.internal(cx);
             } else {
-                let x = Inputs::new(&kernel.post, layout, slot);
+                let x = Inputs::open(&mut kernel.post, layout, id, slot);
                 if node.flags == Node::RECEIVED {
                     model.external(node.elapsed(now), &x, cx);
                 } else {
                     model.confluent(&x, cx);
                 }
-                kernel.post.empty_bags(layout.range_of::<M>(INPUTS, slot));
+                kernel.post.empty_bags(id, layout.range_of::<M>(INPUTS, slot));
             }
             kernel.reschedule(id, model.time_advance(), kernel.is_queued);
         }

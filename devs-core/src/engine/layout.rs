@@ -82,6 +82,12 @@ impl Layout {
         }
     }
 
+    /// The positions of the input ports that one declaration made.
+    pub(crate) fn inputs_of(&self, entry: u32) -> Range<usize> {
+        let Some(entry) = self.ports[INPUTS].get(entry as usize) else { undeclared(INPUTS) };
+        entry.first as usize..(entry.first + entry.len) as usize
+    }
+
     /// The pool of the ports that one declaration made. With no such declaration, it is no pool.
     #[inline(always)]
     pub(crate) fn pool(&self, family: usize, entry: u32) -> u32 {

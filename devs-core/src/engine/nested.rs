@@ -266,10 +266,10 @@ impl<'a> Nested<'a> {
 
     fn fill_bags(&mut self, id: u32, mut bag: Bag) {
         let layout = self.structure.layout(id).expect("a simulator's model is atomic");
-        let first = layout.range(INPUTS, self.kernel.nodes[id as usize].slot).start as u32;
+        let bags = layout.range(INPUTS, self.kernel.nodes[id as usize].slot);
         bag.sort_by_key(|envelope| envelope.sent);
         for envelope in bag {
-            self.kernel.deliver(Stop { bag: first + envelope.port, owner: id }, envelope.letter);
+            self.kernel.deliver(Stop::at(id, &bags, envelope.port), envelope.letter);
             self.kernel.log.arrivals.push(Arrival { to: id, envelope });
         }
         self.kernel.receivers.clear();

@@ -50,15 +50,25 @@ pub(crate) struct Post {
     pub(crate) pools: Vec<Pool>,
     pub(crate) bags: Vec<BagSlot>,
     pub(crate) overflow: Vec<u32>,
+    /// For each wide model that has had input, by its id: which of its bags hold values.
+    filled: Vec<Vec<u32>>,
 }
 
 impl Post {
+    /// A model with this many input ports is *wide*. Looking into all its bags would cost more than
+    /// the step itself, so those that hold values are listed.
+    pub(crate) const WIDE: usize = 32;
     /// A zero-time loop that doubles its messages would take all memory long before the limit on
     /// steps caught it.
     const MOST_VALUES: usize = 1 << 26;
 
     pub(crate) fn new(pools: Vec<Pool>, bags: usize) -> Post {
-        Post { pools, bags: vec![BagSlot::default(); bags], overflow: Vec::new() }
+        Post {
+            pools,
+            bags: vec![BagSlot::default(); bags],
+            overflow: Vec::new(),
+            filled: Vec::new(),
+        }
     }
 
     #[inline(always)]
@@ -70,11 +80,38 @@ impl Post {
         }
     }
 
+    /// Notes that a bag of a wide model has got its first value.
+    pub(crate) fn note_filled(&mut self, id: u32, bag: u32) {
+        if self.filled.len() <= id as usize {
+            self.filled.resize_with(id as usize + 1, Vec::new);
+        }
+        self.filled[id as usize].push(bag);
+    }
+
+    /// Readies the `bags` of a model for its transition.
     #[inline(always)]
-    pub(crate) fn empty_bags(&mut self, bags: Range<usize>) {
+    pub(crate) fn open_bags(&mut self, id: u32, bags: Range<usize>) {
+        if bags.len() >= Post::WIDE {
+            self.filled[id as usize].sort_unstable();
+        }
+    }
+
+    /// Those of a receiver's `bags` that may hold values. They are in order once they are open.
+    #[inline(always)]
+    pub(crate) fn bags_in_use(&self, id: u32, bags: Range<usize>) -> impl Iterator<Item = usize> {
+        let (all, listed) = match bags.len() {
+            ..Post::WIDE => (bags, &[][..]),
+            _ => (0..0, &self.filled[id as usize][..]),
+        };
+        all.chain(listed.iter().map(|&bag| bag as usize))
+    }
+
+    #[inline(always)]
+    pub(crate) fn empty_bags(&mut self, id: u32, bags: Range<usize>) {
         match bags.len() {
             1 => self.bags[bags.start].len = 0,
-            _ => self.bags[bags].iter_mut().for_each(|bag| bag.len = 0),
+            ..Post::WIDE => self.bags[bags].iter_mut().for_each(|bag| bag.len = 0),
+            _ => self.filled[id as usize].drain(..).for_each(|bag| self.bags[bag as usize].len = 0),
         }
     }
 

@@ -7,21 +7,23 @@ use std::marker::PhantomData;
 use crate::engine::layout::{INPUTS, Layout};
 use crate::engine::pool::wrong_type;
 use crate::engine::post::{BagSlot, Post};
-use crate::{Input, Message, Ports};
+use crate::{Input, InputArray, Message, Ports};
 
 /// The bag x: what reached the input ports of a model of type `M` in this step.
 pub struct Inputs<'a, M> {
     post: &'a Post,
     layout: &'a Layout,
+    id: u32,
     first_bag: usize,
     model: PhantomData<fn(M)>,
 }
 
 impl<'a, M: Ports> Inputs<'a, M> {
     #[inline(always)]
-    pub(crate) fn new(post: &'a Post, layout: &'a Layout, slot: u32) -> Self {
-        let first_bag = layout.range_of::<M>(INPUTS, slot).start;
-        Inputs { post, layout, first_bag, model: PhantomData }
+    pub(crate) fn open(post: &'a mut Post, layout: &'a Layout, id: u32, slot: u32) -> Self {
+        let bags = layout.range_of::<M>(INPUTS, slot);
+        post.open_bags(id, bags.clone());
+        Inputs { post, layout, id, first_bag: bags.start, model: PhantomData }
     }
 
     /// The values on one port, ordered by their senders' depth-first position in the model, and
@@ -31,6 +33,22 @@ impl<'a, M: Ports> Inputs<'a, M> {
         let Inputs { post, layout, .. } = *self;
         let slot = &post.bags[self.first_bag + layout.port::<M>(INPUTS, port.0)];
         Bag { post, layout, slot, entry: port.0.entry, next: 0, of: PhantomData }
+    }
+
+    /// The values on all the ports of an array, each with its port's index, in the order of the
+    /// ports. It costs what the values cost, however long the array is.
+    pub fn across<T: Message>(
+        &self,
+        ports: InputArray<M, T>,
+    ) -> impl Iterator<Item = (usize, &'a T)> {
+        let Inputs { post, layout, id, first_bag, .. } = *self;
+        let all = first_bag..first_bag + layout.range(INPUTS, 0).len();
+        let array = layout.inputs_of(ports.0.entry);
+        let in_use = post.bags_in_use(id, all).map(move |bag| bag - first_bag);
+        let first = array.start;
+        in_use.filter(move |port| array.contains(port)).flat_map(move |port| {
+            self.get(ports.at(port - first)).map(move |value| (port - first, value))
+        })
     }
 
     /// Whether any value reached this port.
@@ -44,8 +62,8 @@ impl<'a, M: crate::Adapter> Inputs<'a, M> {
     /// The same bag, for the value that the adapter wraps.
     #[inline(always)]
     pub fn inner(&self) -> Inputs<'a, M::Inner> {
-        let Inputs { post, layout, first_bag, .. } = *self;
-        Inputs { post, layout, first_bag, model: PhantomData }
+        let Inputs { post, layout, id, first_bag, .. } = *self;
+        Inputs { post, layout, id, first_bag, model: PhantomData }
     }
 }
 

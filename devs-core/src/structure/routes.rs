@@ -1,5 +1,6 @@
 //! Closure under coupling: where a value ends up, with the levels in between left out.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use petgraph::visit::EdgeRef;
@@ -8,6 +9,7 @@ use super::Structure;
 use crate::engine::kernel::Place;
 use crate::engine::layout::{INPUTS, OUTPUTS};
 use crate::engine::pool::Translation;
+use crate::engine::post::Post;
 use crate::model::network::Wire;
 use crate::{Error, Limit};
 
@@ -27,6 +29,15 @@ impl Stop {
     const LIST: u32 = u32::MAX - 1;
     /// Likewise, for a list that an earlier outlet has too, and whose stops are all different bags.
     pub(crate) const SHARED: u32 = u32::MAX - 2;
+    /// Added to the bags of a [wide](Post::WIDE) model, which keeps them off the quick ways of
+    /// delivery at no cost to other models.
+    pub(crate) const WIDE: u32 = 1 << 31;
+
+    /// An input port of the atomic model that has these `bags`.
+    pub(crate) fn at(owner: u32, bags: &Range<usize>, port: u32) -> Stop {
+        let mark = if bags.len() >= Post::WIDE { Stop::WIDE } else { 0 };
+        Stop { bag: mark + bags.start as u32 + port, owner }
+    }
 }
 
 /// A route that translates the value or leaves the root.
@@ -155,7 +166,7 @@ impl Walk<'_> {
             }
             if let Some(layout) = structure.layout(hop.component) {
                 let bags = layout.range(INPUTS, self.places[hop.component as usize].slot);
-                self.arrive(Stop { bag: bags.start as u32 + hop.port, owner: hop.component });
+                self.arrive(Stop::at(hop.component, &bags, hop.port));
             } else if hop.component == 0 {
                 self.arrive(Stop { bag: hop.port, owner: 0 });
             } else {
@@ -205,11 +216,11 @@ impl Walk<'_> {
     }
 }
 
-/// Whether there are stops, and each is a bag that no other is.
+/// Whether there are stops, and each is a bag of a narrow model that no other is.
 fn is_plain(stops: &[Stop]) -> bool {
     let mut bags: Vec<u32> = stops.iter().map(|stop| stop.bag).collect();
     bags.sort_unstable();
-    bags.last().is_some_and(|&last| last != Stop::DETOUR) && bags.is_sorted_by(|a, b| a < b)
+    bags.last().is_some_and(|&last| last < Stop::WIDE) && bags.is_sorted_by(|a, b| a < b)
 }
 
 impl Routes {

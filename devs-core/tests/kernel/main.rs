@@ -8,6 +8,7 @@ mod measures;
 mod observers;
 mod parameters;
 mod parts;
+mod port_arrays;
 mod semantics;
 mod streams;
 mod structure;
