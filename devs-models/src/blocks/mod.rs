@@ -12,6 +12,7 @@ mod fork;
 mod gate;
 mod held;
 mod listed;
+mod loads;
 mod outbox;
 mod recorder;
 mod resource;

@@ -7,6 +7,7 @@ use devs_core::{
     Purpose, Time,
 };
 
+use super::loads::Loads;
 use super::outbox::{Outbox, Routed, state};
 use crate::{Job, Values, Variables, Variate};
 
@@ -41,14 +42,7 @@ enum Rule {
     RoundRobin {
         next: usize,
     },
-    ShortestQueue(Vec<Load>),
-}
-
-#[derive(Debug, Clone, Default)]
-struct Load {
-    reported: usize,
-    /// Jobs sent this way at this instant that the report cannot have counted.
-    on_the_way: usize,
+    ShortestQueue(Box<Loads>),
 }
 
 impl Router {
@@ -103,7 +97,7 @@ impl Router {
     /// # Errors
     /// There are no outputs.
     pub fn shortest_queue(outputs: usize) -> Result<Router, Error> {
-        Router::new(outputs, Rule::ShortestQueue(vec![Load::default(); outputs]))
+        Router::new(outputs, Rule::ShortestQueue(Box::new(Loads::new(outputs))))
     }
 
     /// Lets the conditions read these variables.
@@ -125,14 +119,21 @@ impl Router {
 
     fn read_loads(&mut self, elapsed: Time, x: &Inputs<Self>) {
         let Rule::ShortestQueue(loads) = &mut self.rule else { return };
-        for (way, load) in loads.iter_mut().enumerate() {
-            if let Some(&reported) = x.get(Self::LOAD.at(way)).last() {
-                let on_the_way = self.leaving.iter().filter(|routed| routed.way == way).count();
-                *load = Load { reported, on_the_way };
-            } else if elapsed > Time::ZERO {
-                load.on_the_way = 0;
-            }
+        if elapsed > Time::ZERO {
+            loads.begin_instant();
         }
+        for (way, &reported) in x.across(Self::LOAD) {
+            loads.report(way, reported);
+        }
+    }
+
+    /// Forgets the first jobs in the outbox, which have left.
+    #[inline]
+    fn forget(&mut self, sent: usize) {
+        if let Rule::ShortestQueue(loads) = &mut self.rule {
+            self.leaving.iter().take(sent).for_each(|routed| loads.sent(routed.way));
+        }
+        self.leaving.forget(sent);
     }
 
     #[inline]
@@ -147,12 +148,7 @@ impl Router {
                 conditions.iter().position(holds).unwrap_or(conditions.len())
             }
             Rule::RoundRobin { next } => std::mem::replace(next, (*next + 1) % self.ways),
-            Rule::ShortestQueue(loads) => {
-                let length = |&way: &usize| loads[way].reported + loads[way].on_the_way;
-                let way = (0..self.ways).min_by_key(length).unwrap_or(0);
-                loads[way].on_the_way += 1;
-                way
-            }
+            Rule::ShortestQueue(loads) => loads.choose(),
         }
     }
 }
@@ -161,7 +157,7 @@ impl Ports for Router {
     fn declare(&self, block: &mut Declaration<Self>) {
         block.injectable_input::<Job>("in");
         block.describe("Jobs to send on.");
-        let loads = if let Rule::ShortestQueue(loads) = &self.rule { loads.len() } else { 0 };
+        let loads = if let Rule::ShortestQueue(_) = self.rule { self.ways } else { 0 };
         block.input_array::<usize>("load", loads);
         block.describe("The number of jobs at the end of the output with this number.");
         self.values.declare_input(block);
@@ -194,7 +190,8 @@ impl Atomic for Router {
 
     #[inline]
     fn internal(&mut self, _: &mut Context<Self>) {
-        self.leaving.sent();
+        let sent = self.leaving.next().len();
+        self.forget(sent);
     }
 
     #[inline]
@@ -212,7 +209,7 @@ impl Atomic for Router {
     fn confluent(&mut self, x: &Inputs<Self>, cx: &mut Context<Self>) {
         let sent = self.leaving.next().len();
         self.external(Time::ZERO, x, cx);
-        self.leaving.forget(sent);
+        self.forget(sent);
     }
 }
 

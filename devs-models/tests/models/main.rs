@@ -32,6 +32,7 @@ mod resources;
 mod server_networks;
 mod server_theory;
 mod servers;
+mod shortest_queue;
 mod sources;
 mod station_support;
 mod support;
