@@ -69,7 +69,7 @@ impl Binding {
 }
 
 impl Node {
-    fn constant(&self) -> Option<&Datum> {
+    pub(super) fn constant(&self) -> Option<&Datum> {
         if let Kind::Constant(value) = &self.kind { Some(value) } else { None }
     }
 

@@ -4,6 +4,7 @@
 mod compile;
 mod evaluate;
 mod function;
+mod inspect;
 mod lexer;
 mod linear;
 mod parser;

@@ -9,11 +9,13 @@ use std::sync::Arc;
 use devs_core::{Interface, Limit, Ports, Time, suggest};
 
 use super::attributes::Attributes;
+use super::classes::Classes;
+use super::durations;
 use super::effort::{self, Effort};
 use super::folder::Folder;
 use super::params::Scope;
-use super::warnings::{MOST_WARNINGS, negative_duration};
-use crate::expression::Binding;
+use super::warnings::MOST_WARNINGS;
+use crate::expression::{Binding, Formula};
 use crate::reader::{FileError, Item, Table, Written};
 use crate::variate::JobNames;
 use crate::{Datum, Variate};
@@ -25,11 +27,14 @@ const ELEMENT: &str = "i";
 /// What the keys of one block are read in.
 #[derive(Clone, Copy)]
 pub(super) struct Setting<'a> {
+    pub(super) component: &'a str,
     pub(super) scope: &'a Scope<'a>,
     pub(super) folder: &'a Folder,
     pub(super) notes: &'a RefCell<Vec<FileError>>,
     pub(super) attributes: &'a RefCell<Attributes>,
+    pub(super) classes: &'a RefCell<Classes>,
     pub(super) time_unit: Option<&'a str>,
+    pub(super) until: f64,
     pub(super) effort: &'a Effort,
     pub(super) element: Option<usize>,
 }
@@ -100,6 +105,11 @@ impl<'a> Keys<'a> {
 impl<'a> Key<'a> {
     pub(super) fn name(&self) -> &'a str {
         self.item.key()
+    }
+
+    /// The name of the component whose key it is.
+    pub(super) fn component(&self) -> &'a str {
+        self.setting.component
     }
 
     pub(super) fn item(&self) -> &'a Item {
@@ -211,16 +221,39 @@ impl<'a> Key<'a> {
 
     /// As `variate`, and it may read these shared variables.
     pub(super) fn variate_over(&self, variables: &[&str]) -> Result<Variate, FileError> {
-        self.compile_for_job(&self.written()?, variables, true)
+        Ok(self.compile_for_job(&self.written()?, variables, true)?.0)
     }
 
     /// As `variate_over`, and it may also be text.
     pub(super) fn value_over(&self, variables: &[&str]) -> Result<Variate, FileError> {
-        let written = match self.item.as_text().is_some_and(|text| text.contains("job.")) {
-            true => self.written()?,
-            false => self.written_or_text(&[variables, &["now"]].concat())?,
-        };
-        self.compile_for_job(&written, variables, false)
+        Ok(self.compile_for_job(&self.written_value(variables)?, variables, false)?.0)
+    }
+
+    /// As `value_over`, for the class that the block gives jobs.
+    pub(super) fn class_over(&self, variables: &[&str]) -> Result<Variate, FileError> {
+        let written = self.written_value(variables)?;
+        let (class, formula) = self.compile_for_job(&written, variables, false)?;
+        self.setting.classes.borrow_mut().note_given(&written, &formula);
+        Ok(class)
+    }
+
+    /// The name of a class that the block looks for in jobs.
+    pub(super) fn sought_class(&self) -> Result<String, FileError> {
+        let class = self.constant()?.to_string();
+        self.note_sought(&class);
+        Ok(class)
+    }
+
+    fn note_sought(&self, class: &str) {
+        let Setting { classes, component, .. } = self.setting;
+        classes.borrow_mut().note_sought(class, component, self.item.place());
+    }
+
+    fn written_value(&self, variables: &[&str]) -> Result<Written, FileError> {
+        match self.item.as_text().is_some_and(|text| text.contains("job.")) {
+            true => self.written(),
+            false => self.written_or_text(&[variables, &["now"]].concat()),
+        }
     }
 
     fn compile_for_job(
@@ -228,7 +261,7 @@ impl<'a> Key<'a> {
         written: &Written,
         variables: &[&str],
         is_number: bool,
-    ) -> Result<Variate, FileError> {
+    ) -> Result<(Variate, Formula), FileError> {
         let (params, mut names) = (&self.setting.scope.params, JobNames::with_variables(variables));
         let formula =
             written.compile(|name| match (params.has(name), variables.contains(&name)) {
@@ -248,7 +281,10 @@ impl<'a> Key<'a> {
             written.number(|name| self.bind(name).or(Ok(Binding::Slot(0))))?;
         }
         self.setting.attributes.borrow_mut().note_read(written);
-        Ok(names.finish(formula))
+        for class in written.expression().compared_with("job.class") {
+            self.note_sought(&class.to_string());
+        }
+        Ok((names.finish(formula.clone()), formula))
     }
 
     /// Notes that the block gives jobs this attribute.
@@ -287,16 +323,15 @@ impl<'a> Key<'a> {
     }
 
     pub(super) fn duration_over(&self, variables: &[&str]) -> Result<Variate, FileError> {
-        let variate = self.variate_over(variables)?;
-        if let Some(distribution) = variate.as_distribution() {
-            if distribution.support().1 < 0.0 {
-                let key = self.name();
-                return Err(self.error(format!(
-                    "`{key}` is a duration, so it must be 0 or more, not {distribution}"
-                )));
-            }
-            negative_duration(distribution).into_iter().for_each(|message| self.warn(message));
+        let (variate, formula) = self.compile_for_job(&self.written()?, variables, true)?;
+        if let Some(distribution) = variate.as_distribution().filter(|it| it.support().1 < 0.0) {
+            let key = self.name();
+            return Err(self.error(format!(
+                "`{key}` is a duration, so it must be 0 or more, not {distribution}"
+            )));
         }
+        let Setting { component, until, .. } = self.setting;
+        durations::warnings(&formula, component, until).iter().for_each(|it| self.warn(it));
         Ok(variate)
     }
 

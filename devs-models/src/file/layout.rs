@@ -14,6 +14,7 @@ use devs_core::Time;
 use super::Contents;
 use super::attributes::Attributes;
 use super::block::Block;
+use super::classes::Classes;
 use super::draft::Draft;
 use super::effort::{self, Effort};
 use super::keys::{Keys, Setting};
@@ -26,7 +27,7 @@ use super::size::{Size, parts_in_names};
 use super::wiring::{self, Coupling};
 use crate::machine::Machine;
 use crate::machine::chart::Program;
-use crate::reader::{FileError, Table};
+use crate::reader::{FileError, Item};
 use crate::{BlockType, Datum};
 
 pub(super) struct Layouts<'a> {
@@ -37,6 +38,9 @@ pub(super) struct Layouts<'a> {
     /// The blocks' warnings.
     pub(super) notes: RefCell<Vec<FileError>>,
     pub(super) attributes: RefCell<Attributes>,
+    pub(super) classes: RefCell<Classes>,
+    /// When the file's runs end, which may be never.
+    pub(super) until: f64,
     /// Each type with its parameters at their defaults, once it is needed.
     plain_networks: Vec<Option<usize>>,
     plain_machines: Vec<Option<Compiled>>,
@@ -87,12 +91,17 @@ pub(super) struct Planned<'a> {
 
 impl<'a> Layouts<'a> {
     fn new(file: &'a Contents, params: Rc<Bindings<'a>>) -> Layouts<'a> {
+        let until = file.experiment.as_ref().and_then(|experiment| {
+            experiment.get("until")?.expression().ok()?.number(params.binder()).ok()
+        });
         Layouts {
             file,
             params,
             all: Vec::new(),
             notes: RefCell::default(),
             attributes: RefCell::default(),
+            classes: RefCell::default(),
+            until: until.unwrap_or(f64::INFINITY),
             plain_networks: vec![None; file.hierarchy.networks.len()],
             plain_machines: vec![None; file.hierarchy.machines.len()],
             effort: Effort::default(),
@@ -127,24 +136,27 @@ impl<'a> Layouts<'a> {
         Scope { params: self.params.clone(), index: None }
     }
 
-    fn keys<'k>(&'k self, table: &'k Table, scope: &'k Scope<'k>) -> Keys<'k> {
+    fn keys<'k>(&'k self, block: &'k Item, scope: &'k Scope<'k>) -> Result<Keys<'k>, FileError> {
         let time_unit = self.file.experiment.as_ref().and_then(|e| e.get("time_unit")?.as_text());
         let (folder, notes, attributes) = (&self.file.folder, &self.notes, &self.attributes);
         let setting = Setting {
+            component: block.key(),
             scope,
             folder,
             notes,
             attributes,
+            classes: &self.classes,
             time_unit,
+            until: self.until,
             effort: &self.effort,
             element: None,
         };
-        Keys { table, setting }
+        Ok(Keys { table: block.table()?, setting })
     }
 
     pub(super) fn build(&self, block: &Planned<'_>, links: &Links<'_>) -> Result<Block, FileError> {
         let ComponentSpec { item, steps, .. } = block.component;
-        let built = (block.kind.build)(&self.keys(item.table()?, &block.scope), links)?;
+        let built = (block.kind.build)(&self.keys(item, &block.scope)?, links)?;
         self.effort.spend(steps + effort::of_cells(built.cells), block.component.place())?;
         Ok(built)
     }
@@ -229,7 +241,7 @@ impl<'a> Layouts<'a> {
         component: &'a ComponentSpec,
         scope: Scope<'a>,
     ) -> Result<Part<'a>, FileError> {
-        let mut plan = (kind.plan)(&self.keys(component.item.table()?, &scope))?;
+        let mut plan = (kind.plan)(&self.keys(&component.item, &scope)?)?;
         let size = Size { jobs: plan.jobs, links: plan.links.len() as u64, ..Size::default() };
         let ports = Arc::new(std::mem::take(&mut plan.ports));
         self.effort.spend(ports.len() as u64 + effort::LINK * size.links, component.place())?;

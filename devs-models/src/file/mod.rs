@@ -8,8 +8,10 @@ mod attributes;
 mod block;
 mod blocks;
 mod build;
+mod classes;
 mod couplings;
 mod draft;
+mod durations;
 mod effort;
 mod folder;
 mod hierarchy;
@@ -173,7 +175,8 @@ impl ModelFile {
     }
 
     /// Likely mistakes, in the order of their lines: unconnected ports, unreachable states, unused
-    /// parameters and types, and durations that can be negative. It gives at most 200.
+    /// parameters and types, classes that no job gets, and durations that can be negative or look
+    /// mistaken. It gives at most 200.
     pub fn warnings(&self) -> Vec<FileError> {
         warnings::find(&self.0).unwrap_or_else(|error| vec![error])
     }

@@ -11,9 +11,10 @@ use super::machines::MachineSpec;
 use super::network::{Kind, NetworkSpec};
 use super::params::{Bindings, ParamTable};
 use super::wiring::End;
-use super::{build, names};
+use super::{build, durations, names};
+use crate::Datum;
+use crate::expression::Binding;
 use crate::reader::{FileError, Item, Place, Written};
-use crate::{Datum, Distribution};
 
 pub(super) const MOST_WARNINGS: usize = 200;
 
@@ -47,23 +48,19 @@ pub(super) fn find(file: &Contents) -> Result<Vec<FileError>, FileError> {
     }
     layouts.all.iter().for_each(|layout| found.unconnected(layout));
     layouts.notes.take().into_iter().for_each(|warning| found.add(warning));
+    let has_inputs = !layouts.root().ports.inputs.names.is_empty();
+    let classes = layouts.classes.borrow().warnings(has_inputs, MOST_WARNINGS);
+    classes.into_iter().for_each(|warning| found.add(warning));
     for (machine, initial) in hierarchy.machines.iter().zip(initial_states) {
         let params = machine.params.bind_type(&layouts.params, &[], &layouts.file_scope())?;
-        found.within(&machine.params, |found| found.machine(machine, initial, &params));
+        found.within(&machine.params, |found| {
+            found.machine(machine, initial, &params, layouts.until)
+        });
     }
     found.used_names.extend(file.experiment.iter().flat_map(|t| t.items()).flat_map(names::words));
     found.unused(&file.params);
     found.warnings.sort_by_key(|warning| (warning.line(), warning.column()));
     Ok(found.warnings)
-}
-
-/// The warning for a duration that is drawn from this distribution, if it can be negative.
-pub(super) fn negative_duration(distribution: &Distribution) -> Option<String> {
-    (distribution.support().0 < 0.0).then(|| {
-        format!(
-            "this duration can be negative, which fails a run: write `truncate({distribution}, 0)`"
-        )
-    })
 }
 
 impl<'a> Findings<'a> {
@@ -113,9 +110,11 @@ impl<'a> Findings<'a> {
         self.used_names.extend(expressions.into_iter().flat_map(|used| used.expression().names()));
     }
 
-    fn possibly_negative(&mut self, duration: &Written, params: &Bindings<'_>) {
-        let distribution = duration.compile(params.binder()).ok().and_then(|f| f.as_distribution());
-        if let Some(message) = distribution.as_ref().and_then(negative_duration) {
+    fn duration(&mut self, duration: &Written, machine: &str, params: &Bindings<'_>, until: f64) {
+        // A name that is no parameter is one of the machine's variables.
+        let bind = |name: &str| params.binder()(name).or(Ok(Binding::Slot(0)));
+        let Ok(formula) = duration.compile(bind) else { return };
+        for message in durations::warnings(&formula, machine, until) {
             self.warn(duration.place(), message);
         }
     }
@@ -154,7 +153,13 @@ impl<'a> Findings<'a> {
         }
     }
 
-    fn machine(&mut self, spec: &'a MachineSpec, initial: Vec<usize>, params: &Bindings<'_>) {
+    fn machine(
+        &mut self,
+        spec: &'a MachineSpec,
+        initial: Vec<usize>,
+        params: &Bindings<'_>,
+        until: f64,
+    ) {
         let (chart, name) = (&spec.chart, &spec.chart.name);
         self.note(spec.terms.iter().map(|term| &term.written).chain(&spec.variables));
         if initial.is_empty() {
@@ -173,7 +178,7 @@ impl<'a> Findings<'a> {
             }
         }
         for ta in chart.states.iter().filter_map(|state| state.ta) {
-            self.possibly_negative(&spec.terms[ta.0].written, params);
+            self.duration(&spec.terms[ta.0].written, name, params, until);
         }
         for written in spec.terms.iter().map(|term| &term.written) {
             if let Some(Datum::Text(text)) = written.expression().as_literal()

@@ -52,7 +52,7 @@ pub(super) fn read(keys: &Keys<'_>, shared: &Variables) -> Result<Changes, FileE
     let (mut changes, names) = (Changes::default(), variables::names(shared));
     for key in keys.table.items().iter().filter_map(|item| keys.get(item.key())) {
         match key.name() {
-            "class" => changes.push(Target::Class, key.value_over(&names)?),
+            "class" => changes.push(Target::Class, key.class_over(&names)?),
             "priority" => changes.push(Target::Priority, key.variate_over(&names)?),
             "cost" => changes.push(Target::Cost, key.variate_over(&names)?),
             "attributes" => {

@@ -21,7 +21,7 @@ pub(super) const TYPE: BlockType = BlockType {
 fn build(keys: &Keys<'_>, _: &Links<'_>) -> Result<Block, FileError> {
     let mut classes = Vec::new();
     for class in keys.optional("classes", Key::list)?.unwrap_or_default() {
-        classes.push(class.constant()?.to_string());
+        classes.push(class.sought_class()?);
         class.check_measures(&Sink::new().with_classes(&classes))?;
     }
     Ok(Block::new(Sink::new().with_classes(classes)))
