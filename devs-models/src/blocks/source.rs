@@ -105,6 +105,11 @@ impl Source {
         self
     }
 
+    /// The jobs that it replays.
+    pub(crate) fn listed_jobs(&self) -> &[Job] {
+        if let Arrivals::Timetable(timetable) = &self.arrivals { &timetable.jobs } else { &[] }
+    }
+
     fn new(arrivals: Arrivals) -> Source {
         let (changes, gap, coming) = (Changes::default(), Time::INFINITY, Vec::new());
         Source {

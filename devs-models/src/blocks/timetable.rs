@@ -10,7 +10,7 @@ use crate::Job;
 #[derive(Debug, Clone)]
 pub(super) struct Timetable {
     times: Arc<[Time]>,
-    jobs: Arc<[Job]>,
+    pub(super) jobs: Arc<[Job]>,
     period: Option<Time>,
     /// The entries that are over, in this cycle and the earlier ones.
     passed: u64,

@@ -83,6 +83,11 @@ impl ArrivalLog {
         self.has_numeric_times
     }
 
+    /// The class of each job that has one.
+    pub(crate) fn classes(&self) -> impl Iterator<Item = &str> {
+        self.source.listed_jobs().iter().filter_map(crate::Job::class)
+    }
+
     pub(crate) fn jobs(&self) -> usize {
         self.jobs
     }

@@ -12,6 +12,7 @@ mod distributions;
 mod encodings;
 mod expressions;
 mod faults;
+mod file_warnings;
 mod files;
 mod fitting;
 mod fitting_arrivals;

@@ -82,6 +82,7 @@ fn plan(keys: &Keys<'_>) -> Result<Plan, FileError> {
         "file" => {
             let log = replay(keys, &arrivals)?;
             log.attributes().iter().for_each(|name| arrivals.sets_attribute(name));
+            keys.setting.classes.borrow_mut().note_replayed(&log);
             log.jobs()
         }
         _ => 0,
@@ -117,6 +118,13 @@ fn renewal(interarrival: &Key<'_>, limit: u64) -> Result<Source, FileError> {
         return Err(written.name_error(name, "there is no job between arrivals: leave this out"));
     }
     let gap = interarrival.duration()?;
+    if gap.reads_clock() {
+        interarrival.warn(format!(
+            "`{}` reads `now` only when an `interarrival` begins, so a long one passes over a busy \
+             period: for arrivals at a rate that changes with time, use `rates`",
+            interarrival.component()
+        ));
+    }
     let is_instant =
         gap.as_distribution().is_some_and(|gap| Time::new(gap.support().1) == Time::ZERO);
     if is_instant && limit == u64::MAX {
