@@ -42,6 +42,8 @@ struct Linker<'a> {
     onward: HashMap<usize, HashMap<End, Vec<End>>>,
     /// The first block that asked for each role's [`Aim::First`].
     firsts: HashMap<&'static str, Site>,
+    /// How many targets each block has so far in each role.
+    counts: HashMap<(Site, &'static str), usize>,
     linkage: Linkage<'a>,
     effort: Effort,
 }
@@ -51,8 +53,8 @@ pub(super) fn trace<'a>(layouts: &'a Layouts<'a>) -> Result<Linkage<'a>, FileErr
         return Ok(Linkage::default());
     }
     let instances = vec![Instance { layout: layouts.all.len() - 1, parent: None, depth: 0 }];
-    let (onward, firsts, linkage, effort) = Default::default();
-    let mut linker = Linker { layouts, instances, onward, firsts, linkage, effort };
+    let (onward, firsts, counts, linkage, effort) = Default::default();
+    let mut linker = Linker { layouts, instances, onward, firsts, counts, linkage, effort };
     let (mut clients, mut instance) = (Vec::new(), 0);
     while let Some(depth) = linker.instances.get(instance).map(|found| found.depth + 1) {
         for (member, found) in linker.layout(instance).members.iter().enumerate() {
@@ -145,7 +147,10 @@ impl<'a> Linker<'a> {
                 ),
             }));
         }
-        let earlier = self.linkage.links.entry(client).or_default().targets(role).count();
+        // A block whose links find nothing is still built as one that has links.
+        self.linkage.links.entry(client).or_default();
+        let count = self.counts.entry((client, role)).or_default();
+        let earlier = std::mem::replace(count, *count + targets.len());
         for (own_number, site) in (earlier + 1..).zip(targets) {
             let clients = &mut self.linkage.links.entry(site).or_default().clients;
             let known = clients.iter().position(|(known, _)| *known == role).unwrap_or_else(|| {
