@@ -39,6 +39,7 @@ mod failures;
 mod feasibility;
 mod journal;
 mod limits;
+mod maths;
 mod objective;
 mod point;
 mod problem;

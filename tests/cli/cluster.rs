@@ -159,6 +159,20 @@ fn a_rank_with_another_model_or_none_is_an_error() {
 
 #[test]
 #[ignore = "needs Open MPI"]
+fn a_rank_with_another_maths_library_is_an_error() {
+    let (folder, line) = (shop(), "optimize wood --solver auto --seed 2 --budget 4000");
+    let without_fma = "GLIBC_TUNABLES=glibc.cpu.hwcaps=-FMA,-FMA4,-AVX2";
+    let script = format!("[ $OMPI_COMM_WORLD_RANK = 1 ] && export {without_fma}\nexec \"$@\"");
+    folder.write("rank.sh", script);
+    let ran = finish(launch(&folder, 2, "sh", &format!("rank.sh {DEVS} {line}")));
+    let alone = folder.devs(line).ok();
+    if folder.shell(&format!("{without_fma} $DEVS {line}")).ok() != alone || ran.status != 0 {
+        ran.fails(2, &["rank 1 on", "another maths library"]);
+    }
+}
+
+#[test]
+#[ignore = "needs Open MPI"]
 fn a_signal_to_the_ranks_gives_the_result_so_far() {
     for name in ["TERM", "INT"] {
         let folder = shop();

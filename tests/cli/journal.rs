@@ -169,3 +169,25 @@ fn a_model_and_study_match_their_journal_of_format_1() {
     assert!(resumed.err.contains("6 replications came from j"), "{}", resumed.err);
     assert_eq!(resumed.ok(), folder.devs("compare study.toml --replications 2").ok());
 }
+
+/// The setting makes glibc act as it does on a processor without FMA. Elsewhere it does nothing.
+#[test]
+fn another_maths_library_gives_the_same_answer_or_is_refused() {
+    let (folder, line) = (shop(), "optimize wood --solver auto --seed 2 --budget 4000 --journal j");
+    let first = folder.devs(line).ok();
+    let kept = folder.read("j");
+    let without_fma = |maths: &str| {
+        let mut devs = command(DEVS, folder.0.path(), line);
+        devs.env("GLIBC_TUNABLES", "glibc.cpu.hwcaps=-FMA,-FMA4,-AVX2").env("DEVS_MATHS", maths);
+        crate::finish(devs)
+    };
+    let second = without_fma("");
+    assert!(folder.read("j") == kept, "replications ran again");
+    if second.status == 0 {
+        assert_eq!(second.out, first);
+    } else {
+        second.fails(2, &["the journal j", "another maths library", "DEVS_MATHS=any"]);
+    }
+    let waived = without_fma("any");
+    assert!(waived.status == 0 && waived.err.contains("came from j"), "{}", waived.err);
+}

@@ -6,6 +6,7 @@ use serde::Deserialize;
 
 use super::Identity;
 use super::line::{field, seal};
+use crate::maths;
 
 const FORMAT: u64 = 1;
 /// How every journal begins, whatever its format.
@@ -16,6 +17,7 @@ pub(super) fn line(identity: &Identity) -> Vec<u8> {
     field(&mut line, "kind", &"journal");
     field(&mut line, "format", &FORMAT);
     field(&mut line, "version", &env!("CARGO_PKG_VERSION"));
+    field(&mut line, "maths", &maths::digest());
     field(&mut line, "of", &identity.0);
     seal(&mut line);
     line
@@ -29,12 +31,27 @@ pub(super) fn other_format(line: &[u8]) -> Option<String> {
     Some(format!("has format {format}, and this version reads {FORMAT}: install a newer `devs`"))
 }
 
-pub(super) fn read(line: &[u8]) -> Option<Identity> {
-    #[derive(Deserialize)]
-    struct Header {
-        format: u64,
-        of: BTreeMap<String, String>,
+#[derive(Deserialize)]
+pub(super) struct Header {
+    format: u64,
+    /// The digest of the maths library, which the earliest journals lack.
+    maths: Option<String>,
+    of: BTreeMap<String, String>,
+}
+
+impl Header {
+    pub(super) fn read(line: &[u8]) -> Option<Header> {
+        serde_json::from_slice(line).ok().filter(|header: &Header| header.format == FORMAT)
     }
-    let header: Header = serde_json::from_slice(line).ok()?;
-    (header.format == FORMAT).then_some(Identity::of(header.of))
+
+    /// Why work with this identity cannot go on from the journal, if it cannot.
+    pub(super) fn refusal(&self, identity: &Identity) -> Option<String> {
+        if let Some(changes) = identity.changes(&Identity::of(self.of.clone())) {
+            return Some(format!(
+                "belongs to another study: {changes}. Undo that to resume, or name a new file"
+            ));
+        }
+        let conflict = maths::conflict(&maths::digest(), self.maths.as_ref()?)?;
+        Some(format!("was begun with {conflict}"))
+    }
 }

@@ -27,7 +27,8 @@ use crate::Error;
 ///
 /// The file is opened and locked when it is first needed, and stays so while a clone lives. A torn
 /// last line is dropped. A file that is damaged elsewhere, is in use, or was made with another
-/// seed or [`Identity`] is refused, and left as it was.
+/// seed or [`Identity`] is refused, and left as it was. So is one that was begun with a maths
+/// library that rounds differently, unless `DEVS_MATHS` is `any` in the environment.
 ///
 /// ```
 /// use devs_opt::{Driver, Function, Journal, Point};

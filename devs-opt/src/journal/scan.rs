@@ -6,8 +6,7 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
-use super::Identity;
-use super::header::{self, OPENING};
+use super::header::{self, Header, OPENING};
 use super::line::{digest, unseal};
 use super::record;
 
@@ -17,7 +16,7 @@ const LONGEST_LINE: u64 = 512 << 20;
 #[derive(Default)]
 pub(super) struct Contents {
     /// Absent if the file was cut off before its first line was whole.
-    pub(super) identity: Option<Identity>,
+    pub(super) header: Option<Header>,
     /// Each record's first byte and length, by the digest of its key.
     pub(super) places: HashMap<u64, (u64, u32)>,
     /// The lists of measures' names, in order.
@@ -75,8 +74,8 @@ impl Contents {
             measures: usize,
             names: Vec<String>,
         }
-        if self.identity.is_none() {
-            self.identity = Some(header::read(line)?);
+        if self.header.is_none() {
+            self.header = Some(Header::read(line)?);
         } else if let Some(key) = record::key_of(line) {
             // Damage must be found now, before anything is cut from the file or added to it.
             record::read(line, &self.lists)?;

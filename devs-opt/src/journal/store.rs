@@ -85,10 +85,8 @@ impl Store {
                 "is damaged at line {line}. Restore it, name a new file, or delete that line to keep the rest"
             )),
         })?;
-        if let Some(changes) = contents.identity.as_ref().and_then(|then| identity.changes(then)) {
-            return Err(refused(format!(
-                "belongs to another study: {changes}. Undo that to resume, or name a new file"
-            )));
+        if let Some(reason) = contents.header.as_ref().and_then(|header| header.refusal(identity)) {
+            return Err(refused(reason));
         }
         if file.metadata().map_err(unusable)?.len() != contents.length {
             file.set_len(contents.length).map_err(unusable)?;
@@ -108,7 +106,7 @@ impl Store {
             disk,
             reused: 0.into(),
         };
-        if contents.identity.is_none() {
+        if contents.header.is_none() {
             store.append(&header::line(identity))?;
             store.disk.sync();
             // The folder holds the file's name. Not every system lets one be opened.

@@ -160,6 +160,14 @@ fn a_record_that_is_wrong_in_spite_of_its_checksum_is_refused_before_any_change(
 }
 
 #[test]
+fn a_journal_from_another_maths_library_is_refused() {
+    let bench = Bench::new();
+    bench.replicate(3).unwrap();
+    forge(&bench, 1, "\"maths\":\"", "\"maths\":\"0");
+    bench.refuses(bench.driver(), "another maths library");
+}
+
+#[test]
 fn a_total_of_transitions_does_not_overflow() {
     let bench = Bench::new();
     for line in [3, 4] {

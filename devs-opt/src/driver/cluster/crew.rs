@@ -12,7 +12,7 @@ use super::dispatch::{Dispatcher, lost_rank};
 use super::link::Link;
 use super::wire::{Command, Greeting, Reply};
 use crate::driver::pool::Invitation;
-use crate::{Error, Identity, Objective};
+use crate::{Error, Identity, Objective, maths};
 
 pub(in crate::driver) struct Crew {
     /// Of rank 0.
@@ -81,20 +81,27 @@ fn greetings(link: &Link, own: &Greeting) -> Result<Vec<Greeting>, String> {
         (1..link.launch.size).map(|_| link.receive()).collect();
     let replies = replies.ok_or("a rank left before it began: start the same program on all")?;
     let checked = |(rank, reply)| match reply {
-        Reply::Ready(theirs) => {
-            match Identity::of(theirs.facts.clone()).changes(&Identity::of(own.facts.clone())) {
-                None => Ok(theirs),
-                Some(changes) => Err(format!(
-                    "rank {rank} on `{}` holds another study than rank 0: {changes}. Give every \
-                     rank the same program, files and flags",
-                    theirs.place.0
-                )),
-            }
-        }
+        Reply::Ready(theirs) => match mismatch(own, &theirs) {
+            None => Ok(theirs),
+            Some(mismatch) => Err(format!("rank {rank} on `{}` {mismatch}", theirs.place.0)),
+        },
         Reply::Declined(reason) => Err(format!("rank {rank} cannot take part: {reason}")),
         _ => Err(format!("rank {rank} is out of step: start the same program on all")),
     };
     replies.into_iter().map(checked).collect()
+}
+
+/// Why another rank's replications would not be those of rank 0, if they would not.
+fn mismatch(own: &Greeting, theirs: &Greeting) -> Option<String> {
+    if let Some(changes) =
+        Identity::of(theirs.facts.clone()).changes(&Identity::of(own.facts.clone()))
+    {
+        return Some(format!(
+            "holds another study than rank 0: {changes}. Give every rank the same program, files \
+             and flags"
+        ));
+    }
+    maths::conflict(&own.maths, &theirs.maths).map(|conflict| format!("has {conflict}"))
 }
 
 /// Each rank's threads. Ranks that may use the same cores divide them.
@@ -114,12 +121,21 @@ fn threads(ranks: &[&Greeting]) -> Vec<usize> {
 
 #[cfg(test)]
 mod tests {
-    use super::{Greeting, threads};
+    use super::{Greeting, Identity, mismatch, threads};
+
+    #[test]
+    fn a_rank_with_another_maths_library_is_told_apart() {
+        let greeting = || Greeting::new(Identity::new(), None);
+        assert_eq!(mismatch(&greeting(), &greeting()), None);
+        let other = Greeting { maths: "0".into(), ..greeting() };
+        assert!(mismatch(&greeting(), &other).unwrap().contains("another maths library"));
+    }
 
     #[test]
     fn ranks_divide_the_cores_that_they_share() {
         let rank = |host: &str, allowed: &str, cores, threads| Greeting {
             facts: Default::default(),
+            maths: String::new(),
             place: (host.into(), allowed.into()),
             cores,
             threads,

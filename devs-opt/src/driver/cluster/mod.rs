@@ -70,8 +70,9 @@ impl Cluster {
     ///
     /// Give the driver its threads, identity and cancel flag first. The threads are per rank, and
     /// by default the ranks that may use the same cores divide them. If a rank has another
-    /// [`Identity`](crate::Identity) than rank 0, or an earlier driver is still shared, the driver
-    /// gives an error instead of results.
+    /// [`Identity`](crate::Identity) or maths library than rank 0, or an earlier driver is still
+    /// shared, the driver gives an error instead of results. `DEVS_MATHS=any` in the environment
+    /// allows any maths library.
     #[must_use]
     pub fn share(&self, mut driver: Driver) -> Option<Driver> {
         let Some(link) = &self.0 else { return Some(driver) };

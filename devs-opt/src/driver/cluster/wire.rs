@@ -45,6 +45,8 @@ pub(super) enum Reply {
 #[derive(Serialize, Deserialize)]
 pub(super) struct Greeting {
     pub(super) facts: BTreeMap<String, String>,
+    /// The digest of the rank's maths library.
+    pub(super) maths: String,
     /// The machine, and those of its cores that the rank may use.
     pub(super) place: (String, String),
     pub(super) cores: usize,
@@ -60,6 +62,7 @@ impl Greeting {
         let allowed = status.lines().find(|line| line.starts_with("Cpus_allowed_list"));
         Greeting {
             facts: identity.with("the version of devs", env!("CARGO_PKG_VERSION")).0,
+            maths: crate::maths::digest(),
             place: (host.unwrap_or_default().trim().into(), allowed.unwrap_or_default().into()),
             cores: thread::available_parallelism().map_or(1, usize::from),
             threads,
