@@ -99,7 +99,7 @@ impl Driver {
     }
 
     /// The interrupts for a batch. The first call opens the journal and starts the clock.
-    fn begin(&mut self) -> Result<Interrupts, Error> {
+    pub(crate) fn begin(&mut self) -> Result<Interrupts, Error> {
         if let Some(journal) = &self.journal {
             let seconds = self.pool.timeout.unwrap_or_default().as_secs_f64();
             let identity = self.pool.objective().identity().with_limit("seconds", seconds);

@@ -49,13 +49,13 @@ impl Batch {
 
 /// What ends a batch from outside. It is checked before each replication.
 #[derive(Clone, Default)]
-pub(super) struct Interrupts {
+pub(crate) struct Interrupts {
     pub(super) cancel: Arc<AtomicBool>,
     pub(super) deadline: Option<Instant>,
 }
 
 impl Interrupts {
-    pub(super) fn check(&self) -> Result<(), Error> {
+    pub(crate) fn check(&self) -> Result<(), Error> {
         if self.cancel.load(Relaxed) {
             Err(Error::Stopped(Stop::Cancelled))
         } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {

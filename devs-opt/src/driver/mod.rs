@@ -18,7 +18,7 @@ use std::time::Duration;
 use devs_core::Replication;
 
 pub use self::cluster::Cluster;
-use self::job::Interrupts;
+pub(crate) use self::job::Interrupts;
 use self::policy::Policy;
 use self::pool::Pool;
 use self::progress::Reporter;
@@ -171,7 +171,7 @@ impl Driver {
         Driver { sample_path: Some(replications), ..self }
     }
 
-    /// Starts no replication later than this after the first. An answer is still confirmed.
+    /// Starts no replication later than this after the work has begun. An answer is still confirmed.
     #[must_use]
     pub fn with_time_limit(self, limit: Duration) -> Driver {
         Driver { time_limit: Some(limit), ..self }

@@ -73,11 +73,13 @@ impl Categories {
 pub(super) fn on_coordinates(constraint: &Constraint, variables: &[Variable]) -> Constraint {
     let lists: Vec<_> = variables.iter().map(|variable| variable.categories.clone()).collect();
     let function = match &constraint.side {
-        Side::Nonlinear(function) if lists.iter().any(Option::is_some) => function.clone(),
+        _ if lists.iter().all(Option::is_none) => return constraint.clone(),
+        Side::Nonlinear(function) => function.clone(),
         Side::Linear(terms) => {
             let slot = |name: &str| variables.iter().position(|variable| variable.name() == name);
-            let terms = terms.iter().filter_map(|(name, weight)| Some((slot(name)?, *weight)));
-            let terms: Vec<(usize, f64)> = terms.filter(|term| term.1 != 0.0).collect();
+            let terms = terms.iter().filter(|(_, weight)| *weight != 0.0);
+            let terms: Vec<(usize, f64)> =
+                terms.filter_map(|(name, weight)| Some((slot(name)?, *weight))).collect();
             if terms.iter().all(|&(slot, _)| lists[slot].is_none()) {
                 return constraint.clone();
             }
@@ -88,7 +90,7 @@ pub(super) fn on_coordinates(constraint: &Constraint, variables: &[Variable]) ->
                 if (sum - bound).abs() <= 1e-14 * bound.abs() { bound } else { sum }
             })
         }
-        _ => return constraint.clone(),
+        Side::Mean(_) => return constraint.clone(),
     };
     let mut converted = constraint.clone();
     converted.side = Side::Nonlinear(Arc::new(move |x: &[f64]| {

@@ -195,6 +195,12 @@ impl Constraint {
         let (sign, offset) = self.oriented();
         sign * left - offset
     }
+
+    /// The value of the left side that leaves this slack.
+    pub(crate) fn left_side(&self, slack: f64) -> f64 {
+        let (sign, offset) = self.oriented();
+        sign * (slack + offset) + 0.0
+    }
 }
 
 impl fmt::Debug for Constraint {

@@ -3,8 +3,11 @@
 mod categories;
 mod constraint;
 pub(crate) mod geometry;
+pub(crate) mod projection;
 pub(crate) mod region;
 mod variable;
+
+use std::collections::HashSet;
 
 use devs_core::suggest;
 use serde::Serialize;
@@ -189,15 +192,16 @@ impl Problem {
             return Err(Error::Invalid("there is nothing to optimise: add a variable".into()));
         }
         let names: Vec<&str> = self.variables.iter().map(Variable::name).collect();
-        for (index, variable) in self.variables.iter().enumerate() {
+        let mut known = HashSet::new();
+        for variable in &self.variables {
             variable.check()?;
-            if names[..index].contains(&variable.name()) {
+            if !known.insert(variable.name()) {
                 let message = format!("there are two variables named `{}`", variable.name());
                 return Err(Error::Invalid(message));
             }
         }
         for constraint in &self.constraints {
-            if let Some(fault) = fault(constraint, &names) {
+            if let Some(fault) = fault(constraint, &names, &known) {
                 return Err(Error::Invalid(format!("constraint `{}` {fault}", constraint.name())));
             }
         }
@@ -207,14 +211,14 @@ impl Problem {
     }
 }
 
-fn fault(constraint: &Constraint, names: &[&str]) -> Option<String> {
+fn fault(constraint: &Constraint, names: &[&str], known: &HashSet<&str>) -> Option<String> {
     match &constraint.side {
         _ if !constraint.bound.is_finite() => Some("needs a finite bound".into()),
         Side::Mean(_) if constraint.relation == Relation::Equal => {
             Some("asks a noisy mean to be exact: give it a lower and an upper bound".into())
         }
         Side::Linear(terms) => terms.iter().find_map(|(name, coefficient)| {
-            if !names.contains(&name.as_str()) {
+            if !known.contains(name.as_str()) {
                 return Some(format!("names no variable `{name}`: {}", suggest(name, names)));
             }
             (!coefficient.is_finite()).then(|| format!("needs a finite coefficient for `{name}`"))

@@ -1,18 +1,23 @@
 //! The feasible region, and ways into it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
+use std::rc::Rc;
 use std::sync::Arc;
 
 use devs_core::{Replication, Stream};
 
 use super::categories::on_coordinates;
-use super::geometry::{Row, along, axis, dot, project};
+use super::geometry::{Row, along, axis, dot};
+use super::projection::{Projection, project};
 use super::{Constraint, Relation, Side, Variable};
+use crate::driver::Interrupts;
 use crate::{Error, Point};
 
 /// The branches tried in rounding a point during a search, and in finding the first one.
 const BRANCHES: usize = 200;
 const START_BRANCHES: usize = 20_000;
+/// With no more variables than this, projecting afresh for each branch costs little.
+const FEW_VARIABLES: usize = 24;
 
 /// The points that meet the bounds and the constraints on variables.
 ///
@@ -26,6 +31,11 @@ pub(crate) struct Region {
     linear_rows: usize,
     constraints: Vec<Constraint>,
     names: Arc<[String]>,
+    /// Once these end the work, no point is moved into the region any more, since that is slow.
+    interrupts: Interrupts,
+    /// Whether a branch goes on from its parent's projection. That is far quicker with many
+    /// variables, but rounds differently, so it would move the points of a seeded design.
+    resumes: bool,
 }
 
 impl Region {
@@ -38,15 +48,17 @@ impl Region {
         let scales: Vec<f64> = variables.iter().map(scale).collect();
         let constraints: Vec<Constraint> =
             constraints.iter().map(|constraint| on_coordinates(constraint, variables)).collect();
+        let slots: HashMap<&str, usize> = variables.iter().map(Variable::name).zip(0..).collect();
         let mut rows = Vec::new();
         for constraint in &constraints {
             let Side::Linear(terms) = &constraint.side else { continue };
             let (sign, offset) = constraint.oriented();
-            let entry = |(variable, scale): (&Variable, &f64)| {
-                let own = terms.iter().filter(|(name, _)| name == variable.name());
-                sign * scale * own.map(|(_, coefficient)| coefficient).sum::<f64>()
-            };
-            let row = Row::new(variables.iter().zip(&scales).map(entry).collect(), offset);
+            let mut normal = vec![0.0; variables.len()];
+            for (name, coefficient) in terms {
+                let slot = slots[name.as_str()];
+                normal[slot] += sign * scales[slot] * coefficient;
+            }
+            let row = Row::new(normal, offset);
             rows.extend((constraint.relation == Relation::Equal).then(|| row.reversed()));
             rows.push(row);
         }
@@ -58,6 +70,8 @@ impl Region {
             constraints: (constraints.iter().filter(|c| !matches!(c.side, Side::Mean(_))).cloned())
                 .collect(),
             names: variables.iter().map(|variable| variable.name().to_owned()).collect(),
+            interrupts: Interrupts::default(),
+            resumes: false,
         };
         for (i, variable) in variables.iter().enumerate() {
             let (min, max) = (variable.min(), variable.max());
@@ -66,6 +80,11 @@ impl Region {
             region.rows.extend(lower.into_iter().chain(upper));
         }
         region
+    }
+
+    /// The region for a search, which moves thousands of points into it.
+    pub(crate) fn for_search(self, interrupts: Interrupts) -> Region {
+        Region { interrupts, resumes: self.dimension() > FEW_VARIABLES, ..self }
     }
 
     pub(crate) fn dimension(&self) -> usize {
@@ -168,13 +187,19 @@ impl Region {
 
     /// A point near `z` that meets every constraint and the `extra` rows, but may be fractional.
     pub(crate) fn relaxed(&self, z: &[f64], extra: &[Row]) -> Option<Vec<f64>> {
+        self.relaxed_by(&mut Projection::of(z), &Vec::from_iter(extra))
+    }
+
+    fn relaxed_by(&self, projection: &mut Projection, extra: &[&Row]) -> Option<Vec<f64>> {
+        let z = projection.target();
         let mut nearest = self.clamped(z.to_vec());
-        let rows = || self.rows.iter().chain(extra);
+        let rows = || self.rows.iter().chain(extra.iter().copied());
         if !z.iter().all(|z| z.abs() < 1e100) {
             return None;
-        } else if !self.rows[..self.linear_rows].iter().chain(extra).all(|row| row.holds(&nearest))
+        } else if !self.linear().iter().chain(extra.iter().copied()).all(|row| row.holds(&nearest))
         {
-            nearest = self.clamped(project(z, &rows().collect::<Vec<_>>())?);
+            self.interrupts.check().ok()?;
+            nearest = self.clamped(projection.onto(&rows().collect::<Vec<_>>())?);
         }
         // Newton's method on the curved constraints, keeping each that has been met on the way.
         let mut met = BTreeSet::new();
@@ -183,6 +208,7 @@ impl Region {
             if broken.is_empty() {
                 return Some(nearest);
             }
+            self.interrupts.check().ok()?;
             met.extend(broken);
             let tangents = met.iter().map(|&i| self.tangent(&self.constraints[i], &nearest));
             let tangents = tangents.collect::<Option<Vec<_>>>()?.concat();
@@ -200,14 +226,14 @@ impl Region {
     /// Rounds by depth-first branching. The error says whether every branch was tried.
     fn branch(&self, target: &[f64], extra: &[Row], most: usize) -> Result<Vec<f64>, bool> {
         // A node holds each integer variable's range, as far as branching has narrowed it.
-        let mut open = vec![Vec::<(usize, bool, f64)>::new()];
+        let mut open = vec![Vec::<(usize, bool, Rc<Row>)>::new()];
+        // A node that directly follows its parent only adds a row to the parent's projection.
+        let mut latest = None;
         for _ in 0..most {
             let cuts = open.pop().ok_or(true)?;
-            let row = |&(i, up, bound): &(usize, bool, f64)| {
-                if up { self.at_least(i, bound) } else { self.at_least(i, bound).reversed() }
-            };
-            let rows: Vec<Row> = extra.iter().cloned().chain(cuts.iter().map(row)).collect();
-            let Some(z) = self.relaxed(target, &rows) else { continue };
+            let rows: Vec<&Row> = extra.iter().chain(cuts.iter().map(|cut| &*cut.2)).collect();
+            let mut projection = latest.take().unwrap_or_else(|| Projection::of(target));
+            let Some(z) = self.relaxed_by(&mut projection, &rows) else { continue };
             let mut rounded = z.clone();
             self.integers().for_each(|i| rounded[i] = self.rounded(i, z[i]));
             let rounded = self.nudged(rounded);
@@ -221,9 +247,11 @@ impl Region {
             for up in [!is_up, is_up] {
                 let mut cuts = cuts.clone();
                 cuts.retain(|&(j, side, _)| (j, side) != (i, up));
-                cuts.push((i, up, floor + f64::from(up)));
+                let row = self.at_least(i, floor + f64::from(up));
+                cuts.push((i, up, Rc::new(if up { row } else { row.reversed() })));
                 open.push(cuts);
             }
+            latest = self.resumes.then_some(projection);
         }
         Err(false)
     }
@@ -236,15 +264,14 @@ impl Region {
     /// a model may rely on the constraint exactly.
     fn nudged(&self, z: Vec<f64>) -> Vec<f64> {
         let (linear, bounds) = self.rows.split_at(self.linear_rows);
-        let faces = |a: &Row, b: &Row| dot(&a.normal, &b.normal) < 1e-12 - 1.0 && b.is_active(&z);
-        let terms = |row: &Row| (0..z.len()).filter(|&i| row.normal[i] != 0.0).collect::<Vec<_>>();
+        let faces = |a: &Row, b: &Row| a.slope(&b.normal) < 1e-12 - 1.0 && b.is_active(&z);
         let can_tighten = |row: &Row| {
-            row.is_active(&z)
-                && terms(row).iter().any(|&i| !self.variables[i].is_integer())
+            row.variables().any(|i| !self.variables[i].is_integer())
+                && row.is_active(&z)
                 && !linear.iter().any(|other| faces(row, other))
         };
         // A single term is compared exactly, but a sum depends on the order of its terms.
-        let doubt = |row: &Row| f64::from(terms(row).len() > 1) * 1e-15 * row.magnitude(&z);
+        let doubt = |row: &Row| f64::from(row.variables().len() > 1) * 1e-15 * row.magnitude(&z);
         let is_at_risk = linear.iter().any(|row| can_tighten(row) && row.slack(&z) < doubt(row));
         if !is_at_risk || !linear.iter().all(|row| row.holds(&z)) {
             return z;

@@ -1,7 +1,8 @@
 //! The region near a point, for methods that lay a small design there and take a projected step.
 
 use super::space::Space;
-use crate::problem::geometry::{Basis, Row, along, axis, dot, minus, norm, project};
+use crate::problem::geometry::{Basis, Row, along, axis, dot, minus, norm};
+use crate::problem::projection::project;
 use crate::{Candidate, Problem, Search, Variable};
 
 /// Less than this is rounding.
@@ -67,7 +68,7 @@ impl Patch {
     pub(super) fn stencil(&self, spread: Spread) -> Option<Stencil> {
         let (free, origin) = (self.free_directions(), vec![0.0; self.origin.len()]);
         let reach = |row: &Row| {
-            let parts = free.iter().map(|direction| dot(&row.normal, direction).abs());
+            let parts = free.iter().map(|direction| row.slope(direction).abs());
             let parts = parts.filter(|&part| part > NOTHING);
             if spread == Spread::Cube { parts.sum() } else { parts.fold(0.0, f64::max) }
         };

@@ -2,7 +2,7 @@
 
 use devs_core::{Replication, Stream};
 use devs_opt::Relation::{AtLeast, AtMost, Below, Equal};
-use devs_opt::{Constraint, Driver, Variable};
+use devs_opt::{Constraint, Driver, Point, Problem, SolverType, Variable};
 
 use crate::{
     assert_near, integers, minimize, noisy, precise_solvers, row, solve, squares, staffing,
@@ -200,5 +200,21 @@ fn wrong_variables_are_refused() {
     ] {
         let error = minimize(variables).start().unwrap_err();
         assert!(error.is_input() && error.to_string().contains(advice), "{error}");
+    }
+}
+
+#[test]
+fn many_whole_numbers_are_each_moved_to_the_nearest_that_meet_their_constraint() {
+    // From (9, 9), the nearest point with a + 2b <= 10 is (5.6, 2.2), and in whole numbers (6, 2).
+    let pair = |i: usize| [(format!("x{}", 2 * i), 1.0), (format!("x{}", 2 * i + 1), 2.0)];
+    let constraints = (0..30).map(|i| Constraint::linear(pair(i), AtMost, 10.0));
+    let variables = integers(60, -10.0, 10.0);
+    let problem = constraints.fold(minimize(variables), Problem::with_constraint);
+    let problem = problem.with_suggestion(Point::new((0..60).map(|i| (format!("x{i}"), 9))));
+    let solver = SolverType::find("random").unwrap().build(&[]).unwrap();
+    let answer = solve(noisy(|_| 0.0, 0.0), &problem, &*solver, 30);
+    assert_eq!(answer.history()[1].x().numbers(), [6.0, 2.0].repeat(30));
+    for visit in answer.history() {
+        assert!(visit.x().numbers().chunks(2).all(|x| x[0] + 2.0 * x[1] <= 10.0), "{}", visit.x());
     }
 }

@@ -5,7 +5,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::problem::geometry::{Basis, Row, axis, dot};
+use crate::problem::geometry::{Basis, Row, axis};
 use crate::problem::region::Region;
 
 /// An axis with one bound is logarithmic, but linear within this share of the start's distance from
@@ -108,7 +108,7 @@ impl Axis {
 
 /// Whether a constraint ties several variables together, and is not just a bound.
 fn is_joint(row: &Row) -> bool {
-    row.normal.iter().filter(|&&entry| entry != 0.0).count() > 1
+    row.variables().len() > 1
 }
 
 /// A variable's bounds, narrowed by the constraints on it alone.
@@ -142,7 +142,7 @@ pub(super) struct Chart<'a> {
     /// Each categorical variable, and how many values it has.
     pub(super) categories: Vec<(usize, usize)>,
     start: Vec<f64>,
-    /// u = origin + basis · v, and the basis is orthonormal.
+    /// u = origin + basis · v, and the basis is orthonormal. With no equalities it is the identity.
     origin: DVector<f64>,
     basis: DMatrix<f64>,
 }
@@ -162,7 +162,7 @@ impl<'a> Chart<'a> {
         }
         let z = region.scaled(start);
         let is_equality = |row: &&Row| {
-            let faces = |other: &Row| dot(&row.normal, &other.normal) < 1e-12 - 1.0;
+            let faces = |other: &Row| row.slope(&other.normal) < 1e-12 - 1.0;
             row.is_active(&z) && linear.iter().any(|other| faces(other) && other.is_active(&z))
         };
         let mut held = Basis::default();
@@ -197,12 +197,17 @@ impl<'a> Chart<'a> {
     }
 
     pub(super) fn u(&self, v: &DVector<f64>) -> DVector<f64> {
-        &self.origin + &self.basis * v
+        if self.basis.is_square() { &self.origin + v } else { &self.origin + &self.basis * v }
     }
 
     /// The position nearest to a point on the axes.
     pub(super) fn v(&self, u: &DVector<f64>) -> DVector<f64> {
-        self.basis.tr_mul(&(u - &self.origin))
+        self.within(u - &self.origin)
+    }
+
+    /// The part of a step on the axes that keeps the equalities, as a change of position.
+    fn within(&self, step: DVector<f64>) -> DVector<f64> {
+        if self.basis.is_square() { step } else { self.basis.tr_mul(&step) }
     }
 
     pub(super) fn spot(&self, x: &[f64]) -> Spot {
@@ -246,10 +251,7 @@ impl<'a> Chart<'a> {
             };
             let on_axes = DVector::from_iterator(u.len(), self.axes.iter().zip(&u).map(entry));
             let length = Some(on_axes.norm()).filter(|&length| length > 0.0)?;
-            Some(Wall {
-                normal: self.basis.tr_mul(&on_axes) / length,
-                slack: row.slack(&z) / length,
-            })
+            Some(Wall { normal: self.within(on_axes) / length, slack: row.slack(&z) / length })
         });
         bounds
             .chain(rows)

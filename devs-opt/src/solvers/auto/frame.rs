@@ -23,16 +23,16 @@ impl Frame {
     }
 
     pub(super) fn position(&self, y: &DVector<f64>) -> DVector<f64> {
-        &self.centre.v + &self.root * y
+        &self.centre.v + apply(&self.root, y)
     }
 
     pub(super) fn local(&self, v: &DVector<f64>) -> DVector<f64> {
-        &self.inverse * (v - &self.centre.v)
+        apply(&self.inverse, &(v - &self.centre.v))
     }
 
     /// The standard deviation along one of the chart's axes.
     pub(super) fn spread(&self, chart: &Chart, axis: usize) -> f64 {
-        (&self.root * chart.direction(axis)).norm()
+        apply(&self.root, &chart.direction(axis)).norm()
     }
 
     /// Gives y this covariance, and then takes that as the unit. No axis is left much wider than
@@ -49,7 +49,7 @@ impl Frame {
         for (i, axis) in chart.axes.iter().enumerate() {
             let direction = chart.direction(i);
             let length = direction.norm_squared();
-            let along = &covariance * &direction;
+            let along = sparse_product(&covariance, &direction);
             let variance = direction.dot(&along);
             let most = match axis.is_bounded() || axis.is_logarithmic() {
                 true => 0.35,
@@ -65,14 +65,9 @@ impl Frame {
                 continue;
             }
             if wanted < variance {
-                covariance.ger((wanted - variance) / (variance * variance), &along, &along, 1.0);
+                add_square(&mut covariance, (wanted - variance) / (variance * variance), &along);
             } else if wanted > variance {
-                covariance.ger(
-                    (wanted - variance) / (length * length),
-                    &direction,
-                    &direction,
-                    1.0,
-                );
+                add_square(&mut covariance, (wanted - variance) / (length * length), &direction);
             }
         }
         if let Some(spectrum) = Spectrum::of(covariance) {
@@ -80,6 +75,31 @@ impl Frame {
             self.root = spectrum.mapped(|variance| variance.max(floor).sqrt());
             self.inverse = spectrum.mapped(|variance| variance.max(floor).sqrt().recip());
         }
+    }
+}
+
+/// matrix · vector, for a frame's matrix or one from [`Spectrum::mapped`]. A large one is diagonal.
+pub(super) fn apply(matrix: &DMatrix<f64>, vector: &DVector<f64>) -> DVector<f64> {
+    if matrix.nrows() > MOST_COUPLED {
+        matrix.diagonal().component_mul(vector)
+    } else {
+        matrix * vector
+    }
+}
+
+/// matrix · vector, at a cost that follows the vector's entries other than 0.
+fn sparse_product(matrix: &DMatrix<f64>, vector: &DVector<f64>) -> DVector<f64> {
+    let mut product = DVector::zeros(matrix.nrows());
+    for (column, &entry) in matrix.column_iter().zip(vector).filter(|(_, entry)| **entry != 0.0) {
+        product.axpy(entry, &column, 1.0);
+    }
+    product
+}
+
+/// Adds weight · vector · vectorᵀ, at such a cost too.
+fn add_square(matrix: &mut DMatrix<f64>, weight: f64, vector: &DVector<f64>) {
+    for (index, &entry) in vector.iter().enumerate().filter(|(_, entry)| **entry != 0.0) {
+        matrix.column_mut(index).axpy(weight * entry, vector, 1.0);
     }
 }
 

@@ -3,9 +3,10 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::chart::{Chart, Spot, Wall};
-use super::frame::{Frame, Spectrum};
+use super::frame::{Frame, Spectrum, apply};
 use super::surface::Surface;
-use crate::problem::geometry::{Row, project};
+use crate::problem::geometry::Row;
+use crate::problem::projection::project;
 
 pub(super) struct Step {
     pub(super) y: DVector<f64>,
@@ -61,7 +62,8 @@ impl Local<'_> {
         let (Local { chart, frame, .. }, cost) = (self, &self.surfaces[0]);
         let integers = chart.axes.iter().enumerate().filter(|(_, axis)| axis.is_integer);
         let moves = integers.flat_map(|(i, axis)| {
-            let step = &frame.inverse * chart.direction(i) / axis.slope(axis.u(x[axis.variable]));
+            let step =
+                apply(&frame.inverse, &chart.direction(i)) / axis.slope(axis.u(x[axis.variable]));
             [(axis.variable, -1.0, -&step), (axis.variable, 1.0, step)]
         });
         let moves: Vec<(usize, f64, DVector<f64>)> = moves.collect();
@@ -104,7 +106,7 @@ impl Local<'_> {
         let (cost, slacks) = self.surfaces.split_first()?;
         let walls = self.chart.walls(&self.frame.centre);
         let local =
-            |wall: &Wall| Wall { normal: &self.frame.root * &wall.normal, slack: wall.slack };
+            |wall: &Wall| Wall { normal: apply(&self.frame.root, &wall.normal), slack: wall.slack };
         let mut walls: Vec<Wall> = walls.iter().chain(pins).map(local).collect();
         walls.retain(|wall| wall.slack < 2.0 * self.radius * wall.normal.norm());
         let mut hessian = cost.hessian.clone();
@@ -138,7 +140,7 @@ impl Local<'_> {
             let root = spectrum.mapped(|curvature| (size / (curvature.max(0.0) + damping)).sqrt());
             let rows: Vec<Row> = all
                 .iter()
-                .map(|wall| Row::new((&root * &wall.normal).data.into(), -wall.slack))
+                .map(|wall| Row::new(apply(&root, &wall.normal).data.into(), -wall.slack))
                 .collect();
             let free = &root * &cost.gradient / -size;
             let nearest = project(free.as_slice(), &rows.iter().collect::<Vec<_>>());

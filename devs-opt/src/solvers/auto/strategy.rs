@@ -4,7 +4,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::chart::{Chart, Spot};
-use super::frame::{Frame, MOST_COUPLED, Spectrum};
+use super::frame::{Frame, MOST_COUPLED, Spectrum, apply};
 use crate::solvers::dice::Dice;
 
 pub(super) struct Strategy {
@@ -68,7 +68,7 @@ impl Strategy {
         let outside = |spot: &Spot| {
             let gap = chart
                 .inside(spot)
-                .map_or(f64::MAX, |inside| (&frame.inverse * (inside - &spot.v)).norm());
+                .map_or(f64::MAX, |inside| apply(&frame.inverse, &(inside - &spot.v)).norm());
             if gap < 1e-6 { 0.0 } else { gap }
         };
         let gaps: Vec<f64> = drawn.iter().map(outside).collect();

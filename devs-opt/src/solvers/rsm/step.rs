@@ -2,7 +2,8 @@
 
 use super::fit::Polynomial;
 use crate::design::quadratic::Canonical;
-use crate::problem::geometry::{Row, along, axis, dot, norm, project};
+use crate::problem::geometry::{Row, along, axis, dot, norm};
+use crate::problem::projection::project;
 use crate::solvers::patch::{Patch, Stencil};
 use crate::{Candidate, Search};
 
@@ -32,7 +33,7 @@ pub(super) fn proposals(
     let fall = |(bend, axis): &(f64, Vec<f64>)| -dot(&slopes, axis) * stretch(*bend) / (2.0 * size);
     let bottom: Vec<f64> = axes.iter().map(fall).collect();
     let stretched = |row: &Row| {
-        let normal: Vec<f64> = ways.iter().map(|way| dot(&row.normal, way)).collect();
+        let normal: Vec<f64> = ways.iter().map(|way| row.slope(way)).collect();
         (norm(&normal) > 1e-9).then(|| Row::new(normal, -row.slack(&vec![0.0; n])))
     };
     let least = |limits: &[Row]| {

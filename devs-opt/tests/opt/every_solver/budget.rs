@@ -3,10 +3,10 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
-use devs_opt::{Driver, Problem, Stop};
+use devs_opt::{Constraint, Driver, Problem, Relation, Stop};
 
-use super::{for_every_solver, kinds_of_problem};
-use crate::{noisy, solve, squares};
+use super::{boxed, for_every_solver, kinds_of_problem};
+use crate::{minimize, noisy, solve, squares};
 
 fn bowl(x: &[f64]) -> f64 {
     squares(x, &[2.0, 3.0, 2.5])
@@ -76,5 +76,31 @@ fn a_cancelled_search_ends_at_once_with_an_answer() {
         let mut driver = Driver::new(noisy(cancelling, 1.0)).with_threads(1).with_cancel(flag);
         let answer = driver.optimize(&kinds_of_problem(solver)[0], solver).unwrap();
         assert_eq!((answer.stop(), answer.replications()), (Stop::Cancelled, 10));
+    });
+}
+
+#[test]
+fn a_search_that_is_cancelled_between_replications_stops_moving_points_into_the_region() {
+    const VARIABLES: usize = 12;
+    for_every_solver(|solver| {
+        for moment in [100, 1000, 5000] {
+            let (flag, calls) = (Arc::new(AtomicBool::new(false)), Arc::new(AtomicU64::new(0)));
+            let (cancel, counter) = (flag.clone(), calls.clone());
+            let radius = move |x: &[f64]| {
+                cancel.store(counter.fetch_add(1, Relaxed) >= moment, Relaxed);
+                squares(x, &[0.0; VARIABLES])
+            };
+            let ball = Constraint::nonlinear(radius, Relation::AtMost, 1.0);
+            let problem = minimize(boxed(VARIABLES, -9.0, 9.0, 0.0)).with_constraint(ball);
+            if solver.refusal(&problem).is_some() {
+                return;
+            }
+            let driver = Driver::new(noisy(bowl, 1.0)).with_threads(1).with_budget(20_000);
+            let answer = driver.with_cancel(flag).optimize(&problem, solver).unwrap();
+            let Some(late) = calls.load(Relaxed).checked_sub(moment + 1) else { continue };
+            assert_eq!(answer.stop(), Stop::Cancelled);
+            // Moving one point takes over 100 calls, and looking at one takes a single call.
+            assert!(late < 2000, "{late} calls came after call {moment}");
+        }
     });
 }
