@@ -46,6 +46,9 @@ fn explain(answer: &Answer, time_unit: Option<String>, out: &mut dyn Write) -> i
         Some(estimate) if estimate.half_width().is_none() => {
             format!("{estimate}, from {}", counted(estimate.n(), "fresh replication"))
         }
+        Some(estimate) if estimate.half_width() == Some(0.0) => {
+            format!("{estimate}, the same in all {}", counted(estimate.n(), "fresh replication"))
+        }
         Some(estimate) => {
             let fresh = counted(estimate.n(), "fresh replication");
             format!("{estimate} at {} confidence, from {fresh}", print::percent(confidence))
@@ -72,8 +75,8 @@ fn explain(answer: &Answer, time_unit: Option<String>, out: &mut dyn Write) -> i
     print::table(out, "", lines.into_iter().filter_map(|(name, is)| Some([name.to_owned(), is?])))?;
     let runners_up = answer.runners_up().iter().map(|visit| {
         [
-            format!("behind by {}", visit.behind()),
-            counted(visit.behind().n(), "replication"),
+            visit.reason().unwrap_or_default().to_owned(),
+            counted(visit.objective().n(), "replication"),
             print::point(visit.x()),
         ]
     });

@@ -44,7 +44,9 @@ impl Answer {
         &self.x
     }
 
-    /// The objective there, unless no replication confirmed it.
+    /// The objective there, unless no replication confirmed it. Like that of the gain and of each
+    /// constraint, its interval is widened if the fresh replications missed a rare outcome that
+    /// the search saw.
     pub fn objective(&self) -> Option<&Estimate> {
         self.objective.as_ref()
     }

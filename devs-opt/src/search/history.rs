@@ -8,8 +8,6 @@ use super::{Candidate, Search};
 use crate::estimate::{Moments, t_quantile};
 use crate::{Estimate, Point, Sense};
 
-const RUNNERS_UP: usize = 3;
-
 /// A point that a search simulated or recommended.
 ///
 /// Its estimate comes from the search's own replications. That flatters the points that looked
@@ -21,6 +19,8 @@ pub struct Visit {
     behind: Estimate,
     reached_after: u64,
     feasible: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) reason: Option<String>,
 }
 
 impl Visit {
@@ -48,6 +48,11 @@ impl Visit {
     pub fn is_feasible(&self) -> bool {
         self.feasible
     }
+
+    /// Why a [runner-up](super::Answer::runners_up) is not the answer, in words.
+    pub fn reason(&self) -> Option<&str> {
+        self.reason.as_deref()
+    }
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -74,7 +79,11 @@ impl Search<'_> {
         }
     }
 
-    fn visit(&self, candidate: Candidate, mut quantile: impl FnMut(u64) -> f64) -> Visit {
+    pub(super) fn visit(
+        &self,
+        candidate: Candidate,
+        mut quantile: impl FnMut(u64) -> f64,
+    ) -> Visit {
         let sign = if self.problem.sense() == Sense::Maximize { -1.0 } else { 1.0 };
         let mut values = self.records[candidate.0].pooled(0);
         values.mean = sign * values.mean + 0.0;
@@ -84,17 +93,22 @@ impl Search<'_> {
             behind: self.gap(candidate, self.recommended()).estimate(quantile),
             reached_after: self.records[candidate.0].reached_after.unwrap_or(0),
             feasible: self.looks_feasible(candidate),
+            reason: None,
         }
     }
 
     /// The differences of cost, a − b, in the replications and samples that both have.
-    fn gap(&self, a: Candidate, b: Candidate) -> Moments {
+    pub(super) fn gaps(&self, a: Candidate, b: Candidate) -> impl Iterator<Item = f64> {
         let others = &self.records[b.0].samples;
         let sampled = self.records[a.0].samples.iter().filter_map(|(number, cost)| {
             Some(cost - others[others.binary_search_by_key(number, |other| other.0).ok()?].1)
         });
         let [ours, theirs] = [a, b].map(|one| &self.records[one.0].columns[0]);
-        ours.iter().zip(theirs).map(|(a, b)| a - b).chain(sampled).collect()
+        ours.iter().zip(theirs).map(|(a, b)| a - b).chain(sampled)
+    }
+
+    pub(super) fn gap(&self, a: Candidate, b: Candidate) -> Moments {
+        self.gaps(a, b).collect()
     }
 
     /// Recommends the best point seen, if the solver was stopped before it had judged any.
@@ -112,41 +126,7 @@ impl Search<'_> {
 
     pub(super) fn looks_feasible(&self, candidate: Candidate) -> bool {
         let record = &self.records[candidate.0];
-        (1..record.columns.len()).all(|column| record.pooled(column).mean >= 0.0)
-    }
-
-    /// The points that are most surely close to the best, and that a user can tell from it.
-    pub(super) fn runners_up(&self) -> Vec<Visit> {
-        let best = self.recommended();
-        let others = (0..self.records.len())
-            .map(Candidate)
-            .filter(|&one| one != best && !self.has_failed(one));
-        let gap = |one: Candidate| (one, self.gap(one, best));
-        let mut gaps: Vec<_> = others.filter(|&one| self.looks_feasible(one)).map(gap).collect();
-        gaps.retain(|(_, gap)| gap.n > 0);
-        // A point with few replications has no variance of its own to trust.
-        let freedom: f64 = gaps.iter().map(|(_, gap)| (gap.n - 1) as f64).sum();
-        let squares: f64 = gaps.iter().map(|(_, gap)| gap.variance() * (gap.n - 1) as f64).sum();
-        let pooled = squares / freedom.max(1.0);
-        let bound = |gap: &Moments| gap.mean + 3.0 * (pooled / gap.n as f64).sqrt();
-        gaps.sort_by(|a, b| bound(&a.1).total_cmp(&bound(&b.1)));
-        let mut chosen = vec![best];
-        for (one, _) in gaps {
-            if chosen.len() <= RUNNERS_UP && chosen.iter().all(|&other| self.differ(one, other)) {
-                chosen.push(one);
-            }
-        }
-        let quantile = |freedom| t_quantile(0.5 + self.driver.confidence / 2.0, freedom);
-        chosen[1..].iter().map(|&one| self.visit(one, quantile)).collect()
-    }
-
-    /// Whether two candidates differ in a whole number, or by a hundredth of a variable's size.
-    fn differ(&self, a: Candidate, b: Candidate) -> bool {
-        let pairs = self.point(a).coordinates().iter().zip(self.point(b).coordinates());
-        let is_apart = |(i, (a, b)): (usize, (&f64, &f64))| {
-            let is_continuous = !self.region.variables[i].is_integer();
-            !is_continuous && a != b || (a - b).abs() > 0.01 * self.region.scales[i].max(a.abs())
-        };
-        pairs.enumerate().any(is_apart)
+        let mut slacks = (1..record.columns.len()).map(|column| record.pooled(column));
+        !record.is_simulated() || slacks.all(|slack| slack.n > 0 && slack.mean >= 0.0)
     }
 }

@@ -6,7 +6,9 @@ mod failing;
 mod history;
 mod legs;
 mod path;
+mod rare;
 mod record;
+mod runners_up;
 mod sample;
 mod verdict;
 
@@ -18,6 +20,7 @@ pub use self::answer::Answer;
 pub use self::history::Visit;
 use self::legs::Legs;
 use self::path::Path;
+use self::rare::Extremes;
 use self::record::Record;
 use crate::limits::LARGEST_BATCH;
 use crate::problem::region::Region;
@@ -182,6 +185,7 @@ impl<'a> Search<'a> {
             self.records.push(Record {
                 point: point.clone(),
                 shown: if self.path.is_some() { columns.clone() } else { Vec::new() },
+                extremes: vec![Extremes::NONE; columns.len()],
                 columns,
                 reached_after: None,
                 samples: Vec::new(),
@@ -272,6 +276,9 @@ impl<'a> Search<'a> {
             columns[0].push(sign * problem.response().read(trial, observation)?);
             for ((constraint, response), column) in problem.means().zip(&mut columns[1..]) {
                 column.push(constraint.slack(response.read(trial, observation)?));
+            }
+            for (extremes, column) in record.extremes.iter_mut().zip(columns) {
+                *extremes = extremes.with(column[column.len() - 1]);
             }
             Ok(())
         })

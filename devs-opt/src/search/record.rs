@@ -1,5 +1,6 @@
 //! What a search knows of one point.
 
+use super::rare::Extremes;
 use crate::Point;
 use crate::estimate::Moments;
 
@@ -15,9 +16,15 @@ pub(super) struct Record {
     pub(super) samples: Vec<(u64, f64)>,
     /// All the columns in those samples.
     pub(super) sampled: Vec<Moments>,
+    /// Of each column, over the replications and the samples together.
+    pub(super) extremes: Vec<Extremes>,
 }
 
 impl Record {
+    pub(super) fn is_simulated(&self) -> bool {
+        !self.columns[0].is_empty() || !self.samples.is_empty()
+    }
+
     /// The columns as the solver sees them.
     pub(super) fn seen(&self) -> &[Vec<f64>] {
         if self.shown.is_empty() { &self.columns } else { &self.shown }

@@ -32,6 +32,9 @@ impl Search<'_> {
             if let Err(place) = record.samples.binary_search_by_key(&number, |&(number, _)| number)
             {
                 record.samples.insert(place, (number, sample[0]));
+                for (extremes, &value) in record.extremes.iter_mut().zip(&sample) {
+                    *extremes = extremes.with(value);
+                }
                 let columns = &mut record.sampled;
                 columns.resize(sample.len(), Moments::default());
                 let present = columns.iter_mut().zip(&sample).filter(|(_, value)| !value.is_nan());

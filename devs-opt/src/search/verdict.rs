@@ -2,8 +2,9 @@
 
 use devs_core::{Limit, Replication};
 
-use super::{Answer, Candidate, FIRST_FRESH, FIRST_SAMPLE, Record, Search, Solver};
-use crate::estimate::{Moments, t_quantile};
+use super::rare::{Seen, Sightings};
+use super::{Answer, Candidate, FIRST_FRESH, FIRST_SAMPLE, Search, Solver};
+use crate::estimate::Moments;
 use crate::limits::admit_replications;
 use crate::summary::{Totals, missing_message};
 use crate::{Driver, Error, Failures, Phase, Problem, Sense, Stop, WarningKind};
@@ -40,12 +41,13 @@ impl Driver {
         let for_start = for_start.filter(|&count| count > 1 && budget - count >= path).unwrap_or(0);
         self.budget = Some(end - for_start);
         self.watch_problem(problem);
-        let answer = self.search(problem, solver);
+        let result = self.search(problem, solver);
         self.budget = given;
+        let (answer, seen) = result?;
         let budget = budget.saturating_add(self.extended());
-        let (mut answer, values) = self.confirm(problem, Answer { budget, ..answer? })?;
+        let (mut answer, values) = self.confirm(problem, Answer { budget, ..answer }, &seen)?;
         if answer.x != answer.start && values.len() as u64 >= for_start && for_start > 0 {
-            self.measure_gain(problem, &mut answer, &values[..for_start as usize])?;
+            self.measure_gain(problem, &mut answer, &values[..for_start as usize], &seen.gain)?;
         }
         answer.warnings.extend(self.endings().warnings(&answer.x));
         answer.allow_for(self.failures());
@@ -58,6 +60,7 @@ impl Driver {
         problem: &Problem,
         answer: &mut Answer,
         values: &[f64],
+        seen: &Seen,
     ) -> Result<(), Error> {
         let family = u64::from(!problem.common_random_numbers());
         let first = self.trial(&answer.start, Replication::new(FIRST_FRESH).with_family(family));
@@ -69,14 +72,17 @@ impl Driver {
         });
         self.charge(gains.len() as u64);
         answer.replications += gains.len() as u64;
-        let quantile = |freedom| t_quantile(0.5 + self.confidence / 2.0, freedom);
-        let gain = gains.into_iter().collect::<Moments>().estimate(quantile);
+        let gain = seen.estimate(&gains.into_iter().collect(), self.confidence);
         answer.gain = Some(gain).filter(|gain| gain.n() > 0);
         result.or_else(|error| if let Error::Stopped(_) = error { Ok(()) } else { Err(error) })
     }
 
     /// A search keeps every replication, so a larger budget than the limit is cut down to it.
-    fn search(&mut self, problem: &Problem, solver: &dyn Solver) -> Result<Answer, Error> {
+    fn search(
+        &mut self,
+        problem: &Problem,
+        solver: &dyn Solver,
+    ) -> Result<(Answer, Sightings), Error> {
         admit_replications(self.confirm, "a confirmation")?;
         admit_replications(self.sample_path.unwrap_or(0), "a sample path")?;
         if !self.extensions.is_empty() {
@@ -90,7 +96,7 @@ impl Driver {
         self.budget = Some(self.replications().saturating_add(limit.get()));
         let result = self.search_within_budget(problem, solver);
         self.budget = budget;
-        let mut answer = result?;
+        let (mut answer, seen) = result?;
         if answer.stop == Stop::Budget {
             let message = format!(
                 "the budget was cut to the replications that a search may keep: accept this answer, {}",
@@ -98,7 +104,7 @@ impl Driver {
             );
             answer.warn(WarningKind::Setting, message);
         }
-        Ok(answer)
+        Ok((answer, seen))
     }
 
     fn extended(&self) -> u64 {
@@ -109,10 +115,12 @@ impl Driver {
         &mut self,
         problem: &Problem,
         solver: &dyn Solver,
-    ) -> Result<Answer, Error> {
+    ) -> Result<(Answer, Sightings), Error> {
         let region = problem.region()?;
         problem.check_solver(solver)?;
         let start = region.point(&region.unscaled(&region.start()?));
+        let interrupts = self.begin()?;
+        let region = region.for_search(interrupts.clone());
         let (budget, seed, confidence) =
             (self.remaining() + self.extended(), self.seed, self.confidence);
         let warnings = problem.start_warning(&start).into_iter().collect();
@@ -125,7 +133,8 @@ impl Driver {
             result = search.rematch(|search| solver.solve(search));
         }
         search.driver.reporter.report();
-        let stop = match result {
+        // A solver that is refused new points may think that it has converged.
+        let stop = match result.and_then(|stop| interrupts.check().map(|()| stop)) {
             Ok(stop) => stop,
             Err(Error::Stopped(stop)) => {
                 search.salvage();
@@ -135,9 +144,7 @@ impl Driver {
         };
         search.driver.failures().check()?;
         search.shun_failures();
-        let is_simulated =
-            |record: &&Record| !record.columns[0].is_empty() || !record.samples.is_empty();
-        let points = search.records.iter().filter(is_simulated).count();
+        let points = search.records.iter().filter(|record| record.is_simulated()).count();
         if points > 0 && search.records.iter().all(|record| record.pooled(0).n == 0) {
             return Err(Error::NeverObserved(problem.response().name().to_owned()));
         }
@@ -183,7 +190,7 @@ impl Driver {
                 answer.warn(WarningKind::Constraint, message);
             }
         }
-        Ok(answer)
+        Ok((answer, search.sightings()))
     }
 
     /// The answer with its estimates, and the objective in each fresh replication.
@@ -191,6 +198,7 @@ impl Driver {
         &mut self,
         problem: &Problem,
         mut answer: Answer,
+        seen: &Sightings,
     ) -> Result<(Answer, Vec<f64>), Error> {
         let mut values = Vec::new();
         if self.confirm == 0 {
@@ -224,14 +232,14 @@ impl Driver {
             return Ok((answer, values));
         }
         let objective: Moments = values.iter().copied().collect();
-        let quantile = |freedom| t_quantile(0.5 + self.confidence / 2.0, freedom);
-        answer.objective = Some(objective.estimate(quantile));
+        answer.objective = Some(seen.objective.estimate(&objective, self.confidence));
         let name = problem.response().name();
         if objective.n < done && summary.measure(name).is_none() {
             answer.warn(WarningKind::Missing, missing_message(name, objective.n, done));
         }
-        for ((constraint, _), moments) in problem.means().zip(means) {
-            answer.judge(constraint, moments.estimate(quantile));
+        for (((constraint, _), moments), seen) in problem.means().zip(means).zip(&seen.constraints)
+        {
+            answer.judge(constraint, seen.estimate(&moments, self.confidence));
         }
         answer.measures = summary.measures;
         answer.warnings.extend(summary.warnings);
