@@ -130,7 +130,7 @@ fn progress(contest: &Contest) -> Plot {
         if entrants.len() <= COLOURS || is_best(contest, entrant) {
             plot = plot.band(name, curve.clone().map(|(at, is)| (at, is.low, is.high)));
         }
-        let draw = if index < COLOURS { Plot::line } else { Plot::dashed };
+        let draw = [Plot::line, Plot::dashed, Plot::points][index / COLOURS % 3];
         plot = draw(plot, name, curve.map(|(at, is)| (at, is.value)));
     }
     let start = entrants.first().and_then(|entrant| entrant.progress().first());

@@ -24,6 +24,7 @@ mod plot;
 pub(crate) mod run;
 pub(crate) mod select;
 pub(crate) mod sweep;
+mod table;
 #[cfg(test)]
 mod tests;
 
@@ -60,6 +61,12 @@ impl Report {
     #[must_use]
     pub fn with_command(self, command: impl Into<String>) -> Report {
         Report { command: Some(command.into()), ..self }
+    }
+
+    /// Names the model's unit of time.
+    #[must_use]
+    pub fn with_time_unit(self, unit: impl Display) -> Report {
+        self.fact("Time unit", unit)
     }
 
     /// The whole page. It needs no other file, has no script and makes no request.

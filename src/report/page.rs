@@ -3,14 +3,14 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::plot::{self, Figure};
-use super::{Block, Report, counted};
+use super::table::Table;
+use super::{Block, Report};
 use crate::diagram::Xml;
 
 const STYLES: [&str; 2] =
     [include_str!("../../viewer/src/theme.css"), include_str!("../../viewer/src/report.css")];
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; \
                       base-uri 'none'; form-action 'none'";
-const MOST_ROWS: usize = 500;
 
 pub(super) struct Page<'a>(pub(super) &'a Report);
 
@@ -90,7 +90,7 @@ fn block(f: &mut Formatter<'_>, block: &Block) -> fmt::Result {
         Block::Terms(lines) => {
             definitions(f, "terms", lines.iter().map(|(name, text)| (&**name, &**text)))
         }
-        Block::Table { head, rows } => table(f, head, rows),
+        Block::Table { head, rows } => Table { head, rows }.fmt(f),
         Block::Plots(plots) => {
             writeln!(f, "<div class=\"plots\">")?;
             for plot in plots {
@@ -98,31 +98,5 @@ fn block(f: &mut Formatter<'_>, block: &Block) -> fmt::Result {
             }
             writeln!(f, "</div>")
         }
-    }
-}
-
-fn table(f: &mut Formatter<'_>, head: &[String], rows: &[Vec<String>]) -> fmt::Result {
-    let is_figure = |cell: &String| {
-        let signs = |letter: char| "-−+±<>[(≥≤ ".contains(letter);
-        cell.trim_start_matches(signs).chars().next().is_none_or(|first| first.is_ascii_digit())
-    };
-    let is_numeric = |column| rows.iter().filter_map(|row| row.get(column)).all(is_figure);
-    let classes: Vec<&str> = (0..head.len())
-        .map(|column| if column > 0 && is_numeric(column) { " class=\"figure\"" } else { "" })
-        .collect();
-    let row = |f: &mut Formatter<'_>, tag: &str, cells: &[String]| {
-        write!(f, "<tr>")?;
-        for (cell, class) in cells.iter().zip(&classes) {
-            write!(f, "<{tag}{class}>{}</{tag}>", Xml(cell))?;
-        }
-        writeln!(f, "</tr>")
-    };
-    writeln!(f, "<div class=\"table\"><table>")?;
-    row(f, "th", head)?;
-    rows.iter().take(MOST_ROWS).try_for_each(|cells| row(f, "td", cells))?;
-    writeln!(f, "</table></div>")?;
-    match rows.len().saturating_sub(MOST_ROWS) {
-        0 => Ok(()),
-        rest => writeln!(f, "<p>The JSON output has {}.</p>", counted(rest as u64, "more row")),
     }
 }

@@ -9,6 +9,7 @@ fn every_mark(label: &str, values: &[f64]) -> Report {
         |&value| Interval { label: label.into(), value, low: value, high: value, highlight: false };
     let plot = Plot::new(label, label, label).caption(label).line(label, pairs());
     let plot = plot.dashed(label, pairs()).steps(label, pairs()).points(label, pairs());
+    let plot = plot.crosses(label, pairs()).off_scale(label, [0.0], 1.0);
     let plot = plot.bars(label, triples().take(200)).band(label, triples());
     let first = values.first().copied().unwrap_or(f64::NAN);
     let field =
@@ -62,7 +63,7 @@ fn plots_take_any_data() {
     for values in cases {
         let body = body(&every_mark("a", values));
         assert_eq!(body.matches("<svg width=\"2040\"").count(), 4, "{:?}", values.first());
-        assert!(!body.contains("NaN") && body.len() < 2_000_000);
+        assert!(!body.contains("NaN") && body.len() < 5_000_000);
     }
 }
 

@@ -56,6 +56,16 @@ impl Axis {
         Axis { low: 0.4 - names.len() as f64, high: 0.6, is_log: false, ticks }
     }
 
+    /// As [`Axis::of_rows`], with room above each row for a name.
+    pub(super) fn of_unnamed_rows(count: usize) -> Axis {
+        let ticks = (0..count).map(|row| (-(row as f64), String::new())).collect();
+        Axis { low: 0.6 - count as f64, high: 0.7, is_log: false, ticks }
+    }
+
+    pub(super) fn tick_count(&self) -> usize {
+        self.ticks.len()
+    }
+
     pub(super) fn longest_label(&self) -> usize {
         let width = |(_, label): &(f64, String)| unicode_width::UnicodeWidthStr::width(&**label);
         self.ticks.iter().map(width).max().unwrap_or(0)

@@ -16,6 +16,8 @@ use crate::diagram::shorten;
 
 /// `plotters` rounds to whole units, so a pixel is this many of them and curves stay smooth.
 pub(super) const PIXEL: u32 = 4;
+/// In a drawing narrower than this, a row's name goes above it, since there is no room beside it.
+const NAMES_BESIDE: u32 = 400;
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Cartesian2d<Axis, Axis>>;
 type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<io::Error>>;
@@ -38,13 +40,17 @@ pub(super) fn svg(plot: &Plot, width: u32) -> Drawn<(String, u32)> {
             ticks,
         )
     };
+    let names_above = width < NAMES_BESIDE;
     let (y, height) = match plot.rows.len() {
-        0 => (axis(1, 8), if has_field { 420 } else { 320 }),
+        0 => (axis(1, 8), if has_field { width.min(420) } else { (width * 5 / 6).min(320) }),
+        rows if names_above => (Axis::of_unnamed_rows(rows), 70 + 38 * rows as u32),
         rows => (Axis::of_rows(&plot.rows), 70 + 24 * rows as u32),
     };
     let left = 7 * y.longest_label() as u32 + if plot.labels[1].is_empty() { 22 } else { 40 };
     let letters = axis(0, 8).longest_label() as u32;
-    let x = axis(0, ((width - left) / (7 * letters + 22)).clamp(3, 12) as usize);
+    let x = axis(0, (width.saturating_sub(left) / (7 * letters + 22)).clamp(3, 12) as usize);
+    // One tick gives no scale, and asking for five always gives two.
+    let x = if x.tick_count() < 2 { axis(0, 5) } else { x };
     let ends = [x.range(), y.range()].map(|range| (range.start, range.end));
 
     let mut svg = String::new();
@@ -57,15 +63,24 @@ pub(super) fn svg(plot: &Plot, width: u32) -> Drawn<(String, u32)> {
     let name = |index: usize, room: u32| {
         shorten(&plot.labels[index].replace(char::is_control, " "), room as usize / 8)
     };
-    (chart.configure_mesh().x_desc(name(0, width - left)).y_desc(name(1, height - 54)))
-        .label_style(text(MUTED))
-        .axis_desc_style(text(INK))
-        .axis_style(LINE.0.stroke_width(PIXEL))
-        .bold_line_style(GRID.0.stroke_width(PIXEL))
-        .set_all_tick_mark_size(4 * PIXEL)
-        .draw()?;
+    (chart
+        .configure_mesh()
+        .x_desc(name(0, width.saturating_sub(left).max(80)))
+        .y_desc(name(1, height - 54)))
+    .label_style(text(MUTED))
+    .axis_desc_style(text(INK))
+    .axis_style(LINE.0.stroke_width(PIXEL))
+    .bold_line_style(GRID.0.stroke_width(PIXEL))
+    .set_all_tick_mark_size(4 * PIXEL)
+    .draw()?;
     for layer in &plot.layers {
         mark(chart.plotting_area(), &layer.mark, plot.colour(layer).0, ends)?;
+    }
+    for (index, name) in plot.rows.iter().enumerate().filter(|_| names_above) {
+        let name = shorten(&name.replace(char::is_control, " "), (width - left) as usize / 7);
+        let style = text(MUTED).pos(Pos::new(HPos::Left, VPos::Center));
+        let label = Text::new(name, (4 * PIXEL as i32, -15 * PIXEL as i32), style);
+        chart.plotting_area().draw(&(EmptyElement::at((ends[0].0, -(index as f64))) + label))?;
     }
     root.present()?;
     drop((chart, root));
@@ -92,6 +107,17 @@ fn mark(area: &Area, mark: &Mark, colour: RGBColor, [xs, ys]: [Xy; 2]) -> Drawn 
             let (radius, opacity) = if points.len() > 150 { (2.0, 0.5) } else { (3.5, 0.8) };
             points.iter().try_for_each(|&at| dot(area, at, radius, colour.mix(opacity).filled()))
         }
+        Mark::Crosses(points) => points.iter().try_for_each(|&at| {
+            let size = if points.len() > 150 { 2 * PIXEL } else { 7 * PIXEL / 2 };
+            area.draw(&Cross::new(at, size, colour.mix(0.8).stroke_width(5 * PIXEL / 4)))
+        }),
+        Mark::OffScale(points) => points.iter().try_for_each(|&at| {
+            // The tip points out of the frame.
+            let size = 4 * PIXEL as i32;
+            let tip = if at.1 > ys.0.midpoint(ys.1) { -size } else { size };
+            let corners = vec![(0, tip), (-size, -tip), (size, -tip)];
+            area.draw(&(EmptyElement::at(at) + Polygon::new(corners, colour.mix(0.7))))
+        }),
         Mark::Bars(bars) => bars.iter().try_for_each(|&(left, right, height)| {
             let corners = [(left, 0.0), (right, height)];
             area.draw(&Rectangle::new(corners, colour.mix(0.25).filled()))?;

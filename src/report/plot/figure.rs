@@ -15,6 +15,7 @@ pub(super) const INK: Colour = Colour(RGBColor(0x16, 0x1c, 0x28), "ink");
 pub(super) const MUTED: Colour = Colour(RGBColor(0x51, 0x5c, 0x70), "muted");
 pub(super) const LINE: Colour = Colour(RGBColor(0x87, 0x92, 0xa5), "line");
 pub(super) const GRID: Colour = Colour(RGBColor(0xe9, 0xed, 0xf3), "surface-2");
+const DANGER: Colour = Colour(RGBColor(0xb3, 0x20, 0x2c), "danger");
 /// How many series can be told apart by colour.
 pub(in crate::report) const COLOURS: usize = 6;
 pub(super) const SERIES: [Colour; COLOURS] = [
@@ -35,7 +36,7 @@ impl Display for Colour {
 
 /// Style rules that swap each colour that a plot is drawn in for the theme's.
 pub(in crate::report) fn theme_rules() -> String {
-    let colours = [INK, MUTED, LINE, GRID].into_iter().chain(SERIES);
+    let colours = [INK, MUTED, LINE, GRID, DANGER].into_iter().chain(SERIES);
     let rules = colours.flat_map(|colour| {
         ["fill", "stroke"]
             .map(|to| format!("[{to}=\"{colour}\"] {{ {to}: var(--{}); }}\n", colour.1))
@@ -43,30 +44,44 @@ pub(in crate::report) fn theme_rules() -> String {
     rules.collect()
 }
 
+impl Mark {
+    /// The colour of a mark that always means the same.
+    fn own_colour(&self) -> Option<Colour> {
+        match self {
+            Mark::Rule(..) | Mark::OffScale(_) => Some(MUTED),
+            Mark::Crosses(_) => Some(DANGER),
+            _ => None,
+        }
+    }
+}
+
 impl Plot {
     /// Each label with its key. The last layer with a label lies on top, and stands for them all.
     pub(super) fn legend(&self) -> impl Iterator<Item = (String, &str)> {
         let named = self.layers.iter().enumerate().filter(|&(index, layer)| {
             !layer.label.is_empty()
+                && !matches!(&layer.mark, Mark::Crosses(all) | Mark::OffScale(all) if all.is_empty())
                 && self.layers[index + 1..].iter().all(|later| later.label != layer.label)
         });
         named.map(|(_, layer)| (key(&layer.mark, self.colour(layer)), &*layer.label))
     }
 
-    /// Rules are grey. Other layers take the series' colours, by the first use of their label.
+    /// Layers with no colour of their own take the series', by the first use of their label.
     pub(super) fn colour(&self, layer: &Layer) -> Colour {
         let mut labels: Vec<&str> = Vec::new();
-        for other in self.layers.iter().filter(|other| !matches!(other.mark, Mark::Rule(..))) {
+        for other in self.layers.iter().filter(|other| other.mark.own_colour().is_none()) {
             if !labels.contains(&&*other.label) {
                 labels.push(&other.label);
             }
         }
-        match labels.iter().position(|&label| label == layer.label) {
-            Some(index) if !matches!(layer.mark, Mark::Rule(..)) => SERIES[index % SERIES.len()],
-            _ => MUTED,
-        }
+        let index = labels.iter().position(|&label| label == layer.label).unwrap_or(0);
+        layer.mark.own_colour().unwrap_or(SERIES[index % SERIES.len()])
     }
 }
+
+/// Text shrinks with its drawing, so a plot is drawn at several widths, and the style sheet shows
+/// the one that fits. Only a plot that has a row to itself needs the first.
+const SIZES: [(&str, u32); 3] = [("large", 1060), ("medium", 510), ("small", 330)];
 
 pub(in crate::report) struct Figure<'a> {
     pub(in crate::report) plot: &'a Plot,
@@ -83,9 +98,11 @@ impl Display for Figure<'_> {
             writeln!(f, "<li><svg width=\"22\" height=\"10\">{key}</svg>{}</li>", Xml(label))?;
         }
         writeln!(f, "</ul>")?;
-        match draw::svg(plot, if is_wide { 1060 } else { 510 }) {
-            Ok((svg, _)) => f.write_str(&svg)?,
-            Err(error) => writeln!(f, "<p>Not drawn: {}</p>", Xml(&error.to_string()))?,
+        for (size, width) in &SIZES[usize::from(!is_wide)..] {
+            match draw::svg(plot, *width) {
+                Ok((svg, _)) => writeln!(f, "<div class=\"{size}\">{svg}</div>")?,
+                Err(error) => writeln!(f, "<p>Not drawn: {}</p>", Xml(&error.to_string()))?,
+            }
         }
         if !plot.caption.is_empty() {
             writeln!(f, "<p>{}</p>", Xml(&plot.caption))?;
@@ -102,6 +119,10 @@ fn key(mark: &Mark, colour: Colour) -> String {
     };
     match mark {
         Mark::Points(_) => format!("<circle cx=\"11\" cy=\"5\" r=\"3.5\" fill=\"{colour}\"/>"),
+        Mark::Crosses(_) => {
+            format!("<path d=\"M7 1l8 8M7 9l8-8\" stroke=\"{colour}\" stroke-width=\"1.5\"/>")
+        }
+        Mark::OffScale(_) => format!("<path d=\"M11 1l4 8H7z\" fill=\"{colour}\"/>"),
         Mark::Bars(_) | Mark::Band(_) => {
             format!("<rect width=\"22\" height=\"10\" fill=\"{colour}\" opacity=\"0.35\"/>")
         }

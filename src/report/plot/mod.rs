@@ -17,6 +17,8 @@ type Xy = (f64, f64);
 
 /// A line keeps the extremes of this many stretches, and a cloud this many points.
 const MOST_POINTS: usize = 1500;
+/// Crosses and triangles take more room than dots, in the plot and in the file.
+const MOST_SIGNS: usize = 300;
 const MOST_INTERVALS: usize = 60;
 
 #[derive(Debug, Clone, Default)]
@@ -43,6 +45,10 @@ enum Mark {
     Line(Vec<Xy>),
     Dashed(Vec<Xy>),
     Points(Vec<Xy>),
+    /// Points that are ruled out.
+    Crosses(Vec<Xy>),
+    /// Points at the edge, which stand for others beyond it.
+    OffScale(Vec<Xy>),
     /// Left, right and height.
     Bars(Vec<(f64, f64, f64)>),
     /// An outline.
@@ -124,12 +130,22 @@ impl Plot {
     }
 
     pub(crate) fn points(self, label: &str, points: impl IntoIterator<Item = Xy>) -> Plot {
-        let mut points = finite(points);
-        if points.len() > MOST_POINTS {
-            let last = points.len() - 1;
-            points = (0..=MOST_POINTS).map(|i| points[i * last / MOST_POINTS]).collect();
-        }
-        self.layer(label, Mark::Points(points))
+        self.layer(label, Mark::Points(sample(points, MOST_POINTS)))
+    }
+
+    /// Points that are ruled out, in the colour of danger.
+    pub(crate) fn crosses(self, label: &str, points: impl IntoIterator<Item = Xy>) -> Plot {
+        self.layer(label, Mark::Crosses(sample(points, MOST_SIGNS)))
+    }
+
+    /// Points at these values of x that lie beyond the `edge` on the y axis.
+    pub(crate) fn off_scale(
+        self,
+        label: &str,
+        xs: impl IntoIterator<Item = f64>,
+        edge: f64,
+    ) -> Plot {
+        self.layer(label, Mark::OffScale(sample(xs.into_iter().map(|x| (x, edge)), MOST_SIGNS)))
     }
 
     /// Each bar is its left, its right and its height.
@@ -154,7 +170,8 @@ impl Plot {
         self.layer(label, Mark::Rule(1, y))
     }
 
-    /// The contours of a function over the ranges `(from, to)` of x and y. Darker is higher.
+    /// The contours of a function over the ranges `(from, to)` of x and y. The colour is stronger
+    /// where it is higher, which is darker in one theme and lighter in the other.
     pub(crate) fn contours(self, xs: Xy, ys: Xy, height: impl Fn(f64, f64) -> f64) -> Plot {
         self.layer("", Mark::Contours(Field::sample(xs, ys, height)))
     }
@@ -170,9 +187,12 @@ impl Mark {
     fn extent(&self, axis: usize) -> Vec<f64> {
         let along = |&(x, y): &Xy| [x, y][axis];
         match self {
-            Mark::Line(all) | Mark::Dashed(all) | Mark::Points(all) | Mark::Band(all) => {
-                all.iter().map(along).collect()
-            }
+            Mark::Line(all)
+            | Mark::Dashed(all)
+            | Mark::Points(all)
+            | Mark::Crosses(all)
+            | Mark::OffScale(all)
+            | Mark::Band(all) => all.iter().map(along).collect(),
             Mark::Bars(bars) => {
                 bars.iter().flat_map(|bar| [along(&(bar.0, 0.0)), along(&(bar.1, bar.2))]).collect()
             }
@@ -187,6 +207,15 @@ impl Mark {
 
 fn finite(points: impl IntoIterator<Item = Xy>) -> Vec<Xy> {
     points.into_iter().filter(|(x, y)| x.is_finite() && y.is_finite()).collect()
+}
+
+/// Evenly spaced points of a cloud that has too many.
+fn sample(points: impl IntoIterator<Item = Xy>, most: usize) -> Vec<Xy> {
+    let points = finite(points);
+    if points.len() <= most {
+        return points;
+    }
+    (0..=most).map(|i| points[i * (points.len() - 1) / most]).collect()
 }
 
 /// Keeps the ends, and the lowest and highest point of each stretch, so that no peak is lost.

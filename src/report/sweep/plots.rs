@@ -217,7 +217,9 @@ pub(super) fn of_metamodel(sweep: &Sweep, model: &Metamodel) -> Vec<Plot> {
             })
             .points("design points", places)
             .points("best seen", [at(best)])
-            .caption(format_args!("The metamodel: darker is higher.{rest}"));
+            .caption(format_args!(
+                "The metamodel: the stronger the purple, the higher the response.{rest}"
+            ));
         let level = model.stationary_point().filter(|point| point.is_inside());
         plots.push(level.into_iter().fold(plot, |plot, point| {
             plot.points(&format!("fitted {}", point.kind()), [at(point.x())])
