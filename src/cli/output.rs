@@ -40,13 +40,15 @@ impl Files {
         let open = |path: &Option<PathBuf>| {
             path.as_deref().map(|path| Draft::create(path, inputs)).transpose().map(RefCell::new)
         };
-        Ok(OpenFiles { csv: open(&self.csv)?, report: open(&self.report)? })
+        Ok(OpenFiles { csv: open(&self.csv)?, report: open(&self.report)?, time_unit: None })
     }
 }
 
 pub(super) struct OpenFiles {
     csv: RefCell<Option<Draft>>,
     report: RefCell<Option<Draft>>,
+    /// For the report to name.
+    pub(super) time_unit: Option<String>,
 }
 
 impl OpenFiles {
@@ -65,7 +67,8 @@ impl OpenFiles {
     /// Writes the report, if one was asked for.
     pub(super) fn report(&self, make: impl FnOnce() -> Report) -> Result<(), Failure> {
         let Some(draft) = self.report.take() else { return Ok(()) };
-        draft.save(make().with_command(command_line()).to_html().as_bytes())
+        let report = self.time_unit.iter().fold(make(), Report::with_time_unit);
+        draft.save(report.with_command(command_line()).to_html().as_bytes())
     }
 }
 

@@ -27,7 +27,10 @@ pub(super) struct StudyRun {
 
 impl StudyRun {
     pub(super) fn open(&self, models: &Models, path: &Path) -> Result<(Study, OpenFiles), Failure> {
-        Ok((models.read_study(path, &self.settings)?, self.files.open(&self.input_files(path))?))
+        let study = models.read_study(path, &self.settings)?;
+        let mut files = self.files.open(&self.input_files(path))?;
+        files.time_unit = self.files.are_wanted().then(|| study.time_unit()).flatten();
+        Ok((study, files))
     }
 
     pub(super) fn input_files(&self, study: &Path) -> Vec<PathBuf> {
