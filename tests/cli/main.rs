@@ -24,6 +24,7 @@ mod optimize;
 mod outputs;
 mod program;
 mod release;
+mod reports;
 mod run;
 mod select;
 mod step;
