@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 from pathlib import Path
 
@@ -83,6 +84,78 @@ def debugging(steps: int) -> str:
     return "step ring --until 1e6"
 
 
+def process(name: str, gap: float, blocks: list[str], rest: str = "") -> str:
+    """Jobs of five priorities pass through these blocks in turn."""
+    source = (
+        f'type = "source", interarrival = "exponential({gap})", priority = "discrete_uniform(1, 5)"'
+    )
+    line = [source, *blocks, 'type = "sink"']
+    couplings = [f"b{a}.out -> b{b}.in" for a, b in pairwise(range(len(line)))]
+    components = "".join(f"b{i} = {{ {block} }}\n" for i, block in enumerate(line))
+    return write(name, f"couplings = {couplings}\n[components]\n{components}{rest}")
+
+
+def holding(*resources: str) -> list[str]:
+    seizes = [f'type = "seize", resource = "{name}"' for name in resources]
+    releases = [f'type = "release", resource = "{name}"' for name in reversed(resources)]
+    return [*seizes, 'type = "delay", duration = "exponential(2)"', *releases]
+
+
+def two_resources(until: int) -> str:
+    resources = 'p = { type = "resource", capacity = 1000000 }\nr = { type = "resource" }'
+    return f"run {process('two.toml', 0.5, holding('p', 'r'), resources)} --until {until}"
+
+
+def preempting(units: int) -> str:
+    resource = f'r = {{ type = "resource", capacity = {units}, preemption = "resume" }}'
+    return f"run {process('preempting.toml', 1.6 / units, holding('r'), resource)} --until 20"
+
+
+def long_queue(until: int, script: str = "") -> str:
+    write("script", script)
+    server = 'type = "server", service = "exponential(2)"'
+    return f"{process('queue.toml', 0.5, [server])} --until {until}"
+
+
+def many_queues(n: int) -> str:
+    return write(
+        "queues.toml",
+        f"""couplings = ["a.out -> r.in", "r.out[i] -> s[i].in for i in 1..{n}"]
+components.a = {{ type = "source", interarrival = "exponential(1.2 / {n})" }}
+components.r = {{ type = "router", rule = "shortest_queue", outputs = {n} }}
+components.s = {{ type = "server", n = {n}, service = "exponential(1)" }}""",
+    )
+
+
+def integers(n: int) -> str:
+    squares = " + ".join(f"(x{i} - {i % 5})^2" for i in range(n))
+    constraints = [f"x{i} + {i % 3 + 1} * x{(7 * i + 1) % n} <= {9 + i % 5}" for i in range(n)]
+    variables = "".join(f"x{i} = {{ min = -10, max = 10, integer = true }}\n" for i in range(n))
+    return write(
+        "integers.toml",
+        f'minimize = "{squares} + normal(0, 1)"\nbudget = 2000\ncommon_random_numbers = false\n'
+        f"constraints = {constraints}\n[variables]\n{variables}",
+    )
+
+
+def near_a_million(n: int) -> str:
+    draw = random.Random(1).randint
+    return write("counts.csv", "".join(f"{draw(999_995, 1_000_005)}\n" for _ in range(n)))
+
+
+def replayed(n: int) -> str:
+    stamps = (datetime(2024, 1, 1, tzinfo=UTC) + timedelta(seconds=97 * i) for i in range(n))
+    rows = "".join(f"{stamp:%Y-%m-%d,%H:%M:%S},0:01:{stamp:%S}\n" for stamp in stamps)
+    write("calls.csv", f"date,time,talk\n{rows}")
+    return write(
+        "replay.toml",
+        """couplings = ["calls.out -> desk.in"]
+components.calls = { type = "source", file = "calls.csv", unit = "minutes" }
+components.desk = { type = "server", service = "job.talk" }""",
+    )
+
+
+WATCH = "break if b1.waiting > 1e9\ncontinue\n"
 CASES: list[tuple[str, str, int, Callable[[int], str]]] = [
     ("check", "copies in an array", 10_000, lambda n: f"check {array(n)}"),
     ("check", "components written out", 3_000, lambda n: f"check {written_out(n)}"),
@@ -91,6 +164,10 @@ CASES: list[tuple[str, str, int, Callable[[int], str]]] = [
     ("run", "copies in an array", 3_000, lambda n: f"run {array(n)}"),
     ("run", "levels", 1_000, lambda n: f"run {deep(n)}"),
     ("run", "units of time", 1_000_000, lambda n: f"run bank --replications 1 --until {n}"),
+    ("run", "units of time, two resources", 20_000, two_resources),
+    ("run", "units of a pre-empting resource", 2_000, preempting),
+    ("run", "queues behind a router", 200, lambda n: f"run {many_queues(n)} --until 1000"),
+    ("run", "rows replayed", 50_000, lambda n: f"run {replayed(n)}"),
     (
         "run --csv --report",
         "replications",
@@ -111,7 +188,21 @@ CASES: list[tuple[str, str, int, Callable[[int], str]]] = [
     ),
     ("trace", "units of time", 300, lambda n: f"trace ring --until {n}"),
     ("trace", "stations", 3_000, lambda n: f"trace ring --set stations={n} --format jsonl"),
+    (
+        "trace --format vcd",
+        "units of a long queue",
+        10_000,
+        lambda n: f"trace {long_queue(n)} --format vcd",
+    ),
+    (
+        "trace --abridge 10",
+        "units of a long queue",
+        3_000,
+        lambda n: f"trace {long_queue(n)} --format jsonl --abridge 10",
+    ),
     ("step", "steps, and half way back", 100_000, debugging),
+    ("step", "units of a long queue", 20_000, lambda n: "step " + long_queue(n, f"until {n}\n")),
+    ("step", "units of a long queue, watched", 20_000, lambda n: f"step {long_queue(n, WATCH)}"),
     ("view", "units of time", 150, lambda n: f"view ring --until {n} -o out.html"),
     ("view", "stations", 3_000, lambda n: f"view ring --set stations={n} -o out.html"),
     ("view", "units of a saved trace", 150, lambda n: f"view {saved_trace(n)} -o out.html"),
@@ -119,6 +210,7 @@ CASES: list[tuple[str, str, int, Callable[[int], str]]] = [
     ("graph", "levels, a server in each", 1_000, lambda n: f"graph {deep(n, True)} -o out.svg"),
     ("analyze", "rows", 200_000, lambda n: f"analyze {data(n)} --steady-state"),
     ("fit", "rows", 10_000, lambda n: f"fit {data(n)}"),
+    ("fit", "whole numbers near a million", 22_000, lambda n: f"fit {near_a_million(n)}"),
     (
         "sweep",
         "points",
@@ -131,6 +223,7 @@ CASES: list[tuple[str, str, int, Callable[[int], str]]] = [
     ("compare --standard", "scenarios", 200, lambda n: f"compare {scenarios(n)} --standard s0"),
     ("select", "scenarios", 200, lambda n: f"select {scenarios(n)} --budget {50 * n}"),
     ("optimize", "budget", 3_000, lambda n: f"optimize {write('store.toml', STORE)} --budget {n}"),
+    ("optimize", "constrained integers", 10, lambda n: f"optimize {integers(n)} --threads 1"),
     (
         "compare-solvers",
         "budget",
