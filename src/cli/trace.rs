@@ -9,6 +9,7 @@ use devs_core::{Engine, Time, TraceError, TraceFormat, Tracer};
 use super::arguments::ModelRun;
 use super::draft::Draft;
 use super::failure::Failure;
+use super::print;
 use super::subject::Models;
 
 #[derive(Args)]
@@ -52,7 +53,8 @@ pub(super) fn trace(
     arguments: &Trace,
     out: &mut dyn Write,
 ) -> Result<(), Failure> {
-    let (model, mut experiment) = models.open_run(&arguments.model)?;
+    let (model, mut experiment, input_warnings) = models.read_run(&arguments.model)?;
+    print::warnings(out, &input_warnings)?;
     if arguments.protocol {
         if arguments.model.settings.engine == Some(Engine::Flat) {
             return Err(Failure::input(
