@@ -77,7 +77,8 @@ impl Server {
         Server { plain: Plain::new(&self.settings), ..self }
     }
 
-    /// Sets the number of servers, in place of any schedule. `usize::MAX` is unlimited.
+    /// Sets the number of servers, in place of any schedule. `usize::MAX` is unlimited, and then
+    /// `utilization` is missing.
     #[must_use]
     pub fn with_servers(self, servers: usize) -> Server {
         self.with(|settings| (settings.servers, settings.schedule) = (servers, None))

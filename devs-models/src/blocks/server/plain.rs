@@ -155,7 +155,9 @@ impl Plain {
 
     #[inline]
     fn record_utilization(&self, cx: &mut Context<Server>) {
-        cx.share(Server::UTILIZATION, self.in_service.len() as f64, self.servers as f64);
+        if self.servers != usize::MAX {
+            cx.share(Server::UTILIZATION, self.in_service.len() as f64, self.servers as f64);
+        }
     }
 
     #[inline]

@@ -196,7 +196,9 @@ impl Station {
         let load = waiting + self.machines.occupied();
         cx.level(Server::QUEUE_LENGTH, waiting as f64);
         cx.level(Server::WORK_IN_PROGRESS, load as f64);
-        cx.share(Server::UTILIZATION, busy as f64, on_duty as f64);
+        if self.settings.machines() != usize::MAX {
+            cx.share(Server::UTILIZATION, busy as f64, on_duty as f64);
+        }
         if let Some(costs) = &self.settings.costs {
             self.extras.spend(costs.rate(busy, on_duty, waiting), cx);
         }
