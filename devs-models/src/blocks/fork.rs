@@ -12,7 +12,7 @@ use crate::job::Branch;
 
 /// Sends a copy of each job by every output. A [`Join`] makes them one again.
 ///
-/// The first copy keeps the job's cost and the resources that it holds.
+/// The first copy keeps the job's cost. Any one copy may release the units that the job holds.
 ///
 /// ```
 /// use devs_core::Coupled;
@@ -74,11 +74,17 @@ impl Atomic for Fork {
     fn external(&mut self, _: Time, x: &Inputs<Self>, cx: &mut Context<Self>) {
         for original in x.get(Self::IN) {
             let original = original.received(cx.now());
+            let tickets = original.carried_tickets();
             self.forked += 1;
             for way in 0..self.ways {
                 let mut job = if way == 0 { original.clone() } else { original.bare_copy() };
-                let (fork, number) = (cx.index(), self.forked);
-                job.branches_mut().push(Branch { fork, number, copy: way + 1, of: self.ways });
+                job.branches_mut().push(Branch {
+                    fork: cx.index(),
+                    number: self.forked,
+                    copy: way + 1,
+                    of: self.ways,
+                    tickets: tickets.clone(),
+                });
                 self.leaving.push(Routed { way, job });
             }
         }
@@ -123,25 +129,29 @@ impl Join {
         Join::default()
     }
 
-    fn take(&mut self, mut job: Job, cx: &mut Context<Self>) -> Result<(), &'static str> {
-        let branch =
-            job.branches_mut().pop().ok_or("is not a copy: send it through a fork first")?;
-        let (key, now) = ((branch.fork, branch.number), cx.now());
+    fn copies(&self) -> impl Iterator<Item = &Job> {
+        self.families.values().flatten().map(|(_, (_, job))| job)
+    }
+
+    fn take(&mut self, job: Job, cx: &mut Context<Self>) -> Result<(), &'static str> {
+        let branch = job.branches().last().ok_or("is not a copy: send it through a fork first")?;
+        let &Branch { fork, number, copy, of, .. } = branch;
+        let (key, now) = ((fork, number), cx.now());
         let (waited, worked) = (job.waited(), job.worked());
         let family = self.families.entry(key).or_default();
-        if family.insert(branch.copy, (now, job)).is_some() {
+        if family.insert(copy, (now, job)).is_some() {
             return Err("came twice by one branch: give each branch one way to the join");
         }
         self.waiting += 1;
-        if family.len() < branch.of {
+        if family.len() < of {
             return Ok(());
         }
-        self.waiting -= branch.of;
+        self.waiting -= of;
         let copies = self.families.remove(&key).into_iter().flatten().map(|(_, (since, copy))| {
             cx.tally(Self::WAIT, (now - since).as_f64());
             copy
         });
-        if let Some(mut whole) = copies.reduce(merge) {
+        if let Some(mut whole) = copies.reduce(merge).map(without_last_branch) {
             whole.add_waited(waited - whole.waited());
             whole.add_worked(worked - whole.worked());
             cx.count(Self::COUNT);
@@ -151,9 +161,17 @@ impl Join {
     }
 }
 
+fn without_last_branch(mut copy: Job) -> Job {
+    copy.branches_mut().pop();
+    copy
+}
+
 fn merge(mut whole: Job, copy: Job) -> Job {
     whole.add_cost(copy.cost());
     whole.take_over_tickets(&copy);
+    for &left in copy.branches().iter().flat_map(|branch| &branch.tickets) {
+        whole.note_release(left);
+    }
     for (name, value) in copy.stored_attributes() {
         if whole.attribute(name).is_none() {
             whole = whole.with_attribute(name, value.clone());
@@ -189,12 +207,12 @@ impl Atomic for Join {
     }
 
     fn at_end(&self, report: &mut EndReport) {
-        report_jobs(report, self.families.values().flatten().map(|(_, (_, job))| job));
+        report_jobs(report, self.copies());
     }
 }
 
 state!(Join, |join| {
     phase: join.leaving.phase(if join.waiting == 0 { "idle" } else { "waiting" }),
-    waiting: Listed(join.waiting, || join.families.values().flatten().map(|(_, (_, job))| job)),
+    waiting: Listed(join.waiting, || join.copies().cloned().map(without_last_branch)),
     leaving: join.leaving,
 });

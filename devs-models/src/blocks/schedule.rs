@@ -62,6 +62,10 @@ impl Schedule {
         (capacity, (now - offset) + next)
     }
 
+    pub(crate) fn period(&self) -> Option<Time> {
+        self.period
+    }
+
     /// The most that there ever are.
     pub(crate) fn peak(&self) -> usize {
         self.peak_from(Time::ZERO)

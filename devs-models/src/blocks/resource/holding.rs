@@ -1,14 +1,34 @@
 //! The units that one job holds, and the time that it owes if it was pre-empted.
 
+use std::sync::Arc;
+
 use devs_core::Time;
 use serde::Serialize;
 
+use super::deadlock::Held;
 use super::messages::Call;
 use crate::blocks::Interruption;
-use crate::job::Ticket;
+use crate::job::{ShownTicket, WorkStart};
 
 /// A priority's rank, and a request's number in order of arrival, which also names its holding.
 pub(super) type Turn = (i64, u64);
+
+/// Where a claim stands in a resource's queue.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Place {
+    pub(super) group: Group,
+    pub(super) turn: Turn,
+}
+
+/// The parts of a queue, from its front. The first two are used only where holders go first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Group {
+    /// Interrupted jobs that have reached a release.
+    Leaving,
+    /// Other jobs that have seized units here.
+    Holders,
+    Others,
+}
 
 #[derive(Debug, Clone, Serialize)]
 pub(super) struct Holding {
@@ -17,53 +37,74 @@ pub(super) struct Holding {
     /// How many of the units have been taken from it.
     #[serde(skip_serializing_if = "is_zero")]
     pub(super) missing: usize,
+    /// Where it claims them back.
     #[serde(skip)]
-    pub(super) turn: Turn,
+    pub(super) place: Place,
     /// Units taken at this very instant, which cost the job nothing if that is undone at once.
     #[serde(skip)]
     pub(super) just_taken: usize,
     #[serde(skip)]
     pub(super) rule: Interruption,
+    /// There are several only if several branches of a fork each release some units.
     #[serde(skip)]
-    pub(super) release: Option<PendingRelease>,
-    /// The start of the work: the seize, or the last release of some units.
-    since: Time,
+    pub(super) releases: Vec<PendingRelease>,
+    /// The seize, or the last release of some units.
+    pub(super) since: Time,
     #[serde(skip)]
     progress: Progress,
 }
 
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Progress {
+struct Progress {
     updated: Time,
+    /// For how long it has had all its units.
     done: Time,
-    pub(super) interrupted: Time,
-    /// The integral of the units held.
-    pub(super) unit_time: f64,
+    /// How much of that was lost by restarts.
+    lost: Time,
+    /// The integral of the units held, since the last release.
+    unit_time: f64,
 }
 
 /// A release that waits until the job has made up its lost time.
 #[derive(Debug, Clone)]
 pub(super) struct PendingRelease {
     pub(super) call: Call,
+    pub(super) job: u64,
     pub(super) units: usize,
-    pub(super) tickets: Vec<Ticket>,
-    work: Time,
+    pub(super) shown: ShownTicket,
+    /// The job's tickets that are no part of this request.
+    pub(super) kept: Arc<[ShownTicket]>,
+    /// The number of holdings that the request takes in.
+    pub(super) parts: usize,
+    pub(super) asked: Time,
+}
+
+/// What a piece of work has come to.
+pub(super) struct Account {
+    pub(super) interrupted: Time,
+    pub(super) unit_time: f64,
 }
 
 fn is_zero(count: &usize) -> bool {
     *count == 0
 }
 
+impl PendingRelease {
+    fn start(&self) -> WorkStart {
+        self.shown.ticket.start
+    }
+}
+
 impl Holding {
-    pub(super) fn new(job: u64, turn: Turn, now: Time) -> Holding {
+    pub(super) fn new(job: u64, place: Place, now: Time) -> Holding {
         Holding {
             job,
             units: 0,
             missing: 0,
-            turn,
+            place,
             just_taken: 0,
             rule: Interruption::Resume,
-            release: None,
+            releases: Vec::new(),
             since: now,
             progress: Progress { updated: now, ..Progress::default() },
         }
@@ -71,6 +112,19 @@ impl Holding {
 
     pub(super) fn held(&self) -> usize {
         self.units - self.missing
+    }
+
+    /// The units that no release has asked for yet.
+    pub(super) fn releasable(&self) -> usize {
+        self.units - self.releases.iter().map(|release| release.units).sum::<usize>()
+    }
+
+    pub(super) fn as_reported(&self) -> Option<Held> {
+        (self.units > 0).then(|| Held {
+            units: self.held(),
+            missing: self.missing,
+            rank: self.place.turn.0,
+        })
     }
 
     pub(super) fn advance(&mut self, now: Time) {
@@ -83,31 +137,37 @@ impl Holding {
         progress.unit_time += held as f64 * elapsed.as_f64();
         if self.missing == 0 {
             progress.done += elapsed;
-        } else {
-            progress.interrupted += elapsed;
-            if self.rule == Interruption::Restart {
-                progress.done = Time::ZERO;
-            }
+        } else if self.rule == Interruption::Restart {
+            progress.lost = progress.done;
         }
     }
 
-    pub(super) fn ask_release(&mut self, call: Call, units: usize, tickets: Vec<Ticket>) {
-        let work = self.progress.updated - self.since;
-        self.release = Some(PendingRelease { call, units, tickets, work });
+    /// The start of work that begins now.
+    pub(super) fn work_start(&self) -> WorkStart {
+        WorkStart { time: self.progress.updated, done: self.progress.done }
     }
 
-    /// When its release can go ahead, unless it loses units first.
+    fn work_left(&self, release: &PendingRelease) -> Time {
+        let work = release.asked - release.start().time;
+        let done = self.progress.done - release.start().done.max(self.progress.lost);
+        work - done.min(work)
+    }
+
+    /// When a release can go ahead, unless it loses units first.
     pub(super) fn due(&self) -> Option<Time> {
-        let (work, Progress { updated, done, .. }) = (self.release.as_ref()?.work, self.progress);
-        (done >= work || self.missing == 0).then(|| updated + (work - done.min(work)))
+        let left = self.releases.iter().map(|release| self.work_left(release)).min()?;
+        (left == Time::ZERO || self.missing == 0).then(|| self.progress.updated + left)
     }
 
-    /// Ends the present piece of work, and returns its account.
-    pub(super) fn close_account(&mut self) -> Progress {
+    /// Takes out a release whose work is done.
+    pub(super) fn finish_work(&mut self) -> Option<(PendingRelease, Account)> {
+        let done =
+            self.releases.iter().position(|release| self.work_left(release) == Time::ZERO)?;
+        let release = self.releases.remove(done);
         self.since = self.progress.updated;
-        std::mem::replace(
-            &mut self.progress,
-            Progress { updated: self.since, ..Default::default() },
-        )
+        let whole = self.progress.done - release.start().done;
+        let interrupted = self.since - release.start().time - whole;
+        let unit_time = std::mem::take(&mut self.progress.unit_time);
+        Some((release, Account { interrupted, unit_time }))
     }
 }

@@ -3,7 +3,7 @@
 use devs_core::Time;
 use serde::Serialize;
 
-use crate::job::Ticket;
+use crate::job::{ShownTicket, Ticket};
 
 /// A message from a [`Seize`](crate::Seize) or a [`Release`](crate::Release) to a
 /// [`Resource`](crate::Resource).
@@ -29,7 +29,7 @@ pub struct ResourceReply {
 
 /// Names one job's stay at one block. Jobs' own ids may repeat, as each source counts from 1.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct Call {
+pub(crate) struct Call {
     pub(super) client: usize,
     pub(super) number: u64,
 }
@@ -44,7 +44,7 @@ pub(super) enum Action {
         #[serde(skip)]
         alternatives: usize,
         #[serde(skip)]
-        tickets: Vec<Ticket>,
+        tickets: Vec<ShownTicket>,
     },
     /// Takes up an offer, if it still stands.
     Take,
@@ -54,7 +54,10 @@ pub(super) enum Action {
     Release {
         units: Option<usize>,
         #[serde(skip)]
-        tickets: Vec<Ticket>,
+        tickets: Vec<ShownTicket>,
+        /// Whether tickets that are not the job's own will do.
+        #[serde(skip)]
+        takes_any: bool,
     },
 }
 
@@ -77,7 +80,10 @@ pub(super) enum Answer {
     },
     Released {
         units: usize,
-        /// What the job still holds here.
+        /// The number of such answers that the request gets, one for each holding.
+        #[serde(skip)]
+        parts: usize,
+        /// What is left of the holding.
         #[serde(skip)]
         ticket: Ticket,
         /// How long it was without some of its units.
@@ -89,15 +95,6 @@ pub(super) enum Answer {
     NotHeld {
         resource: String,
     },
-}
-
-impl Ticket {
-    /// Puts this ticket on a job in place of its earlier form, or takes it off if nothing is left.
-    pub(super) fn pin(self, job: &mut crate::Job) {
-        let tickets = job.tickets_mut();
-        tickets.retain(|old| (old.issuer, old.number) != (self.issuer, self.number));
-        tickets.extend((self.amount > 0).then_some(self));
-    }
 }
 
 impl ResourceRequest {

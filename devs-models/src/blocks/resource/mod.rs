@@ -11,14 +11,14 @@ mod wiring;
 
 use std::sync::Arc;
 
-use devs_core::{Atomic, Context, Count, Declaration, Error, Input, Inputs};
+use devs_core::{Atomic, Context, Count, Declaration, EndReport, Error, Input, Inputs};
 use devs_core::{Level, Output, Outputs, Ports, Share, Tally, Time};
 use serde::{Serialize, Serializer};
 
 use super::terms::{Extra, Extras};
 use super::{Costs, Interruption, Schedule, batch_size};
 pub use deadlock::ResourceReport;
-use deadlock::Watch;
+use deadlock::{Changes, Watch};
 pub use messages::{ResourceReply, ResourceRequest};
 use pool::Pool;
 pub use release::Release;
@@ -33,9 +33,9 @@ pub use wiring::Resources;
 pub struct Resource {
     pool: Pool,
     watch: Watch,
-    /// The last report of who waits here.
-    reported: Option<ResourceReport>,
-    is_report_due: bool,
+    /// What the next report will tell.
+    unsent: Option<Changes>,
+    start: Time,
     batch: usize,
     left: Time,
 }
@@ -93,7 +93,7 @@ impl Resource {
     const SEIZED: Count<Resource> = Count::nth(4);
     const FIXED_MEASURES: u8 = 5;
 
-    /// A resource with this many units. `usize::MAX` is unlimited.
+    /// A resource with this many units. `usize::MAX` is unlimited, and has no `utilization`.
     pub fn new(capacity: usize) -> Resource {
         let (shift_end, preemption) = Default::default();
         let name = "resource".into();
@@ -101,8 +101,8 @@ impl Resource {
         Resource {
             pool: Pool::new(terms),
             watch: Watch::default(),
-            reported: None,
-            is_report_due: false,
+            unsent: None,
+            start: Time::ZERO,
             batch: 1,
             left: Time::INFINITY,
         }
@@ -149,6 +149,11 @@ impl Resource {
 
     /// Sets what becomes of holders when the schedule drops below the units in use. By default
     /// they keep them until they release them.
+    ///
+    /// Otherwise a holder gets its units back in its old turn. Without pre-emption there are two
+    /// exceptions, since jobs would block each other. One that has kept some of its units passes a
+    /// request that cannot be met. And once any job has come to release units here while it holds
+    /// others that it seized later, no newcomer passes a job that has seized units here.
     #[must_use]
     pub fn with_shift_end(self, rule: Interruption) -> Resource {
         self.with(|terms| terms.shift_end = rule)
@@ -185,17 +190,17 @@ impl Resource {
 
     fn end(&mut self, cx: &mut Context<Self>) {
         self.pool.record(cx);
-        let report = self.pool.report(cx);
-        if report != self.reported {
-            self.watch.note(cx.index(), report.clone());
-            (self.reported, self.is_report_due) = (report, true);
+        if let Some(changes) = self.pool.changes(self.watch.standing(cx.index()), cx.now()) {
+            self.watch.note(cx.index(), &changes);
+            self.unsent =
+                self.unsent.take().into_iter().chain([changes]).reduce(Changes::followed_by);
         }
         self.watch.review(cx.now());
         self.plan(cx.now());
     }
 
     fn plan(&mut self, now: Time) {
-        self.left = match self.is_report_due || !self.pool.replies.is_empty() {
+        self.left = match self.unsent.is_some() || !self.pool.replies.is_empty() {
             true => Time::ZERO,
             false => self.pool.next_due().min(self.watch.next_due()) - now,
         };
@@ -203,7 +208,7 @@ impl Resource {
 
     /// How many replies go in the next step, beside any report.
     fn sendable(&self) -> usize {
-        self.pool.replies.len().min(self.batch - usize::from(self.is_report_due))
+        self.pool.replies.len().min(self.batch - usize::from(self.unsent.is_some()))
     }
 }
 
@@ -239,6 +244,7 @@ impl Ports for Resource {
 impl Atomic for Resource {
     fn init(&mut self, cx: &mut Context<Self>) {
         (self.batch, self.pool.index) = (batch_size(cx), cx.index());
+        self.start = cx.now();
         self.pool.follow_schedule(cx.now());
         self.end(cx);
     }
@@ -248,9 +254,8 @@ impl Atomic for Resource {
     }
 
     fn output(&self, y: &mut Outputs<Self>) {
-        if self.is_report_due {
-            let nobody = || ResourceReport::nobody(self.pool.index);
-            y.send(Self::REPORT, self.reported.clone().unwrap_or_else(nobody));
+        if let Some(changes) = &self.unsent {
+            y.send(Self::REPORT, self.watch.report(self.pool.index, changes.clone()));
         }
         for reply in self.pool.replies.iter().take(self.sendable()) {
             y.send(Self::REPLY, reply.clone());
@@ -260,7 +265,7 @@ impl Atomic for Resource {
     fn internal(&mut self, cx: &mut Context<Self>) {
         let sent = self.sendable();
         self.pool.replies.drain(..sent);
-        if std::mem::take(&mut self.is_report_due) || sent > 0 {
+        if self.unsent.take().is_some() || sent > 0 {
             return self.plan(cx.now());
         }
         self.begin(cx);
@@ -269,9 +274,7 @@ impl Atomic for Resource {
 
     fn external(&mut self, _: Time, x: &Inputs<Self>, cx: &mut Context<Self>) {
         self.begin(cx);
-        for report in x.get(Self::WATCH) {
-            self.watch.note(report.resource(), Some(report.clone()));
-        }
+        x.get(Self::WATCH).for_each(|report| self.watch.hear(report));
         // Units that come back now are free for the requests that come with them.
         for is_release in [true, false] {
             for request in x.get(Self::REQUEST).filter(|r| r.is_release() == is_release) {
@@ -279,6 +282,14 @@ impl Atomic for Resource {
             }
         }
         self.end(cx);
+    }
+
+    /// The jobs that wait are counted where they are, at a [`Seize`] or a [`Release`].
+    fn at_end(&self, report: &mut EndReport) {
+        if let Some(schedule) = &self.pool.terms.schedule {
+            report.varies_over(schedule.varies_over(report.now()));
+        }
+        self.watch.at_end(self.pool.index, self.start, report);
     }
 }
 

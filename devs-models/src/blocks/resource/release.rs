@@ -2,17 +2,21 @@
 
 use std::collections::BTreeMap;
 
-use devs_core::{Atomic, Child, Context, Coupled, Inputs, Outputs, Time, ports};
+use devs_core::{Atomic, Child, Context, Coupled, EndReport, Inputs, Outputs, Time, ports};
 use serde::Serialize;
 
 use super::client::{Letter, init, phase, whole_units};
 use super::messages::{Action, Answer, Call};
 use super::{Resource, ResourceReply, ResourceRequest};
 use crate::blocks::listed::Listed;
+use crate::blocks::held::report_jobs;
 use crate::blocks::outbox::{Outbox, state};
 use crate::{Job, Variate};
 
 /// Gives back units that a job holds of a [`Resource`], or of the members of a set in their order.
+///
+/// Where a job's own units do not suffice, a copy that a [`Fork`](crate::Fork) made gives back
+/// those that the job held at the fork, and a [`Batch`](crate::Batch) those of its members.
 ///
 /// It takes no time, unless the job was [pre-empted](Resource::with_preemption). Releasing more
 /// than the job holds fails the run. See [`Resources`](crate::Resources) for an example.
@@ -35,6 +39,12 @@ struct Leaver {
     wanted: Option<usize>,
     #[serde(skip)]
     released: usize,
+    /// How many answers have come from the member that is being asked.
+    #[serde(skip)]
+    answers: usize,
+    /// Its own units did not suffice, so the set is being asked again for any that it may release.
+    #[serde(skip)]
+    takes_any: bool,
     /// The names of the members of which it held nothing.
     #[serde(skip)]
     strangers: Vec<String>,
@@ -86,7 +96,15 @@ impl Release {
         let drawn = self.units.as_ref().map(|units| units.draw(Self::UNITS, Some(&job), cx));
         let wanted = drawn.and_then(|units| whole_units(units, "release", &job, cx));
         self.arrivals += 1;
-        let leaver = Leaver { job, since: cx.now(), wanted, released: 0, strangers: Vec::new() };
+        let leaver = Leaver {
+            job,
+            since: cx.now(),
+            wanted,
+            released: 0,
+            answers: 0,
+            takes_any: false,
+            strangers: Vec::new(),
+        };
         self.go_on(leaver, Call { client: cx.index(), number: self.arrivals }, 0, cx);
     }
 
@@ -94,14 +112,22 @@ impl Release {
     fn go_on(&mut self, leaver: Leaver, call: Call, member: usize, cx: &mut Context<Self>) {
         let (id, released) = (leaver.job.id(), leaver.released);
         let units = leaver.wanted.map(|wanted| wanted - released);
+        let tickets = leaver.job.shown_tickets();
+        let is_short = released < leaver.wanted.unwrap_or(1);
         if member < self.members && units != Some(0) {
-            let action = Action::Release { units, tickets: leaver.job.tickets().to_vec() };
+            let action = Action::Release { units, tickets, takes_any: leaver.takes_any };
             let request = ResourceRequest { call, job: id, action };
             self.outbox.push(Letter::Request(member, request));
-            self.waiting.insert(call.number, Leaver { since: cx.now(), ..leaver });
+            self.waiting.insert(call.number, Leaver { since: cx.now(), answers: 0, ..leaver });
+        } else if is_short && !leaver.takes_any && tickets.iter().any(|shown| !shown.is_own) {
+            self.go_on(Leaver { takes_any: true, strangers: Vec::new(), ..leaver }, call, 0, cx);
         } else if released == 0 {
             let names = leaver.strangers.join("` or `");
-            cx.fail(format_args!("job {id} holds no units of `{names}` to release: seize first"));
+            cx.fail(format_args!(
+                "job {id} holds no units of `{names}` to release: it has seized none, or they are \
+                 released already. Release them once after each seize: in one branch of a fork, \
+                 and before the split if a batch seized them"
+            ));
         } else if let Some(wanted) = leaver.wanted.filter(|&wanted| wanted > released) {
             cx.fail(format_args!(
                 "job {id} is to release {wanted} units, but holds only {released}: release fewer"
@@ -113,24 +139,24 @@ impl Release {
 
     fn hear(&mut self, member: usize, reply: &ResourceReply, cx: &mut Context<Self>) {
         let Some(mut leaver) = self.waiting.remove(&reply.call.number) else { return };
-        let mut next = member + 1;
         match &reply.answer {
-            &Answer::Released { units, ticket, interrupted, cost } => {
+            &Answer::Released { units, parts, ticket, interrupted, cost } => {
                 leaver.released += units;
-                ticket.pin(&mut leaver.job);
+                leaver.answers += 1;
+                leaver.job.note_release(ticket);
+                leaver.job.add_cost(cost);
+                if leaver.answers < parts {
+                    self.waiting.insert(reply.call.number, leaver);
+                    return;
+                }
                 // The rest of its stay here was work that it did again.
                 leaver.job.add_waited(interrupted);
                 leaver.job.add_worked(cx.now() - leaver.since - interrupted);
-                leaver.job.add_cost(cost);
-                // Jobs that were merged may each have brought a holding.
-                if leaver.job.tickets().iter().any(|other| other.issuer == ticket.issuer) {
-                    next = member;
-                }
             }
             Answer::NotHeld { resource } => leaver.strangers.push(resource.clone()),
             _ => {}
         }
-        self.go_on(leaver, reply.call, next, cx);
+        self.go_on(leaver, reply.call, member + 1, cx);
     }
 }
 
@@ -161,6 +187,10 @@ impl Atomic for Release {
         for job in x.get(Self::IN) {
             self.arrive(job.received(cx.now()), cx);
         }
+    }
+
+    fn at_end(&self, report: &mut EndReport) {
+        report_jobs(report, self.waiting.values().map(|leaver| &leaver.job));
     }
 }
 

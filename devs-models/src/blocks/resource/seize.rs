@@ -3,13 +3,14 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
-use devs_core::{Atomic, Child, Context, Coupled, Inputs, Outputs, Time, ports};
+use devs_core::{Atomic, Child, Context, Coupled, EndReport, Inputs, Outputs, Time, ports};
 use serde::Serialize;
 
 use super::client::{Letter, init, phase, whole_units};
 use super::messages::{Action, Answer, Call};
 use super::{Resource, ResourceReply, ResourceRequest};
 use crate::blocks::listed::Listed;
+use crate::blocks::held::report_jobs;
 use crate::blocks::outbox::{Outbox, state};
 use crate::{Job, Variate};
 
@@ -150,7 +151,7 @@ impl Seize {
             Some(priority) => priority.draw(Self::PRIORITY, Some(job), cx),
             None => job.priority(),
         };
-        let (tickets, alternatives) = (job.tickets().to_vec(), self.members);
+        let (tickets, alternatives) = (job.shown_tickets(), self.members);
         let (id, action) =
             (job.id(), Action::Seize { units: *units, priority, alternatives, tickets });
         for member in 0..self.members {
@@ -232,7 +233,7 @@ impl Seize {
         }
         self.last_member = member;
         cx.tally(Self::WAIT, (cx.now() - since).as_f64());
-        ticket.pin(&mut job);
+        job.pin(ticket);
         job.add_waited(cx.now() - since);
         job.add_cost(cost);
         if let Some(name) = &self.attribute {
@@ -273,6 +274,11 @@ impl Atomic for Seize {
             self.arrive(job.received(cx.now()), cx);
         }
         cx.level(Self::QUEUE_LENGTH, self.waiting.len() as f64);
+    }
+
+    fn at_end(&self, report: &mut EndReport) {
+        report_jobs(report, self.waiting.values().map(|waiter| &waiter.job));
+        report.jobs_received(self.arrivals);
     }
 }
 

@@ -7,10 +7,10 @@ use devs_core::Context;
 use super::{Claim, Pool, Stage};
 use crate::blocks::Interruption;
 use crate::blocks::resource::Resource;
-use crate::blocks::resource::holding::{Holding, Turn};
+use crate::blocks::resource::holding::{Holding, Place};
 use crate::blocks::resource::messages::{Answer, Call};
 use crate::blocks::terms::Extra;
-use crate::job::Ticket;
+use crate::job::{ShownTicket, Ticket};
 
 /// A holding's number, and how many units to take from it.
 type Levy = (u64, usize);
@@ -29,8 +29,9 @@ impl Pool {
         }
         // Units on offer are set aside for the moment that it takes to hear back.
         let (mut after, mut on_offer) = (Bound::Unbounded, 0usize);
-        while let Some((&turn, claim)) = self.queue.range((after, Bound::Unbounded)).next() {
-            after = Bound::Excluded(turn);
+        while let Some((&place, claim)) = self.queue.range((after, Bound::Unbounded)).next() {
+            let turn = place.turn;
+            after = Bound::Excluded(place);
             let (units, tickets) = match claim {
                 Claim::Request(waiter) => (waiter.units, &waiter.tickets[..]),
                 Claim::Return => (self.holdings[&turn.1].missing, &[][..]),
@@ -49,12 +50,25 @@ impl Pool {
                 Claim::Request(waiter) => {
                     let call = waiter.call;
                     self.take(levies, self.terms.preemption, cx);
-                    self.grant(call, turn, cx);
+                    self.grant(call, place, cx);
                 }
                 Claim::Return => {
                     self.take(levies, self.terms.preemption, cx);
                     self.give_back(turn.1, cx);
                 }
+            }
+        }
+        if on_offer == 0 {
+            self.let_interrupted_overtake(cx);
+        }
+    }
+
+    /// The head of the queue may need the very units that an interrupted job has kept, and that it
+    /// keeps until it has had the rest back.
+    fn let_interrupted_overtake(&mut self, cx: &mut Context<Resource>) {
+        for Place { turn: (_, number), .. } in self.may_overtake.clone() {
+            if self.holdings[&number].missing <= self.capacity.saturating_sub(self.in_use) {
+                self.give_back(number, cx);
             }
         }
     }
@@ -64,9 +78,10 @@ impl Pool {
         &self,
         mut units: usize,
         is_allowed: impl Fn(i64) -> bool,
-        own: &[Ticket],
+        own: &[ShownTicket],
     ) -> Option<Vec<Levy>> {
-        let is_own = |number| own.iter().any(|t| (t.issuer, t.number) == (self.index, number));
+        let is_own =
+            |number| own.iter().any(|t| t.is_own && t.ticket.key() == (self.index, number));
         let mut victims = self.exposed.iter().rev().take_while(|turn| is_allowed(turn.0));
         let mut levies = Vec::new();
         while units > 0 {
@@ -100,7 +115,7 @@ impl Pool {
     }
 
     /// A pre-emption that lasted no time only shows the order of messages, and does not count.
-    fn forget_preemptions(&self, units: usize, cx: &mut Context<Resource>) {
+    pub(super) fn forget_preemptions(&self, units: usize, cx: &mut Context<Resource>) {
         if units > 0 {
             self.extras.add(Extra::Preempted, -(units as f64), cx);
         }
@@ -114,12 +129,15 @@ impl Pool {
         }
     }
 
-    /// A job that holds units here already adds the new ones to them.
-    fn grant(&mut self, call: Call, turn: Turn, cx: &mut Context<Resource>) {
+    /// A job that holds units here already adds the new ones to them, unless a fork shares those.
+    fn grant(&mut self, call: Call, place: Place, cx: &mut Context<Resource>) {
         let Some(Claim::Request(waiter)) = self.dequeue(call) else { return };
         let (now, costs) = (cx.now(), self.terms.costs.unwrap_or_default());
-        let number = self.holdings_of(&waiter.tickets).next().map_or(turn.1, |(number, _)| number);
-        self.holdings.entry(number).or_insert_with(|| Holding::new(waiter.job, turn, now));
+        let earlier = self.sole_holdings(&waiter.tickets).next().map(|(shown, _)| shown.ticket);
+        let number = earlier.map_or(place.turn.1, |ticket| ticket.number);
+        let holding =
+            self.holdings.entry(number).or_insert_with(|| Holding::new(waiter.job, place, now));
+        let start = earlier.map_or(holding.work_start(), |ticket| ticket.start);
         let amount = self.update(number, now, |holding| {
             holding.units += waiter.units;
             holding.units as u64
@@ -128,27 +146,7 @@ impl Pool {
         cx.tally(Resource::WAIT, wait);
         cx.count(Resource::SEIZED);
         self.extras.charge(fee, cx);
-        let ticket = Ticket { issuer: self.index, number, amount: amount.unwrap_or(0) };
+        let ticket = Ticket { issuer: self.index, number, amount: amount.unwrap_or(0), start };
         self.reply(call, waiter.job, Answer::Granted { ticket, cost: fee + costs.waiting * wait });
-    }
-
-    fn release(&mut self, number: u64, cx: &mut Context<Resource>) {
-        let (issuer, rate) = (self.index, self.terms.costs.map_or(0.0, |costs| costs.busy));
-        let done = self.update(number, cx.now(), |holding| {
-            let release = holding.release.take()?;
-            let (units, account) = (release.units, holding.close_account());
-            let undone = units.min(holding.just_taken);
-            holding.just_taken -= undone;
-            holding.missing -= units.min(holding.missing);
-            holding.units -= units;
-            let ticket = Ticket { issuer, number, amount: holding.units as u64 };
-            let (interrupted, cost) = (account.interrupted, rate * account.unit_time);
-            let answer = Answer::Released { units, ticket, interrupted, cost };
-            Some((release.call, holding.job, answer, undone))
-        });
-        if let Some((call, job, answer, undone)) = done.flatten() {
-            self.forget_preemptions(undone, cx);
-            self.reply(call, job, answer);
-        }
     }
 }

@@ -1,17 +1,21 @@
 //! A resource's books: who holds its units and who waits for them.
 
 mod allocate;
+mod changes;
+mod release;
 mod view;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use devs_core::{Context, Time};
 
-use super::holding::{Holding, Turn};
+use super::holding::{Group, Holding, Place, Turn};
 use super::messages::{Action, Answer, Call};
 use super::{Resource, ResourceReply, ResourceRequest, Terms};
+use crate::blocks::Interruption;
 use crate::blocks::terms::{Extra, Extras, rank};
-use crate::job::Ticket;
+use crate::job::ShownTicket;
+use changes::Unreported;
 
 #[derive(Debug, Clone)]
 pub(super) struct Pool {
@@ -29,17 +33,22 @@ pub(super) struct Pool {
     exposed: BTreeSet<Turn>,
     /// When the holdings whose jobs are at a release will have made up their time.
     agenda: BTreeSet<(Time, u64)>,
-    queue: BTreeMap<Turn, Claim>,
-    /// The turn of each request in the queue.
-    turns: BTreeMap<Call, Turn>,
+    queue: BTreeMap<Place, Claim>,
+    /// The place of each request in the queue.
+    places: BTreeMap<Call, Place>,
+    /// The claims of interrupted jobs that keep some units, which no request can take from them.
+    may_overtake: BTreeSet<Place>,
+    /// Whether the claims of jobs that have seized units here go before all others.
+    holders_go_first: bool,
     /// The claims of jobs that hold units while they wait, and so can be in a deadlock.
-    entangled: BTreeSet<Turn>,
+    entangled: BTreeSet<Place>,
+    unreported: Unreported,
 }
 
 #[derive(Debug, Clone)]
 enum Claim {
     Request(Waiter),
-    /// The holding of the same turn wants back what was taken from it.
+    /// The holding of the same place wants back what was taken from it.
     Return,
 }
 
@@ -50,7 +59,7 @@ struct Waiter {
     units: usize,
     since: Time,
     alternatives: usize,
-    tickets: Vec<Ticket>,
+    tickets: Vec<ShownTicket>,
     stage: Stage,
 }
 
@@ -64,7 +73,6 @@ enum Stage {
 
 impl Pool {
     pub(super) fn new(terms: Terms) -> Pool {
-        let (replies, holdings, exposed, agenda, queue, turns, entangled) = Default::default();
         Pool {
             index: 0,
             extras: terms.extras(),
@@ -73,13 +81,16 @@ impl Pool {
             in_use: 0,
             arrivals: 0,
             terms,
-            replies,
-            holdings,
-            exposed,
-            agenda,
-            queue,
-            turns,
-            entangled,
+            replies: VecDeque::new(),
+            holdings: BTreeMap::new(),
+            exposed: BTreeSet::new(),
+            agenda: BTreeSet::new(),
+            queue: BTreeMap::new(),
+            places: BTreeMap::new(),
+            may_overtake: BTreeSet::new(),
+            holders_go_first: false,
+            entangled: BTreeSet::new(),
+            unreported: Unreported::default(),
         }
     }
 
@@ -109,15 +120,10 @@ impl Pool {
                     return self.reply(call, job, Answer::Never { reason });
                 }
                 self.arrivals += 1;
-                let (turn, since, tickets) =
-                    ((rank(priority), self.arrivals), cx.now(), tickets.clone());
-                if !tickets.is_empty() {
-                    self.entangled.insert(turn);
-                }
+                let (since, tickets) = (cx.now(), tickets.clone());
                 let stage = if alternatives > 1 { Stage::Open } else { Stage::Firm };
                 let waiter = Waiter { call, job, units, since, alternatives, tickets, stage };
-                self.queue.insert(turn, Claim::Request(waiter));
-                self.turns.insert(call, turn);
+                self.enqueue((rank(priority), self.arrivals), waiter);
                 self.allocate(cx);
                 if self.waiter(call).is_some_and(|waiter| waiter.stage == Stage::Open) {
                     self.reply(call, job, Answer::Queued);
@@ -135,18 +141,8 @@ impl Pool {
                 self.dequeue(call);
                 self.allocate(cx);
             }
-            Action::Release { units, tickets } => {
-                let is_live = |(_, holding): &(u64, &Holding)| holding.release.is_none();
-                let Some((number, _)) = self.holdings_of(tickets).find(is_live) else {
-                    let resource = self.terms.name.to_string();
-                    return self.reply(call, job, Answer::NotHeld { resource });
-                };
-                self.update(number, cx.now(), |holding| {
-                    let units = units.map_or(holding.units, |units| units.min(holding.units));
-                    holding.job = job;
-                    holding.ask_release(call, units, tickets.clone());
-                });
-                self.allocate(cx);
+            &Action::Release { units, ref tickets, takes_any } => {
+                self.ask_release(request, units, tickets, takes_any, cx);
             }
         }
     }
@@ -155,14 +151,25 @@ impl Pool {
         self.replies.push_back(ResourceReply { call, job, answer });
     }
 
-    fn holdings_of(&self, tickets: &[Ticket]) -> impl Iterator<Item = (u64, &Holding)> {
-        let own = tickets.iter().filter(|ticket| ticket.issuer == self.index);
-        own.filter_map(|ticket| Some((ticket.number, self.holdings.get(&ticket.number)?)))
+    /// The holdings here that a job has to itself, each with its ticket.
+    fn sole_holdings<'a>(
+        &self,
+        tickets: &'a [ShownTicket],
+    ) -> impl Iterator<Item = (&'a ShownTicket, &Holding)> {
+        self.holdings_of(tickets).filter(|(shown, _)| shown.is_own && !shown.is_shared)
+    }
+
+    fn holdings_of<'a>(
+        &self,
+        tickets: &'a [ShownTicket],
+    ) -> impl Iterator<Item = (&'a ShownTicket, &Holding)> {
+        let here = tickets.iter().filter(|shown| shown.ticket.issuer == self.index);
+        here.filter_map(|shown| Some((shown, self.holdings.get(&shown.ticket.number)?)))
     }
 
     /// Says why a request can never be met, if it cannot.
-    fn impossibility(&self, units: usize, tickets: &[Ticket]) -> Option<String> {
-        let held: usize = self.holdings_of(tickets).map(|(_, holding)| holding.units).sum();
+    fn impossibility(&self, units: usize, tickets: &[ShownTicket]) -> Option<String> {
+        let held: usize = self.sole_holdings(tickets).map(|(_, holding)| holding.units).sum();
         let (name, peak) = (&self.terms.name, self.terms.peak());
         (held.saturating_add(units) > peak).then(|| match held {
             0 => format!("`{name}` never has more than {peak}"),
@@ -171,16 +178,30 @@ impl Pool {
     }
 
     fn waiter(&mut self, call: Call) -> Option<&mut Waiter> {
-        match self.queue.get_mut(self.turns.get(&call)?)? {
+        match self.queue.get_mut(self.places.get(&call)?)? {
             Claim::Request(waiter) => Some(waiter),
             Claim::Return => None,
         }
     }
 
+    fn enqueue(&mut self, turn: Turn, waiter: Waiter) {
+        let goes_first =
+            self.holders_go_first && self.holdings_of(&waiter.tickets).next().is_some();
+        let place = Place { group: if goes_first { Group::Holders } else { Group::Others }, turn };
+        if !waiter.tickets.is_empty() {
+            self.entangled.insert(place);
+            self.unreported.claims.push(place);
+        }
+        self.places.insert(waiter.call, place);
+        self.queue.insert(place, Claim::Request(waiter));
+    }
+
     fn dequeue(&mut self, call: Call) -> Option<Claim> {
-        let turn = self.turns.remove(&call)?;
-        self.entangled.remove(&turn);
-        self.queue.remove(&turn)
+        let place = self.places.remove(&call)?;
+        if self.entangled.remove(&place) {
+            self.unreported.claims.push(place);
+        }
+        self.queue.remove(&place)
     }
 
     /// Brings a holding up to `now` and changes it, and keeps the indices in step.
@@ -191,15 +212,17 @@ impl Pool {
         change: impl FnOnce(&mut Holding) -> T,
     ) -> Option<T> {
         let holding = self.holdings.get_mut(&number)?;
-        let turn = holding.turn;
+        let (turn, before) = (holding.place.turn, holding.as_reported());
         self.in_use -= holding.held();
         self.exposed.remove(&turn);
         if let Some(due) = holding.due() {
             self.agenda.remove(&(due, number));
         }
         if holding.missing > 0 {
-            self.queue.remove(&turn);
-            self.entangled.remove(&turn);
+            self.queue.remove(&holding.place);
+            self.may_overtake.remove(&holding.place);
+            self.entangled.remove(&holding.place);
+            self.unreported.claims.push(holding.place);
         }
         holding.advance(now);
         let result = change(holding);
@@ -209,9 +232,21 @@ impl Pool {
             self.exposed.insert(turn);
         }
         if holding.missing > 0 {
-            self.queue.insert(turn, Claim::Return);
-            self.entangled.extend(holding.release.is_some().then_some(turn));
+            holding.place.group = match (self.holders_go_first, holding.releases.is_empty()) {
+                (true, false) => Group::Leaving,
+                (true, true) => Group::Holders,
+                (false, _) => Group::Others,
+            };
+            self.queue.insert(holding.place, Claim::Return);
+            if holding.held() > 0 && self.terms.preemption == Interruption::Finish {
+                self.may_overtake.insert(holding.place);
+            }
+            if !holding.releases.is_empty() {
+                self.entangled.insert(holding.place);
+                self.unreported.claims.push(holding.place);
+            }
         }
+        self.unreported.note_holding(number, before, holding.as_reported());
         if holding.units == 0 {
             self.holdings.remove(&number);
         }
@@ -220,11 +255,13 @@ impl Pool {
 
     pub(super) fn record(&self, cx: &mut Context<Resource>) {
         let (busy, on_duty, all) = (self.in_use, self.capacity.max(self.in_use), self.terms.peak());
-        cx.level(Resource::QUEUE_LENGTH, self.turns.len() as f64);
+        cx.level(Resource::QUEUE_LENGTH, self.places.len() as f64);
         cx.level(Resource::IN_USE, busy as f64);
-        cx.share(Resource::UTILIZATION, busy as f64, on_duty as f64);
+        if all != usize::MAX {
+            cx.share(Resource::UTILIZATION, busy as f64, on_duty as f64);
+        }
         if let Some(costs) = &self.terms.costs {
-            self.extras.spend(costs.rate(busy, on_duty, self.turns.len()), cx);
+            self.extras.spend(costs.rate(busy, on_duty, self.places.len()), cx);
         }
         let states =
             [(Extra::Idle, on_duty - busy), (Extra::Busy, busy), (Extra::OffShift, all - on_duty)];

@@ -8,7 +8,7 @@ use crate::blocks::server::machines::State;
 use crate::blocks::server::room::Visit;
 use crate::blocks::server::{Reservation, Server};
 use crate::blocks::terms::{Extra, rank};
-use crate::job::Ticket;
+use crate::job::{Ticket, WorkStart};
 use crate::{Job, Variate};
 
 /// More failures than this for each machine at one instant mean that time has stopped.
@@ -75,7 +75,8 @@ impl Station {
             machine.visit.take()
         });
         if let Some((Visit { mut job, .. }, issuer)) = visit.zip(place.station) {
-            job.tickets_mut().push(Ticket { issuer, number: 0, amount: 1 });
+            let start = WorkStart::default();
+            job.tickets_mut().push(Ticket { issuer, number: 0, amount: 1, start });
             self.leaving.push_back(Leaving::Out(job));
         }
     }

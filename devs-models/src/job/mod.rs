@@ -1,5 +1,7 @@
 //! What flows through the process blocks.
 
+mod tickets;
+
 use std::sync::Arc;
 
 use devs_core::Time;
@@ -7,6 +9,7 @@ use serde::ser::SerializeMap;
 use serde::{Deserialize, Serialize, Serializer};
 
 use crate::Datum;
+pub(crate) use tickets::{ShownTicket, Ticket, WorkStart};
 
 /// A customer, part or order on its way through the process blocks.
 ///
@@ -44,7 +47,7 @@ struct Rest {
 }
 
 /// Marks a job as one of the copies that a fork made.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 pub(crate) struct Branch {
     /// The fork's [index](devs_core::Context::index).
     pub(crate) fork: usize,
@@ -52,15 +55,9 @@ pub(crate) struct Branch {
     pub(crate) number: u64,
     pub(crate) copy: usize,
     pub(crate) of: usize,
-}
-
-/// A note that one block pins on a job for another to take off, such as units that the job holds.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-pub(crate) struct Ticket {
-    /// The [index](devs_core::Context::index) of the component that it is about.
-    pub(crate) issuer: usize,
-    pub(crate) number: u64,
-    pub(crate) amount: u64,
+    /// What the job held when it was copied, which any copy may release.
+    #[serde(skip)]
+    pub(crate) tickets: Vec<Ticket>,
 }
 
 impl Job {
@@ -204,14 +201,6 @@ impl Job {
         self.rest.as_ref().map_or(0, |rest| rest.nesting)
     }
 
-    pub(crate) fn tickets(&self) -> &[Ticket] {
-        self.rest.as_ref().map_or(&[], |rest| &rest.tickets)
-    }
-
-    pub(crate) fn tickets_mut(&mut self) -> &mut Vec<Ticket> {
-        &mut self.rest_mut().tickets
-    }
-
     pub(crate) fn branches(&self) -> &[Branch] {
         self.rest.as_ref().map_or(&[], |rest| &rest.branches)
     }
@@ -232,12 +221,6 @@ impl Job {
         rest.tickets.clear();
         rest.members = self.members().iter().map(Job::bare_copy).collect();
         copy
-    }
-
-    /// Takes on the tickets of a job that is merged into this one, and those of its members.
-    pub(crate) fn take_over_tickets(&mut self, other: &Job) {
-        self.tickets_mut().extend(other.tickets());
-        other.members().iter().for_each(|member| self.take_over_tickets(member));
     }
 
     /// The class as expressions see it: empty text if there is none.
