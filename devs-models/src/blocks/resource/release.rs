@@ -8,8 +8,8 @@ use serde::Serialize;
 use super::client::{Letter, init, phase, whole_units};
 use super::messages::{Action, Answer, Call};
 use super::{Resource, ResourceReply, ResourceRequest};
-use crate::blocks::listed::Listed;
 use crate::blocks::held::report_jobs;
+use crate::blocks::listed::Listed;
 use crate::blocks::outbox::{Outbox, state};
 use crate::{Job, Variate};
 
