@@ -19,6 +19,7 @@ pub(crate) struct Endings(HashMap<Point, AtPoint>);
 struct AtPoint {
     runs: u64,
     is_deterministic: bool,
+    empty_shares: Vec<String>,
     /// By kind and component: the warnings of the first run that gave any, and how many runs did.
     warnings: BTreeMap<(RunWarningKind, String), (Vec<RunWarning>, u64)>,
     stranded: Runs,
@@ -55,6 +56,11 @@ impl Endings {
     /// Whether the runs at a point draw no random number, if they have said.
     pub(crate) fn is_deterministic(&self, point: &Point) -> Option<bool> {
         self.0.get(point).map(|at_point| at_point.is_deterministic)
+    }
+
+    /// The shares that had no whole in the latest run at a point.
+    pub(crate) fn empty_shares(&self, point: &Point) -> &[String] {
+        self.0.get(point).map_or(&[], |at_point| &at_point.empty_shares)
     }
 
     /// The warnings for a result about one point.
@@ -100,6 +106,7 @@ impl AtPoint {
     fn add(&mut self, ending: &Ending) {
         self.runs += 1;
         self.is_deterministic = ending.is_deterministic;
+        self.empty_shares.clone_from(&ending.empty_shares);
         let same =
             |a: &RunWarning, b: &RunWarning| a.kind() == b.kind() && a.component() == b.component();
         for warnings in ending.warnings.chunk_by(same) {

@@ -148,7 +148,10 @@ impl Evaluator for Runner {
                 (root.outcome(), None)
             }
         };
-        let ending = outcome.ending();
+        let mut ending = outcome.ending().clone();
+        let shares = outcome.measures().filter(|measure| measure.kind() == MeasureKind::Share);
+        let empty = shares.filter(|share| share.value().is_none());
+        ending.empty_shares = empty.map(|share| share.name().to_owned()).collect();
         // Where rates or staff vary by design, a rise through the quarters shows no instability.
         let quarters = |measure| quarters(measure).filter(|_| !ending.varies);
         Ok(Some(Observation {
@@ -156,7 +159,7 @@ impl Evaluator for Runner {
             values: outcome.measures().map(Measure::value).collect(),
             quarters: outcome.measures().map(quarters).collect(),
             slices,
-            ending: Some(Box::new(ending.clone())),
+            ending: Some(Box::new(ending)),
             failure: None,
             transitions: outcome.transitions(),
         }))

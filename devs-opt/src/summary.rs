@@ -90,6 +90,8 @@ pub(crate) struct Measure {
     pub(crate) name: String,
     pub(crate) values: Moments,
     pub(crate) changes: Changes,
+    /// Whether it is no cause for a warning if the measure never has a value.
+    may_be_absent: bool,
     kept: Vec<f64>,
     trend: Trend,
 }
@@ -139,6 +141,13 @@ impl Totals {
         }
     }
 
+    /// Gives no warning if these measures are missing from every replication.
+    pub(crate) fn allow_absent(&mut self, names: &[String]) {
+        for &column in names.iter().filter_map(|name| self.columns.get(name)) {
+            self.measures[column].may_be_absent = true;
+        }
+    }
+
     fn column(&mut self, name: &str) -> usize {
         *self.columns.entry(name.to_owned()).or_insert_with(|| {
             self.measures.push(Measure { name: name.to_owned(), ..Measure::default() });
@@ -164,6 +173,7 @@ impl Totals {
             },
         );
         let missing = measures.iter().filter(|measure| measure.values.n < replications - failed);
+        let missing = missing.filter(|measure| measure.values.n > 0 || !measure.may_be_absent);
         warnings.extend(warn(WarningKind::Missing, missing, |measure| {
             missing_message(&measure.name, measure.values.n, replications - failed)
         }));

@@ -106,6 +106,14 @@ fn rounding_to_ticks_is_warned_of() {
 }
 
 #[test]
+fn unlimited_servers_have_no_utilization_and_no_warning() {
+    let block = "type = 'server', servers = inf, service = 2";
+    let ran = pair("interarrival = 'exponential(1)'", block, "--until 100 --replications 3 --json");
+    assert_eq!(ran.err, "");
+    assert!(ran.json()["measures"]["b.utilization"]["mean"].is_null());
+}
+
+#[test]
 fn no_built_in_model_or_example_warns() {
     let listed = devs("list --json").json();
     let built_in = listed["models"].as_array().unwrap().iter();

@@ -30,6 +30,9 @@ pub struct Ending {
     pub varies: bool,
     /// Whether no random number was drawn, so that every replication gives the same measures.
     pub is_deterministic: bool,
+    /// The shares that never had a whole to be part of, such as the use of unlimited servers.
+    /// Whoever reads the measures fills this in.
+    pub empty_shares: Vec<String>,
 }
 
 impl Ending {
@@ -63,6 +66,7 @@ impl RootCoordinator {
             is_at_rest: report.is_at_rest(),
             varies: report.longest_variation * 8 > length,
             is_deterministic: digest(&kernel.services.streams) == self.run.unused_streams,
+            empty_shares: Vec::new(),
         }
     }
 

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::{Precision, RunPlan, Settling};
 use crate::summary::Totals;
-use crate::{Driver, Stop, Summary, Warning, WarningKind};
+use crate::{Driver, Point, Stop, Summary, Warning, WarningKind};
 
 /// The result of [`Driver::run`].
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -31,7 +31,8 @@ pub struct Runs {
 }
 
 impl Runs {
-    pub(super) fn new(driver: &Driver, plan: &RunPlan, mut totals: Totals) -> Runs {
+    pub(super) fn new(driver: &Driver, point: &Point, plan: &RunPlan, mut totals: Totals) -> Runs {
+        totals.allow_absent(driver.endings().empty_shares(point));
         let confidence_each = plan.confidence_each(driver.confidence, totals.measures().len());
         let unvaried = totals.measures().iter().filter(|measure| measure.changes.are_rare());
         let unvaried = unvaried.map(|measure| measure.name.clone()).collect();

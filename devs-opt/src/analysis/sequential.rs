@@ -52,7 +52,7 @@ pub(super) fn run(driver: &mut Driver, point: &Point, plan: &RunPlan) -> Result<
             Some(next) => goal = next.min(cap).next_multiple_of(unit),
         }
     };
-    Ok(tally.finish(driver, stop))
+    Ok(tally.finish(driver, point, stop))
 }
 
 struct Tally<'a> {
@@ -120,14 +120,14 @@ impl Tally<'_> {
         self.targets().filter_map(goal).max()
     }
 
-    fn finish(self, driver: &Driver, stop: Stop) -> Runs {
+    fn finish(self, driver: &Driver, point: &Point, stop: Stop) -> Runs {
         let (level, done) = (self.level(), self.singles.replications);
         let precision =
             self.targets().map(|(measure, found)| (measure.name.clone(), found)).collect();
         let thin =
             self.targets().filter(|(measure, found)| found.reached && hardly_varies(measure));
         let thin: Vec<String> = thin.map(|(measure, _)| thin_message(measure)).collect();
-        let mut runs = Runs::new(driver, self.plan, self.singles);
+        let mut runs = Runs::new(driver, point, self.plan, self.singles);
         if self.plan.is_antithetic {
             for (name, estimate) in &mut runs.summary.measures {
                 let pairs = self.pairs.measures().iter().find(|measure| measure.name == *name);

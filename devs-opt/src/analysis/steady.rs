@@ -41,7 +41,7 @@ pub(super) fn run(driver: &mut Driver, point: &Point, plan: &RunPlan) -> Result<
             result => result.map(|()| None)?,
         };
         if let Some(stop) = stop {
-            let mut runs = last.unwrap_or_else(|| round.analyse(driver, plan));
+            let mut runs = last.unwrap_or_else(|| round.analyse(driver, point, plan));
             runs.warn_if_cut(plan.count, stop);
             break (runs, stop.to_string());
         }
@@ -50,7 +50,7 @@ pub(super) fn run(driver: &mut Driver, point: &Point, plan: &RunPlan) -> Result<
             break (runs, "every longer run failed".to_owned());
         }
         left = left.saturating_sub(stretch * plan.count);
-        let runs = round.analyse(driver, plan);
+        let runs = round.analyse(driver, point, plan);
         let drifts = |(name, _): (&str, _)| runs.steady_state(name).is_some_and(|it| !it.settled);
         unsettled = if runs.targets().any(drifts) { unsettled + 1 } else { 0 };
         let Some(factor) = growth(&runs, last.as_ref(), stretch) else {
@@ -143,7 +143,7 @@ impl Round {
         Ok(())
     }
 
-    fn analyse(&self, driver: &Driver, plan: &RunPlan) -> Runs {
+    fn analyse(&self, driver: &Driver, point: &Point, plan: &RunPlan) -> Runs {
         let series: Vec<Series> =
             (0..self.names.len()).map(|track| self.series(track, plan)).collect();
         let mut totals = Totals::new(plan.keeps_values);
@@ -157,7 +157,7 @@ impl Round {
                 series.iter().map(|series| Some(series.values[index]).filter(|x| !x.is_nan()));
             totals.add(&Observation::new(self.names.clone(), values));
         }
-        let mut runs = Runs::new(driver, plan, totals);
+        let mut runs = Runs::new(driver, point, plan, totals);
         let level = Level::two_sided(runs.confidence_each());
         let observed =
             self.names.iter().zip(&series).filter(|(_, series)| !series.batches.mean.is_nan());

@@ -38,7 +38,7 @@ impl Serialize for Pool {
             capacity: (self.capacity != usize::MAX).then_some(self.capacity),
             in_use: self.in_use,
             holders: Listed(self.holdings.len(), || self.holdings.values()),
-            waiting: Listed(self.turns.len(), waiting),
+            waiting: Listed(self.places.len(), waiting),
         }
         .serialize(serializer)
     }
