@@ -27,6 +27,7 @@ fn events_that_were_not_seen_give_no_confidence() {
     let folder = study(RARE);
     let ran = folder.devs("select study.toml --seed 2");
     assert!(ran.out.contains("is unknown") && !ran.out.contains("or more"), "{ran:?}");
+    assert!(!ran.out.contains("confidence"), "{ran:?}");
     for line in ["select", "select --delta 0.0005", "compare", "sweep"] {
         let found = folder.devs(&format!("{line} study.toml --seed 2 --json")).json();
         assert!(kinds(&found).contains(&"precision"), "{line}");
