@@ -77,6 +77,7 @@ mod model;
 mod observe;
 mod parametric;
 mod random;
+mod rounding;
 mod run;
 mod structure;
 mod suggest;

@@ -7,6 +7,8 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use crate::rounding::{SHORT, Unattributed};
+
 pub(crate) const TICKS_PER_UNIT: i64 = 1_000_000_000;
 const DECIMALS: usize = 9;
 /// Adding 2⁵² to a smaller non-negative `f64` leaves the nearest integer in its low bits.
@@ -49,7 +51,14 @@ impl Time {
     /// The time nearest to this many model units.
     #[inline]
     pub fn new(units: f64) -> Time {
-        Time::from_ordinary(units).unwrap_or_else(|| Time::from_unusual(units))
+        match Time::from_ordinary(units) {
+            Some(time) if units >= SHORT || units == 0.0 => time,
+            Some(time) => {
+                Unattributed::note(units);
+                time
+            }
+            None => Time::from_unusual(units),
+        }
     }
 
     /// The earliest time that is not before this many model units.

@@ -8,8 +8,8 @@ use super::log::Log;
 use super::pool::Letter;
 use super::post::Post;
 use super::prefetch::prefetch;
-use super::rounding::Rounding;
 use super::wheel::Wheel;
+use crate::rounding::Rounding;
 use crate::run::meter::Meters;
 use crate::structure::routes::{Routes, Stop};
 use crate::{Formalism, Stream, Time};
@@ -110,7 +110,8 @@ impl Services {
         }
         if units > 0.0 {
             self.rounding.note(self.current, units);
-            return Time::new(units);
+            // `Time::new` would count a short one a second time.
+            return Time::from_ordinary(units).unwrap_or_else(|| Time::new(units));
         }
         self.fail(Fault::BadDuration(units));
         Time::INFINITY

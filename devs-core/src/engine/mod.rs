@@ -15,5 +15,4 @@ pub(crate) mod nested;
 pub(crate) mod pool;
 pub(crate) mod post;
 mod prefetch;
-pub(crate) mod rounding;
 mod wheel;

@@ -73,8 +73,8 @@ impl<'a, M: Ports> Context<'a, M> {
     }
 
     /// Turns a computed number into a duration. A negative number or NaN fails the run, with an
-    /// error that names the component, the time, the value and the seed. Unlike [`Time::new`], it
-    /// also has the run warn if rounding to ticks changes the component's durations by over 0.1%.
+    /// error that names the component, the time, the value and the seed. The run also measures
+    /// how much rounding to ticks changes these durations, which for [`Time::new`] it can only bound.
     ///
     /// Draw the number in a statement of its own: this and [`stream`](Self::stream) both borrow
     /// the context.

@@ -28,7 +28,9 @@ impl RootCoordinator {
             return Err(error.clone());
         }
         self.run.end = End::Paused;
+        let outside = self.run.kernel.services.rounding.unattributed.swap_in();
         let result = self.step_until(target, &mut watch);
+        self.run.kernel.services.rounding.unattributed = outside.swap_in();
         match &result {
             Ok(end) => self.run.end = *end,
             Err(error) => self.run.failure = Some(error.clone()),

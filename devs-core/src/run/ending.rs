@@ -9,6 +9,7 @@ use super::panics::guard;
 use super::root::Run;
 use crate::model::end_report::Wait;
 use crate::random::digest;
+use crate::rounding::SHORT;
 use crate::{EndReport, RootCoordinator, RunWarning, RunWarningKind, Structure, Time};
 
 /// A large model could otherwise give the same warning a million times.
@@ -53,7 +54,10 @@ impl RootCoordinator {
         let mut warnings = Vec::new();
         let rings = rings(&report.waits, structure);
         add_some(&mut warnings, &rings, |ring| deadlock(ring, structure));
-        let rounded: Vec<_> = kernel.services.rounding.notable(length).collect();
+        let mut rounded: Vec<_> = kernel.services.rounding.notable(length).collect();
+        if rounded.is_empty() {
+            rounded.extend(self.unattributed_rounding(length));
+        }
         add_some(&mut warnings, &rounded, |&(id, share)| rounding(structure.label(id), share));
         add_some(&mut warnings, &report.messages, |(id, message)| {
             let path = structure.label(*id);
@@ -68,6 +72,18 @@ impl RootCoordinator {
             is_deterministic: digest(&kernel.services.streams) == self.run.unused_streams,
             empty_shares: Vec::new(),
         }
+    }
+
+    /// What `Time::new` rounded away, laid to the model whose time advance is now the shortest.
+    fn unattributed_rounding(&self, length: Time) -> Option<(u32, f64)> {
+        let unattributed = self.run.kernel.services.rounding.unattributed;
+        // This rules out nearly every run before its models are counted.
+        unattributed.notable(length, 1)?;
+        let atomics = || self.structure().components().filter(|one| one.is_atomic());
+        let share = unattributed.notable(length, atomics().count())?;
+        let advances = atomics().map(|one| (self.t_next(one) - self.t_last(one), one.id));
+        let shortest = advances.filter(|(advance, _)| advance.as_f64() < 10.0 * SHORT).min();
+        Some((shortest.map_or(0, |(_, id)| id), share))
     }
 
     fn collect_reports(&self) -> EndReport {

@@ -9,6 +9,7 @@ use crate::parts::every_way;
 #[derive(Clone, Serialize)]
 struct Reporter {
     step: f64,
+    uses_context: bool,
     left: Time,
     #[serde(skip)]
     report: fn(&mut EndReport),
@@ -28,7 +29,7 @@ impl Atomic for Reporter {
     fn output(&self, _: &mut Outputs<Self>) {}
 
     fn internal(&mut self, cx: &mut Context<Self>) {
-        self.left = cx.duration(self.step);
+        self.left = if self.uses_context { cx.duration(self.step) } else { Time::new(self.step) };
     }
 
     fn external(&mut self, _: Time, _: &Inputs<Self>, _: &mut Context<Self>) {}
@@ -38,15 +39,20 @@ impl Atomic for Reporter {
     }
 }
 
-/// The warnings of a run of 100 steps, which are the same under every formalism and coordinator.
+/// The warnings of a run of 100 steps, which are the same under every formalism and coordinator,
+/// and whichever way the durations are made.
 fn warnings(step: f64, report: fn(&mut EndReport)) -> Vec<RunWarning> {
-    let run = |experiment: Experiment| {
+    let run = |(experiment, uses_context): (Experiment, bool)| {
         let mut model = Coupled::new("top");
-        model.add("own", Reporter { step, left: Time::ZERO, report });
+        model.add("own", Reporter { step, uses_context, left: Time::ZERO, report });
         let experiment = experiment.with_until(100.0 * step);
         RootCoordinator::new(model, &experiment).unwrap().run().unwrap().warnings()
     };
-    let mut all: Vec<_> = every_way().into_iter().map(run).collect();
+    let mut all: Vec<_> = every_way()
+        .into_iter()
+        .flat_map(|way| [(way.clone(), true), (way, false)])
+        .map(run)
+        .collect();
     all.dedup();
     assert_eq!(all.len(), 1, "{all:?}");
     all.remove(0)
