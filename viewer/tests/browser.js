@@ -44,7 +44,7 @@ function launch(choice) {
   });
 }
 
-const browser = await launch(process.env.DEVS_BROWSER ?? "chromium");
+export const browser = await launch(process.env.DEVS_BROWSER ?? "chromium");
 after(() => browser.close());
 let pages = 0;
 

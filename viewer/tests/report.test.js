@@ -2,14 +2,11 @@
 
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { after, test } from "node:test";
-import { fileURLToPath, pathToFileURL } from "node:url";
-import { devs, folder, launch } from "./browser.js";
+import { test } from "node:test";
+import { pathToFileURL } from "node:url";
+import { browser, devs, folder, inCheckout, textOf } from "./browser.js";
 
-const browser = await launch();
-after(() => browser.close());
-
-const example = (name) => fileURLToPath(new URL(`../../examples/${name}`, import.meta.url));
+const example = (name) => inCheckout(`examples/${name}`);
 const REPORTS = {
   run: ["run", "bank"],
   steady: ["run", "bank", "--steady-state", "--replications", "1", "--until", "20000"],
@@ -49,7 +46,7 @@ for (const kind of Object.keys(REPORTS)) {
   test(`the report of ${kind} can be read at any width`, async () => {
     const page = await open(kind);
     for (const width of [390, 600, 800, 1000, 1280]) {
-      await page.setViewportSize({ width, height: 800 });
+      await page.setViewport({ width, height: 800 });
       const { smallestText, drawings, scrolling } = await page.evaluate(measure);
       assert(smallestText >= 10, `text of ${smallestText} px at ${width} px`);
       assert.deepEqual(new Set(drawings), new Set([1]), `at ${width} px`);
@@ -61,12 +58,11 @@ for (const kind of Object.keys(REPORTS)) {
 
 test("the contours' caption is true in both themes", async () => {
   const page = await open("sweep");
-  const figure = page.locator("figure", { hasText: "Response contours" });
-  assert.match(await figure.locator("p").textContent(), /the stronger the purple, the higher/);
+  const figure = await page.$("::-p-xpath(//figure[contains(., 'Response contours')])");
+  assert.match(await textOf(figure, "p"), /the stronger the purple, the higher/);
   for (const colorScheme of ["light", "dark"]) {
-    await page.emulateMedia({ colorScheme });
-    const tint = figure.locator("polygon").first();
-    const fill = await tint.evaluate((polygon) => getComputedStyle(polygon).fill);
+    await page.emulateMediaFeatures([{ name: "prefers-color-scheme", value: colorScheme }]);
+    const fill = await figure.$eval("polygon", (polygon) => getComputedStyle(polygon).fill);
     const [red, green, blue] = fill.match(/\d+/g).map(Number);
     assert(blue > red && red > green, `${fill} in the ${colorScheme} theme`);
   }
