@@ -82,7 +82,7 @@ impl EndReport {
     }
 
     /// Gives a warning of the model's own. Say what is wrong and what to do. The run adds the
-    /// component's path.
+    /// component's path, and makes one warning of the same words from several components.
     pub fn warn(&mut self, message: impl fmt::Display) {
         self.messages.push((self.current, message.to_string()));
     }

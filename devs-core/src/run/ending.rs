@@ -59,10 +59,8 @@ impl RootCoordinator {
             rounded.extend(self.unattributed_rounding(length));
         }
         add_some(&mut warnings, &rounded, |&(id, share)| rounding(structure.label(id), share));
-        add_some(&mut warnings, &report.messages, |(id, message)| {
-            let path = structure.label(*id);
-            let message = format!("`{path}`: {message}");
-            RunWarning::new(RunWarningKind::Component, path, message)
+        add_some(&mut warnings, &group_alike(&report.messages), |(message, ids)| {
+            of_components(message, ids, structure)
         });
         Ending {
             warnings,
@@ -113,6 +111,32 @@ fn add_some<T>(warnings: &mut Vec<RunWarning>, items: &[T], warn: impl Fn(&T) ->
         let message = format!("{last}. There are {} more like this", items.len() - MOST_OF_A_KIND);
         *last = RunWarning::new(last.kind(), last.component().to_owned(), message);
     }
+}
+
+/// Each different message with the components that gave it, in the order of the first of them.
+fn group_alike(messages: &[(u32, String)]) -> Vec<(&str, Vec<u32>)> {
+    let mut groups: Vec<(&str, Vec<u32>)> = Vec::new();
+    let mut positions = BTreeMap::new();
+    for (id, message) in messages {
+        let position = *positions.entry(message).or_insert_with(|| {
+            groups.push((message, Vec::new()));
+            groups.len() - 1
+        });
+        let ids = &mut groups[position].1;
+        if ids.last() != Some(id) {
+            ids.push(*id);
+        }
+    }
+    groups
+}
+
+fn of_components(message: &str, ids: &[u32], structure: &Structure) -> RunWarning {
+    let path = structure.label(ids[0]);
+    let message = match ids.len() - 1 {
+        0 => format!("`{path}`: {message}"),
+        others => format!("`{path}` and {others} more: {message}"),
+    };
+    RunWarning::new(RunWarningKind::Component, path, message)
 }
 
 fn backlog(report: &mut EndReport, structure: &Structure) -> Backlog {

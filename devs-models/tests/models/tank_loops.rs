@@ -1,5 +1,8 @@
 //! Loops of empty and of full tanks, against closed forms and under both formalisms.
 
+use devs_core::Experiment;
+
+use crate::support::{model, run};
 use crate::tanks::check;
 
 /// Tanks `t0` and on, each with a flow `f0` and on to the `stride`-th tank after it.
@@ -114,4 +117,15 @@ fn a_loop_too_large_to_solve_whole_is_settled_step_by_step() {
         + "feed = { type = 'flow', to = 't0', rate = 1 }
            out = { type = 'flow', from = 't209', rate = 4 }";
     check(&text, 10.0, &[("f100.throughput", 2.0), ("out.throughput", 1.0)]);
+}
+
+#[test]
+fn only_a_loop_too_large_to_solve_whole_is_warned_of() {
+    let warnings = |tanks, tank| {
+        run(&model(&ring(tanks, 1, tank, 4.0)), &Experiment::new().with_until(10)).warnings()
+    };
+    let [warning] = &warnings(210, "capacity = 5")[..] else { panic!("not one warning") };
+    assert!(warning.message().starts_with("`t0` and 209 more: empty or full"), "{warning}");
+    assert_eq!(warnings(210, "capacity = 5, initial = 1"), []);
+    assert_eq!(warnings(20, "capacity = 5"), []);
 }

@@ -16,7 +16,7 @@ const UNDAMPED_REVISIONS: u32 = 100;
 pub(super) struct Limits {
     inflows: Side,
     outflows: Side,
-    network: Network,
+    pub(super) network: Network,
     /// How often the limits have changed at this instant.
     pub(super) revisions: u32,
 }

@@ -9,6 +9,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use devs_core::EndReport;
+
 use super::sharing::{End, FlowClaim, Side};
 use super::solution::{Shares, solve};
 
@@ -165,6 +167,17 @@ impl Network {
             self.shares = Some(solve(self.reports.values())?);
         }
         Ok(self.shares.as_ref())
+    }
+
+    /// Warns if the rates were approached step by step, since a loop can then keep itself going.
+    pub(super) fn report_at_end(&self, report: &mut EndReport) {
+        if self.shape == Shape::Large && self.has_been_empty_or_full {
+            report.warn(format_args!(
+                "empty or full tanks form a loop in a network that is too large to solve whole, \
+                 with over {MOST_ENDS} ends of flows, so the flows round it may be wrong. Give the \
+                 tanks some material and some room, or join some of them into one"
+            ));
+        }
     }
 
     /// What the tanks beyond this side have not been told yet.

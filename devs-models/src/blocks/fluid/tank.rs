@@ -288,6 +288,7 @@ impl Atomic for Tank {
     fn at_end(&self, report: &mut EndReport) {
         let visits = self.deposits.waiting.iter().chain(&self.withdrawals.waiting);
         report_jobs(report, visits.map(|visit| &visit.job));
+        self.limits.network.report_at_end(report);
     }
 }
 
