@@ -80,6 +80,11 @@ fn rounding(mean: f64) -> f64 {
     (1e-12 * mean.abs().min(1e6)).max(f64::EPSILON * mean.abs())
 }
 
+/// A confidence level such as `99.9%`, without the noise of its binary fraction.
+pub(crate) fn percent(share: f64) -> String {
+    format!("{}%", (share * 1e10).round() / 1e8)
+}
+
 /// A number to six significant digits, or to the unit if it has more whole digits.
 pub(crate) fn short(number: f64) -> String {
     resolved(number, 0.0)

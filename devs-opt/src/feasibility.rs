@@ -2,7 +2,7 @@
 
 use serde::{Serialize, Serializer};
 
-use crate::readings::Readings;
+use crate::readings::{Readings, unseen_chance};
 use crate::{Constraint, Driver, Estimate, Point, Relation, Warning, WarningKind};
 
 /// What the replications show of a constraint. The order is from best to worst.
@@ -39,7 +39,9 @@ impl ConstrainedMean {
     ) -> ConstrainedMean {
         // An event that was never seen has no known size, and is taken to count as 1.
         let unseen = match readings.may_hide_rare_event(driver, point) {
-            true => readings.unseen_chance(driver.confidence) * readings.range().max(1.0),
+            true => {
+                unseen_chance(readings.moments.n, driver.confidence) * readings.range().max(1.0)
+            }
             false => 0.0,
         };
         let feasible = match estimate.mean().zip(estimate.half_width()) {

@@ -40,12 +40,42 @@ impl FromIterator<f64> for Changes {
     }
 }
 
+/// The least and the greatest of some values.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Extremes(pub(crate) f64, pub(crate) f64);
+
+impl Extremes {
+    pub(crate) const NONE: Extremes = Extremes(f64::INFINITY, f64::NEG_INFINITY);
+
+    /// NaN changes nothing.
+    pub(crate) fn with(self, value: f64) -> Extremes {
+        Extremes(self.0.min(value), self.1.max(value))
+    }
+
+    pub(crate) fn map(self, change: impl Fn(f64) -> f64) -> Extremes {
+        if self.0 > self.1 {
+            self
+        } else {
+            Extremes::NONE.with(change(self.0)).with(change(self.1))
+        }
+    }
+
+    pub(crate) fn size(self) -> f64 {
+        if self.0 > self.1 { 0.0 } else { self.0.abs().max(self.1.abs()) }
+    }
+}
+
+impl Default for Extremes {
+    fn default() -> Extremes {
+        Extremes::NONE
+    }
+}
+
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Readings {
     pub(crate) moments: Moments,
     changes: Changes,
-    /// The least and the greatest value.
-    extremes: Option<(f64, f64)>,
+    extremes: Extremes,
     uses: Uses,
 }
 
@@ -61,14 +91,14 @@ impl Readings {
         if !value.is_nan() {
             self.moments.add(value);
             self.changes.add(value);
-            let (low, high) = self.extremes.unwrap_or((value, value));
-            self.extremes = Some((low.min(value), high.max(value)));
+            self.extremes = self.extremes.with(value);
         }
         Ok(value)
     }
 
     pub(crate) fn range(&self) -> f64 {
-        self.extremes.map_or(0.0, |(low, high)| high - low)
+        let Extremes(low, high) = self.extremes;
+        if low > high { 0.0 } else { high - low }
     }
 
     /// Whether the values hardly vary, although random numbers may feed them.
@@ -86,16 +116,17 @@ impl Readings {
         self.may_hide_rare_event(driver, point) && {
             let is_model = driver.endings().is_deterministic(point).is_some();
             let gap = (self.moments.mean - leader.moments.mean).abs();
-            let reach = self.unseen_chance(driver.confidence) * self.range().max(leader.range());
+            let chance = unseen_chance(self.moments.n, driver.confidence);
+            let reach = chance * self.range().max(leader.range());
             !is_model || self.uses.random_numbers || gap <= reach
         }
     }
+}
 
-    /// The greatest chance that an event can have, at this confidence, if no replication saw it.
-    /// At 95% it is about 3/n.
-    pub(crate) fn unseen_chance(&self, confidence: f64) -> f64 {
-        1.0 - (1.0 - confidence).powf(1.0 / self.moments.n as f64)
-    }
+/// The greatest chance that an event can have, at this confidence, if none of `n` replications saw
+/// it. At 95% it is about 3/n.
+pub(crate) fn unseen_chance(n: u64, confidence: f64) -> f64 {
+    1.0 - (1.0 - confidence).powf(1.0 / n as f64)
 }
 
 /// `place` is a phrase such as "of `lean`", and `setting` is what gives more replications.

@@ -4,7 +4,6 @@ use std::collections::HashSet;
 
 use devs_core::Limit;
 
-use crate::problem::Side;
 use crate::{Constraint, Error, Point, Response, Sense};
 
 /// Named points, and the response by whose mean they are judged.
@@ -93,10 +92,7 @@ impl Scenarios {
 
     /// The constraints, each with its response.
     pub(crate) fn means(&self) -> impl Iterator<Item = (&Constraint, &Response)> {
-        self.constraints.iter().filter_map(|constraint| match &constraint.side {
-            Side::Mean(response) => Some((constraint, response)),
-            _ => None,
-        })
+        self.constraints.iter().filter_map(Constraint::as_mean)
     }
 
     pub(crate) fn check(&self) -> Result<(), Error> {

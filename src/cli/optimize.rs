@@ -43,16 +43,7 @@ fn explain(answer: &Answer, time_unit: Option<String>, out: &mut dyn Write) -> i
     let objective = match answer.objective() {
         None if is_cut_short(answer) => unconfirmed(answer),
         None => "not estimated, since `confirm` is 0".to_owned(),
-        Some(estimate) if estimate.half_width().is_none() => {
-            format!("{estimate}, from {}", counted(estimate.n(), "fresh replication"))
-        }
-        Some(estimate) if estimate.half_width() == Some(0.0) => {
-            format!("{estimate}, the same in all {}", counted(estimate.n(), "fresh replication"))
-        }
-        Some(estimate) => {
-            let fresh = counted(estimate.n(), "fresh replication");
-            format!("{estimate} at {} confidence, from {fresh}", print::percent(confidence))
-        }
+        Some(estimate) => print::fresh_estimate(estimate, confidence),
     };
     let search = format!(
         "{} with seed {}: {} at {}, of a budget of {}",

@@ -91,3 +91,13 @@ pub(super) fn failure_count(failures: &devs_opt::Failures) -> Option<String> {
 pub(super) fn point(point: &devs_opt::Point) -> String {
     format!("{point:.7}")
 }
+
+/// An estimate from the replications that confirm an answer, and how many they were.
+pub(super) fn fresh_estimate(estimate: &Estimate, confidence: f64) -> String {
+    let fresh = counted(estimate.n(), "fresh replication");
+    match estimate.half_width() {
+        None => format!("{estimate}, from {fresh}"),
+        Some(0.0) => format!("{estimate}, the same in all {fresh}"),
+        Some(_) => format!("{estimate} at {} confidence, from {fresh}", percent(confidence)),
+    }
+}

@@ -15,7 +15,7 @@ use super::progress::Meter;
 use super::study_run::StudyRun;
 use super::subject::Models;
 use crate::report::Report;
-use crate::report::select::{fresh_estimate, head, row, streams, subset};
+use crate::report::select::{head, row, streams, subset};
 
 /// The most scenarios that are shown for people.
 const MOST_ROWS: usize = 40;
@@ -106,7 +106,10 @@ fn explain(selection: &Selection, unit: Option<String>, out: &mut dyn Write) -> 
     let lines = [
         ("Selected", Some(selection.best().to_owned())),
         ("Subset", subset(selection)),
-        ("Objective", fresh_estimate(selection)),
+        (
+            "Objective",
+            selection.objective().map(|it| print::fresh_estimate(it, selection.confidence())),
+        ),
         ("Procedure", Some(work)),
         ("Failed", print::failure_count(selection.failures())),
         ("Streams", Some(streams(selection))),

@@ -117,18 +117,6 @@ pub(crate) fn subset(selection: &Selection) -> Option<String> {
     }
 }
 
-#[cfg(feature = "cli")]
-pub(crate) fn fresh_estimate(selection: &Selection) -> Option<String> {
-    let estimate = selection.objective()?;
-    let fresh = super::counted(estimate.n(), "fresh replication");
-    let level = percent(selection.confidence());
-    Some(match estimate.half_width() {
-        None => format!("{estimate}, from {fresh}"),
-        Some(0.0) => format!("{estimate}, the same in all {fresh}"),
-        Some(_) => format!("{estimate} at {level} confidence, from {fresh}"),
-    })
-}
-
 pub(crate) fn streams(selection: &Selection) -> String {
     match selection.procedure() {
         kind if kind.needs_independent_streams() => {

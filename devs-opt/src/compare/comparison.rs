@@ -134,7 +134,7 @@ impl Comparison {
 
     /// The position of the best mean, among the wanted scenarios that failed least.
     pub(super) fn leader(&self, is_wanted: impl Fn(&Sample) -> bool) -> Option<usize> {
-        let sign = if self.sense == Sense::Maximize { -1.0 } else { 1.0 };
+        let sign = self.sense.sign();
         let wanted = self.scenarios.iter().enumerate().filter(|(_, sample)| is_wanted(sample));
         let costs =
             wanted.filter_map(|(i, one)| Some((i, one.failed, sign * one.estimate.mean()?)));

@@ -1,6 +1,7 @@
 //! A comparison's conclusion in plain words.
 
 use super::{Comparison, Difference, Sample, Verdict};
+use crate::estimate::percent;
 use crate::readings::NOISE_CANCELLED;
 use crate::{Estimate, Feasibility, Sense};
 
@@ -66,7 +67,7 @@ fn feasibility(comparison: &Comparison) -> String {
 }
 
 fn finding(comparison: &Comparison) -> String {
-    let level = format!("{}% confidence", (comparison.confidence * 1e10).round() / 1e8);
+    let level = format!("{} confidence", percent(comparison.confidence));
     let best = extreme(comparison);
     let leader = comparison.leader(|_| true).map(|i| &*comparison.scenarios[i].name);
     let among = if comparison.failures.count() > 0 { " of those that failed least" } else { "" };

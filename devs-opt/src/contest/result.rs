@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::entrant::{Entrant, estimate};
 use crate::compare::list;
+use crate::estimate::percent;
 use crate::{Driver, Failures, Problem, Sense, Solver, Warning, WarningKind};
 
 /// The result of [`Driver::compare_solvers`].
@@ -122,7 +123,7 @@ impl Contest {
             entrant.progress = marks.map(|mark| estimate(at(mark), self.confidence)).collect();
             self.warnings.extend(doubts(entrant));
         }
-        let sign = if self.sense == Sense::Maximize { -1.0 } else { 1.0 };
+        let sign = self.sense.sign();
         let costs = (self.entrants.iter())
             .filter_map(|entrant| Some((entrant, sign * entrant.objective.mean()?)));
         let standing = |one: &Entrant| (one.is_out(), one.failing_runs());
@@ -163,7 +164,7 @@ impl Contest {
             }
             _ => format!("`{name}` has the best mean, {mean}."),
         };
-        let confidence = format!("{}% confidence", (self.confidence * 1e10).round() / 1e8);
+        let confidence = format!("{} confidence", percent(self.confidence));
         if !beaten.is_empty() {
             text += &format!(" It beats {}, with {confidence}.", list(&beaten));
         }

@@ -195,7 +195,7 @@ impl Sweep {
 
 /// The first point with the best mean, of those that meet the constraints on means if any do.
 fn best(points: &[DesignPoint], used: &[usize], sense: Sense) -> usize {
-    let sign = if sense == Sense::Maximize { -1.0 } else { 1.0 };
+    let sign = sense.sign();
     let cost = |i: usize| points[i].response.mean().map_or(f64::INFINITY, |mean| sign * mean);
     let rank = |&a: &usize, &b: &usize| {
         let standing = |i: usize| (points[i].failed, !points[i].feasible);

@@ -196,6 +196,11 @@ impl Constraint {
         sign * left - offset
     }
 
+    /// Itself with its response, if it bounds a mean.
+    pub(crate) fn as_mean(&self) -> Option<(&Constraint, &Response)> {
+        if let Side::Mean(response) = &self.side { Some((self, response)) } else { None }
+    }
+
     /// The value of the left side that leaves this slack.
     pub(crate) fn left_side(&self, slack: f64) -> f64 {
         let (sign, offset) = self.oriented();

@@ -28,6 +28,13 @@ pub enum Sense {
     Maximize,
 }
 
+impl Sense {
+    /// The factor that turns a response into a cost, of which less is better, and back.
+    pub(crate) fn sign(self) -> f64 {
+        if self == Sense::Maximize { -1.0 } else { 1.0 }
+    }
+}
+
 /// The search for the point at which a response has its best mean.
 ///
 /// ```
@@ -181,10 +188,7 @@ impl Problem {
 
     /// The constraints on means, each with its response.
     pub(crate) fn means(&self) -> impl Iterator<Item = (&Constraint, &Response)> {
-        self.constraints.iter().filter_map(|constraint| match &constraint.side {
-            Side::Mean(response) => Some((constraint, response)),
-            _ => None,
-        })
+        self.constraints.iter().filter_map(Constraint::as_mean)
     }
 
     pub(crate) fn region(&self) -> Result<Region, Error> {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::path::mean;
 use super::{Candidate, FIRST_SAMPLE, Search};
-use crate::{Error, Observation, Response, Sense, Trial, Variable};
+use crate::{Error, Observation, Response, Trial, Variable};
 
 impl Search<'_> {
     /// The cost's derivative in each variable, in each of the samples with these numbers.
@@ -20,7 +20,7 @@ impl Search<'_> {
             None => numbers.clone().map(|number| self.trial(at, FIRST_SAMPLE + number)).collect(),
         };
         let (problem, mut rows) = (self.problem, Vec::<Vec<f64>>::new());
-        let sign = if problem.sense() == Sense::Maximize { -1.0 } else { 1.0 };
+        let sign = problem.sense().sign();
         let mut measures = Vec::new();
         self.driver.observe(&trials, |index, observation| {
             if observation.failure.is_some() {

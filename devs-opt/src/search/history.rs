@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::{Candidate, Search};
 use crate::estimate::{Moments, t_quantile};
-use crate::{Estimate, Point, Sense};
+use crate::{Estimate, Point};
 
 /// A point that a search simulated or recommended.
 ///
@@ -84,7 +84,7 @@ impl Search<'_> {
         candidate: Candidate,
         mut quantile: impl FnMut(u64) -> f64,
     ) -> Visit {
-        let sign = if self.problem.sense() == Sense::Maximize { -1.0 } else { 1.0 };
+        let sign = self.problem.sense().sign();
         let mut values = self.records[candidate.0].pooled(0);
         values.mean = sign * values.mean + 0.0;
         Visit {

@@ -20,11 +20,11 @@ pub use self::answer::Answer;
 pub use self::history::Visit;
 use self::legs::Legs;
 use self::path::Path;
-use self::rare::Extremes;
 use self::record::Record;
 use crate::limits::LARGEST_BATCH;
 use crate::problem::region::Region;
-use crate::{Driver, Error, Point, Problem, Sense, Stop, Trial};
+use crate::readings::Extremes;
+use crate::{Driver, Error, Point, Problem, Stop, Trial};
 
 /// A search numbers its replications below this, and the answer is confirmed from here on.
 pub(crate) const FIRST_FRESH: u64 = 1_000_000_000;
@@ -268,7 +268,7 @@ impl<'a> Search<'a> {
 
     fn observe(&mut self, trials: &[Trial], owners: &[Candidate]) -> Result<(), Error> {
         let (problem, spent) = (self.problem, self.simulated());
-        let sign = if problem.sense() == Sense::Maximize { -1.0 } else { 1.0 };
+        let sign = problem.sense().sign();
         self.driver.observe(trials, |index, observation| {
             let (trial, record) = (&trials[index], &mut self.records[owners[index].0]);
             record.reached_after.get_or_insert(spent + index as u64);

@@ -5,33 +5,9 @@
 //! is about 3/n at 95%. So the interval grows by that share of what the outcome would change.
 
 use super::{Candidate, Search};
+use crate::Estimate;
 use crate::estimate::{Moments, t_quantile};
-use crate::{Estimate, Sense};
-
-/// The least and the greatest of some values.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Extremes(f64, f64);
-
-impl Extremes {
-    pub(super) const NONE: Extremes = Extremes(f64::INFINITY, f64::NEG_INFINITY);
-
-    /// NaN changes nothing.
-    pub(super) fn with(self, value: f64) -> Extremes {
-        Extremes(self.0.min(value), self.1.max(value))
-    }
-
-    fn map(self, change: impl Fn(f64) -> f64) -> Extremes {
-        if self.0 > self.1 {
-            self
-        } else {
-            Extremes::NONE.with(change(self.0)).with(change(self.1))
-        }
-    }
-
-    fn size(self) -> f64 {
-        if self.0 > self.1 { 0.0 } else { self.0.abs().max(self.1.abs()) }
-    }
-}
+use crate::readings::{Extremes, unseen_chance};
 
 /// What a search saw of a quantity that is then estimated afresh.
 pub(super) struct Seen {
@@ -65,7 +41,7 @@ impl Seen {
         } else {
             return plain;
         };
-        let chance = 1.0 - (1.0 - confidence).powf(1.0 / fresh.n as f64);
+        let chance = unseen_chance(fresh.n, confidence);
         Estimate::from_parts(fresh.mean, half_width + chance * missed, fresh.n, sd)
     }
 }
@@ -80,7 +56,7 @@ pub(super) struct Sightings {
 
 impl Search<'_> {
     pub(super) fn sightings(&self) -> Sightings {
-        let sign = if self.problem.sense() == Sense::Maximize { -1.0 } else { 1.0 };
+        let sign = self.problem.sense().sign();
         let constraints = self.problem.means().zip(1..).map(|((constraint, _), column)| {
             self.seen_in(column, |slack| constraint.left_side(slack), constraint.bound.abs())
         });

@@ -1,8 +1,8 @@
 //! What a search knows of one point.
 
-use super::rare::Extremes;
 use crate::Point;
 use crate::estimate::Moments;
+use crate::readings::Extremes;
 
 pub(super) struct Record {
     pub(super) point: Point,

@@ -2,7 +2,7 @@
 
 use super::{Candidate, FIRST_FRESH, FIRST_SAMPLE, Search};
 use crate::estimate::Moments;
-use crate::{Error, Sense, Stop};
+use crate::{Error, Stop};
 
 impl Search<'_> {
     /// Each candidate's cost and then its slacks in the sample with that number, in one parallel
@@ -19,7 +19,7 @@ impl Search<'_> {
         let (problem, spent) = (self.problem, self.simulated());
         let trial = |&(one, number): &(Candidate, u64)| self.trial(one, FIRST_SAMPLE + number);
         let trials: Vec<_> = batch.iter().map(trial).collect();
-        let sign = if problem.sense() == Sense::Maximize { -1.0 } else { 1.0 };
+        let sign = problem.sense().sign();
         let mut samples = Vec::with_capacity(batch.len());
         self.driver.observe(&trials, |index, observation| {
             let (trial, (candidate, number)) = (&trials[index], batch[index]);

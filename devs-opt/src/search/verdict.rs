@@ -7,7 +7,7 @@ use super::{Answer, Candidate, FIRST_FRESH, FIRST_SAMPLE, Search, Solver};
 use crate::estimate::Moments;
 use crate::limits::admit_replications;
 use crate::summary::{Totals, missing_message};
-use crate::{Driver, Error, Failures, Phase, Problem, Sense, Stop, WarningKind};
+use crate::{Driver, Error, Failures, Phase, Problem, Stop, WarningKind};
 
 const DEFAULT_BUDGET: u64 = 1000;
 
@@ -64,7 +64,7 @@ impl Driver {
     ) -> Result<(), Error> {
         let family = u64::from(!problem.common_random_numbers());
         let first = self.trial(&answer.start, Replication::new(FIRST_FRESH).with_family(family));
-        let sign = if problem.sense() == Sense::Maximize { 1.0 } else { -1.0 };
+        let sign = -problem.sense().sign();
         let mut gains = Vec::new();
         let result = self.observe_afresh(first, values.len() as u64, |trial, observation| {
             gains.push(sign * (values[gains.len()] - problem.response().read(trial, observation)?));

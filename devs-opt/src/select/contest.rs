@@ -239,7 +239,7 @@ impl<'a> Contest<'a> {
             // A power of two changes no digit.
             self.unit = sizes.get(sizes.len() / 2).map(|median| median.log2().floor().exp2());
         }
-        let sign = if self.systems.sense() == Sense::Maximize { 1.0 } else { -1.0 };
+        let sign = -self.systems.sense().sign();
         let (factor, mut count) = (self.scaled(sign), 0);
         for i in systems {
             let entrant = &mut self.entrants[i];

@@ -2,7 +2,7 @@
 
 use super::contest::Contest;
 use super::{ProcedureKind, Selection};
-use crate::estimate::short;
+use crate::estimate::{percent, short};
 use crate::readings::rare_event_warning;
 use crate::{Failures, Stop, Warning, WarningKind};
 
@@ -121,7 +121,7 @@ impl Selection {
         format!(
             "Guaranteed: {outcome} with probability at least {}, if {}the replications are \
              normally distributed{known}.",
-            self.level(),
+            percent(self.confidence),
             lead.unwrap_or_default(),
         )
     }
@@ -132,18 +132,14 @@ impl Selection {
             None => String::new(),
             Some(bound) if bound < self.confidence => format!(
                 " These replications do not show with {} confidence that the choice is correct.",
-                self.level()
+                percent(self.confidence)
             ),
             Some(bound) => {
                 // Rounded down, and never to certainty.
-                let percent = (bound * 1000.0).floor().min(999.0) / 10.0;
-                format!(" The chance of a correct choice is estimated at {percent}% or more.")
+                let chance = (bound * 1000.0).floor().min(999.0) / 10.0;
+                format!(" The chance of a correct choice is estimated at {chance}% or more.")
             }
         }
-    }
-
-    fn level(&self) -> String {
-        format!("{}%", (self.confidence * 1e10).round() / 1e8)
     }
 
     pub(super) fn warn(&mut self, kind: WarningKind, message: String) {

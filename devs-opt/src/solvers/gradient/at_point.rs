@@ -6,7 +6,7 @@ use super::estimator::{Estimator, Probe};
 use crate::estimate::{Moments, t_quantile};
 use crate::solvers::patch::Patch;
 use crate::summary::as_map;
-use crate::{Driver, Error, Estimate, Failures, Phase, Point, Problem, Search, Sense, Variable};
+use crate::{Driver, Error, Estimate, Failures, Phase, Point, Problem, Search, Variable};
 
 /// Estimates are drawn this many at a time.
 const BATCH: u64 = 1024;
@@ -125,7 +125,7 @@ impl Driver {
             probe.stencil(&patch).ok_or_else(|| invalid("no variable can move".into()))?;
         let can_move = |i: &usize| stencil.directions.iter().any(|way| way[*i].abs() > 1e-12);
         let moving: Vec<usize> = (0..x.len()).filter(can_move).collect();
-        let sign = if problem.sense() == Sense::Maximize { -1.0 } else { 1.0 };
+        let sign = problem.sense().sign();
         let mut slopes = vec![Moments::default(); x.len()];
         for first in (0..plan.count).step_by(BATCH as usize) {
             let count = BATCH.min(plan.count - first) as usize;
